@@ -1,0 +1,1 @@
+"""caops: the corporate-actions desk of a derivatives exchange."""

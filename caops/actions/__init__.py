@@ -1,0 +1,1 @@
+"""Actions, their steps and conditions, and calculations."""

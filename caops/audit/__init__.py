@@ -1,0 +1,1 @@
+"""The append-only log, and the transaction that every write runs in."""

@@ -1,0 +1,21 @@
+"""The Celery application, and the hint that wakes its worker."""
+
+import logging
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "caops.settings")
+
+app = Celery("caops", include=["caops.jobs.tasks"])
+app.config_from_object("django.conf:settings", namespace="CELERY")
+
+logger = logging.getLogger(__name__)
+
+
+def nudge() -> None:
+    """Ask for a sweep now. Losing the message only delays the work until the next periodic one."""
+    try:
+        app.send_task("caops.sweep", retry=False, expires=30)
+    except Exception as error:
+        logger.warning("The worker could not be nudged: %s", error)

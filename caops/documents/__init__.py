@@ -1,0 +1,1 @@
+"""Plain data in; HTML, PDF and CSV out."""

@@ -1,0 +1,1 @@
+"""Events, rulebooks, rounding and adjustment. No Django, database or clock."""

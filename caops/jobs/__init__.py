@@ -1,0 +1,1 @@
+"""Celery tasks and management commands. Each makes one call down."""

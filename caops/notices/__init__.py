@@ -1,0 +1,1 @@
+"""Drafts, approval, numbering and publication."""

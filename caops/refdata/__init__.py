@@ -1,0 +1,1 @@
+"""Markets, shares, products, series and prices."""

@@ -1,0 +1,1 @@
+"""The screens. Each view makes one call down."""
