@@ -1,0 +1,172 @@
+"""The calculation: a request in, a result out."""
+
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+from caops.engine import checks, listings, packages
+from caops.engine.fair_value import Valuer
+from caops.engine.fields import LIMIT
+from caops.engine.formula import Quotes
+from caops.engine.methods import FairValue, NoAdjustment, Ratio
+from caops.engine.ratio_method import RatioAdjuster
+from caops.engine.refusal import Refusal, refusal
+from caops.engine.request import Product, Request, Series
+from caops.engine.result import ProductResult, Reason, Result, SeriesResult
+from caops.engine.rounding import trimmed
+from caops.engine.worksheet import Worksheet, series_result
+
+_SHARE_VALUE_DECIMALS = 8
+
+_Outcome = tuple[ProductResult, dict[str, SeriesResult]]
+
+
+def calculate(request: Request) -> Result:
+    """Raises Refusal where the request has no right answer."""
+    method, prices, sheet = request.method, request.prices.quotes(), Worksheet()
+    warnings = list(checks.check_prices(request))
+    headline: dict[str, Any] = {"ratio": None}
+    figure: Decimal | None = None
+    if isinstance(method, Ratio):
+        figure = headline["ratio"] = ratio_at(request, prices, sheet)
+        if indicative := indicative_ratio(request):
+            headline["indicative_ratio"] = indicative
+        if figure:
+            warnings += checks.check_ratio(request, figure, indicative)
+    elif isinstance(method, FairValue):
+        value = sheet.evaluate("share_value", method.formula, prices, _SHARE_VALUE_DECIMALS)
+        figure = headline["share_value"] = trimmed(value)
+    warnings += request.event.cautions(prices, request.rulebook)
+
+    products, series = [], []
+    for product in request.products:
+        outcome, results = _adjust_product(request, product, figure, sheet)
+        warnings += checks.check_product(product, results)
+        products.append(outcome)
+        series += [results[each.id] for each in product.series]
+    return Result(
+        rulebook=request.rulebook.id,
+        method=method.name,
+        **headline,
+        series=series,
+        products=products,
+        incomplete=sheet.incomplete,
+        warnings=warnings,
+        working=list(sheet.working.values()),
+        contract_values=list(sheet.values.values()),
+    )
+
+
+def required_prices(request: Request) -> list[str]:
+    """The names of the prices without which `calculate` would refuse."""
+    method = request.method
+    names = method.formula.prices() if isinstance(method, Ratio | FairValue) else []
+    if isinstance(method, Ratio) and "close" not in names:
+        for product in request.products:
+            has_lepo = any(series.lepo and request.is_live(series) for series in product.series)
+            has_grid = product.strike_interval and listings.gets_standard_series(request, product)
+            if (has_lepo or has_grid) and not packages.changes_package(request, product):
+                return ["close", *names]
+    return names
+
+
+def ratio_at(request: Request, prices: Quotes, sheet: Worksheet | None = None) -> Decimal | None:
+    """The rounded ratio at these prices, or None where they leave nothing to adjust for."""
+    method, rulebook = request.method, request.rulebook
+    if not isinstance(method, Ratio):
+        return None
+    if method.benefit and method.benefit.evaluate(prices) <= 0:
+        if rulebook.worthless_offer == "refuse":
+            message = "the offer is worth nothing at this close, and the rulebook asks for a ruling"
+            raise refusal("event", message)
+        return None
+    decimals = rulebook.ratio_decimals
+    ratio = (sheet or Worksheet()).evaluate("ratio", method.formula, prices, decimals)
+    if not 0 < ratio < LIMIT:
+        outcome = "is too large" if ratio else f"rounds to zero at {decimals} decimals"
+        raise refusal("event", f"the ratio, {method.formula}, {outcome}")
+    return ratio
+
+
+def indicative_ratio(request: Request) -> Decimal | None:
+    """The ratio at the previous prices, where it depends on prices and those give one."""
+    method = request.method
+    if isinstance(method, Ratio) and method.formula.prices():
+        with suppress(Refusal):
+            return ratio_at(request, request.previous_prices.quotes())
+    return None
+
+
+def _adjust_product(
+    request: Request, product: Product, figure: Decimal | None, sheet: Worksheet
+) -> _Outcome:
+    """`figure` is the ratio, or the share's value in a close-out."""
+    method, rulebook = request.method, request.rulebook
+    if product.lot_treatment != "single" and not rulebook.offers_lot_choices:
+        message = f"lot_treatment must be 'single' under {rulebook.id}"
+        raise refusal(f"product {product.code}", message)
+    live = [series for series in product.series if request.is_live(series)]
+
+    if reason := _reason_to_leave(request, product, live, figure):
+        renamed = {"new_code": product.new_code} if reason == "no_adjustment" else {}
+        outcome = ProductResult(code=product.code, adjusted=False, reason=reason, **renamed)
+        results = {s.id: series_result(s, product, rulebook, reason) for s in live}
+    elif figure is None or packages.changes_package(request, product):
+        outcome = packages.repackage(request, product, figure, sheet)
+        results = {s.id: series_result(s, product, rulebook) for s in live}
+    elif isinstance(method, FairValue):
+        outcome = ProductResult(code=product.code, adjusted=True, closed=True)
+        results = Valuer(request, method, product, figure, sheet).close_out(live)
+    else:
+        outcome, results = _apply_ratio(request, product, live, figure, sheet)
+
+    for series in product.series:
+        if series.id not in results:
+            results[series.id] = series_result(series, product, rulebook, "expired")
+    return outcome, results
+
+
+def _reason_to_leave(
+    request: Request, product: Product, live: list[Series], figure: Decimal | None
+) -> Reason | None:
+    method = request.method
+    if isinstance(method, NoAdjustment):
+        return "no_adjustment"
+    if isinstance(method, Ratio) and figure is None:
+        return "worthless_offer"
+    if isinstance(method, FairValue) or not product.needs_open_interest(request.rulebook):
+        return None
+    if any(series.open_interest for series in live):
+        return None
+    if unknown := [series.id for series in live if series.open_interest is None]:
+        raise refusal(
+            f"series {unknown[0]}",
+            f"open_interest is unknown, and {product.code} is adjusted only if it has some",
+        )
+    return "no_open_interest"
+
+
+def _apply_ratio(
+    request: Request, product: Product, live: list[Series], ratio: Decimal, sheet: Worksheet
+) -> _Outcome:
+    method, prices = request.method, request.prices.quotes()
+    runs_off = listings.runs_off(request, product)
+    held = {series.expiry for series in live if series.may_be_held}
+    adjuster = RatioAdjuster(product, ratio, prices, request.rulebook, sheet)
+    results = {
+        series.id: adjuster.adjust(series, suspended=runs_off and series.expiry not in held)
+        for series in live
+    }
+    has_o_class = any(result.o_class_lot for result in results.values())
+    listed: dict[str, Any] = {
+        "new_code": product.new_code,
+        "o_class_code": product.o_class_code if has_o_class else None,
+        "runs_off": runs_off,
+        "successor": product.successor,
+        "standard_series": listings.standard_series(request, product, ratio, prices),
+    }
+    listed = {name: value for name, value in listed.items() if value}
+    if isinstance(method, Ratio) and method.unpacks:
+        packages.check_unpacking(request, product, method.unpacks)
+        listed["package"] = []
+    return ProductResult(code=product.code, adjusted=True, **listed), results

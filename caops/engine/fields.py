@@ -1,0 +1,98 @@
+"""The kinds of value in a request. Nothing is coerced: a doubtful value is refused."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator
+from stdnum import isin
+
+from caops.engine.rounding import digits
+
+LIMIT = 10**12
+MOST_DECIMALS = 30
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+
+
+class Strict(BaseModel):
+    """Refuses unknown fields: a misspelt term would otherwise change the ratio silently."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+
+def figure(value: object) -> Decimal:
+    if type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value)):
+        value = Decimal(value)
+    if not isinstance(value, Decimal) or not value.is_finite():
+        raise ValueError("must be a finite number in plain digits, such as 0.80")
+    if value.copy_abs() >= LIMIT:
+        raise ValueError(f"is too large: the limit is {LIMIT:,}")
+    if abs(int(value.as_tuple().exponent)) > MOST_DECIMALS:
+        raise ValueError(f"has more than {MOST_DECIMALS} decimals")
+    return value
+
+
+def _positive(value: object) -> Decimal:
+    if (number := figure(value)) <= 0:
+        raise ValueError("must be more than zero")
+    return number
+
+
+def _not_negative(value: object) -> Decimal:
+    if (number := figure(value)) < 0:
+        raise ValueError("must not be negative")
+    return number
+
+
+def _count(value: object) -> int:
+    number = _not_negative(value)
+    if number != int(number):
+        raise ValueError("must be a whole number")
+    return int(number)
+
+
+def _day(value: object) -> date:
+    if type(value) is date:
+        return value
+    if not isinstance(value, str) or not _DAY.fullmatch(value):
+        raise ValueError("must be a date such as 2027-03-19")
+    return date.fromisoformat(value)
+
+
+def currency_code(value: object) -> str:
+    """Pence are GBX. Upper-casing `GBp` would turn them into pounds."""
+    if value == "GBp":
+        return "GBX"
+    if not isinstance(value, str) or not re.fullmatch("[A-Z]{3}", value):
+        raise ValueError("must be three capital letters, such as EUR, or GBX for pence")
+    return value
+
+
+def _isin(value: str) -> str:
+    if not isin.is_valid(value):
+        raise ValueError("is not a valid ISIN: check its twelve characters and its check digit")
+    return isin.compact(value)
+
+
+def _not_blank(value: str) -> str:
+    if not value.strip():
+        raise ValueError("must not be blank")
+    return value
+
+
+_AS_DIGITS = PlainSerializer(digits, return_type=str, when_used="json")
+
+# A result's figure is not bounded as an input's is.
+Amount = Annotated[Decimal, _AS_DIGITS]
+Figure = Annotated[Decimal, PlainValidator(figure), _AS_DIGITS]
+Positive = Annotated[Decimal, PlainValidator(_positive), _AS_DIGITS]
+NotNegative = Annotated[Decimal, PlainValidator(_not_negative), _AS_DIGITS]
+Count = Annotated[int, PlainValidator(_count)]
+Decimals = Annotated[Count, Field(le=12)]
+Day = Annotated[date, PlainValidator(_day), PlainSerializer(date.isoformat, when_used="json")]
+Currency = Annotated[str, PlainValidator(currency_code)]
+Isin = Annotated[str, AfterValidator(_isin)]
+Text = Annotated[str, AfterValidator(_not_blank)]

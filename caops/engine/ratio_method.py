@@ -1,0 +1,145 @@
+"""The ratio method, series by series. Every figure starts from the rounded ratio."""
+
+import operator
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from caops.engine.fields import LIMIT
+from caops.engine.formula import Quotes
+from caops.engine.refusal import refusal
+from caops.engine.request import Product, Series
+from caops.engine.result import SeriesResult
+from caops.engine.rounding import digits, round_half_up, trimmed
+from caops.engine.rulebooks import Rulebook
+from caops.engine.worksheet import Exact, Rule, Worksheet, series_result
+
+_EX_PRICE_DECIMALS = 8
+
+
+def _times_ratio(figure: str, source: str) -> Rule:
+    return Rule(figure, f"{source} × ratio", (source, "ratio"), operator.mul)
+
+
+STRIKE = _times_ratio("strike", "strike")
+REFERENCE_PRICE = _times_ratio("reference_price", "settlement_price")
+DIVIDENDS_PAID = _times_ratio("dividends_paid", "dividends_paid")
+EX_PRICE = _times_ratio("ex_price", "close")
+LOT = Rule("lot", "lot / ratio", ("lot", "ratio"), operator.truediv)
+LEPO_LOT = Rule(
+    "lepo_lot",
+    "lot × (close − strike) / (ex_price − strike)",
+    ("lot", "close", "ex_price", "strike"),
+    lambda lot, close, ex_price, strike: lot * (close - strike) / (ex_price - strike),
+)
+EQUALISATION = Rule(
+    "equalisation",
+    "settlement_price × (new_lot × ratio − lot)",
+    ("settlement_price", "new_lot", "ratio", "lot"),
+    lambda price, new_lot, ratio, lot: price * (new_lot * ratio - lot),
+)
+
+
+@dataclass(frozen=True)
+class RatioAdjuster:
+    product: Product
+    ratio: Decimal
+    prices: Quotes
+    rulebook: Rulebook
+    sheet: Worksheet
+
+    def adjust(self, series: Series, *, suspended: bool) -> SeriesResult:
+        if series.strike is None:
+            changes = self._future(series)
+        else:
+            changes = self._option(series, series.strike)
+        changes |= self._lot_treatment(series, changes["lot"])
+        if suspended:
+            changes["suspended"] = True
+        return series_result(series, self.product, self.rulebook, **changes)
+
+    def _option(self, series: Series, strike: Decimal) -> dict[str, Any]:
+        rulebook = self.rulebook
+        ratio: Exact = self.ratio
+        if series.lepo:
+            new_strike = strike
+            lot, own_ratio = self._lepo_lot(series, strike)
+            if rulebook.lepo_equalisation == "own_ratio":
+                ratio = own_ratio
+        else:
+            decimals = self.product.decimals_of_strikes(rulebook)
+            new_strike = self._term(series, STRIKE, decimals, strike, self.ratio)
+            lot = self._term(series, LOT, rulebook.option_lot_decimals, series.lot, self.ratio)
+            self.sheet.compare(self.product, strike, series.lot, new_strike, lot)
+        changes: dict[str, Any] = {"strike": new_strike, "lot": lot}
+        if rulebook.raises_version:
+            changes["version"] = (series.version or 0) + 1
+        if rulebook.option_remainder == "equalisation":
+            if series.settlement_price is None:
+                self.sheet.lacks_input(series)
+            else:
+                inputs = (series.settlement_price, lot, ratio, series.lot)
+                decimals = rulebook.equalisation_decimals
+                changes["equalisation"] = self._figure(EQUALISATION, decimals, *inputs)
+        return changes
+
+    def _lepo_lot(self, series: Series, strike: Decimal) -> tuple[Decimal, Fraction]:
+        """The strike stays, so the lot alone keeps the intrinsic value. Gives its own ratio too."""
+        close = self.prices.get("close")
+        if close is None:
+            message = f"is missing, and the low-exercise-price option {series.id} needs it"
+            raise refusal("prices.close", message)
+        ex_price = self._figure(EX_PRICE, _EX_PRICE_DECIMALS, close, self.ratio)
+        if min(close, ex_price) <= strike:
+            message = "the share's price, before and after, must be above a LEPO's strike"
+            raise refusal(f"series {series.id}", message)
+        inputs = (series.lot, close, ex_price, strike)
+        lot = self._term(series, LEPO_LOT, self.rulebook.option_lot_decimals, *inputs)
+        before, after = Fraction(close) - Fraction(strike), Fraction(ex_price) - Fraction(strike)
+        self.sheet.compare(self.product, close - strike, series.lot, after, lot)
+        return lot, after / before
+
+    def _future(self, series: Series) -> dict[str, Any]:
+        decimals = self.product.decimals_of_prices(self.rulebook)
+        lot = self._term(series, LOT, self.rulebook.future_lot_decimals, series.lot, self.ratio)
+        changes: dict[str, Any] = {"lot": lot}
+        if (price := series.settlement_price) is None:
+            self.sheet.lacks_input(series)
+        else:
+            reference = self._term(series, REFERENCE_PRICE, decimals, price, self.ratio)
+            changes["reference_price"] = reference
+            self.sheet.compare(self.product, price, series.lot, reference, lot)
+        if (paid := series.dividends_paid) is not None:
+            changes["dividends_paid"] = self._figure(DIVIDENDS_PAID, decimals, paid, self.ratio)
+        return changes
+
+    def _lot_treatment(self, series: Series, lot: Decimal) -> dict[str, Any]:
+        """Splits an adjusted lot into standard ones and, for an O-class, the rest."""
+        treatment, standard = self.product.lot_treatment, self.product.standard_lot
+        if treatment == "single" or standard is None:
+            return {}
+        factor, rest = divmod(Fraction(lot), Fraction(standard))
+        if factor == 0 or (rest and treatment == "multiply"):
+            relation = "a whole multiple of" if treatment == "multiply" else "at least"
+            raise refusal(
+                f"series {series.id}",
+                f"its new lot of {digits(lot)} is not {relation} the standard lot of "
+                f"{digits(standard)}, so lot_treatment must be one adjusted lot ('single')",
+            )
+        changes: dict[str, Any] = {"lot": standard, "position_factor": factor}
+        if rest:
+            changes["o_class_lot"] = trimmed(round_half_up(rest, 12))
+        return changes
+
+    def _figure(self, rule: Rule, decimals: int, *inputs: Exact) -> Decimal:
+        return self.sheet.figure(rule, self.product, decimals, *inputs)
+
+    def _term(self, series: Series, rule: Rule, decimals: int, old: Decimal, *by: Exact) -> Decimal:
+        """A new strike, lot or price, which must still be a usable one."""
+        new = self._figure(rule, decimals, old, *by)
+        if (old and not new) or new >= LIMIT:
+            outcome = "grows too large" if new else f"rounds to zero at {decimals} decimals"
+            message = f"its {rule.inputs[0]} of {digits(old)} {outcome}"
+            raise refusal(f"series {series.id}", message)
+        return new

@@ -1,0 +1,114 @@
+"""The result of a calculation. Like the request, a format to add to and never change."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from caops.engine.fields import Amount, Day, Positive, Strict, Text
+from caops.engine.methods import MethodName
+
+# Why a series keeps its terms.
+Reason = Literal["expired", "no_open_interest", "worthless_offer", "no_adjustment"]
+
+
+class Output(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Component(Strict):
+    """One share in a package, and how much of it is in a unit."""
+
+    share: Text
+    quantity: Positive
+
+
+class Successor(Strict):
+    code: Text
+    standard_lot: Positive
+
+
+class Caution(Output):
+    """A warning: the figures stand, but a supervisor must acknowledge it."""
+
+    code: str
+    message: str
+
+
+class Working(Output):
+    """How one figure came about. Series that share its inputs share the entry."""
+
+    figure: str
+    product: str | None = None
+    formula: str
+    inputs: dict[str, str]
+    unrounded: str
+    rounding: str
+    value: Amount
+
+
+class ContractValue(Output):
+    """Price × lot before and after. The residue is what rounding gave or took."""
+
+    product: str
+    price: Amount
+    lot: Amount
+    before: Amount
+    after: Amount
+    residue: Amount
+
+
+class SeriesResult(Output):
+    id: str
+    adjusted: bool
+    reason: Reason | None = None
+    lot: Amount
+    strike: Amount | None = None
+    version: int | None = None
+    equalisation: Amount | None = None
+    reference_price: Amount | None = None
+    dividends_paid: Amount | None = None
+    position_factor: int | None = None
+    o_class_lot: Amount | None = None
+    suspended: bool = False
+    closed: bool = False
+    fair_value: Amount | None = None
+
+
+class StandardSeries(Output):
+    """A call and a put for each expiry and strike, with version 0."""
+
+    lot: Amount
+    expiries: list[Day]
+    strikes: list[Amount]
+
+
+class ProductResult(Output):
+    code: str
+    adjusted: bool
+    reason: Reason | None = None
+    new_code: str | None = None
+    o_class_code: str | None = None
+    runs_off: bool = False
+    closed: bool = False
+    successor: Successor | None = None
+    standard_series: StandardSeries | None = None
+    package: list[Component] | None = None  # where it changes; empty where it ends
+    package_cash: Amount | None = None
+
+
+class Result(Output):
+    rulebook: str
+    method: MethodName
+    ratio: Amount | None
+    indicative_ratio: Amount | None = None
+    share_value: Amount | None = None
+    series: list[SeriesResult]
+    products: list[ProductResult]
+    incomplete: list[str]
+    warnings: list[Caution]
+    working: list[Working]
+    contract_values: list[ContractValue]
+
+    def as_json(self, indent: int | None = None) -> str:
+        """Fields that do not apply are left out: a future has no strike, not a null one."""
+        return self.model_dump_json(exclude_unset=True, indent=indent)
