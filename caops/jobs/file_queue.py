@@ -1,0 +1,41 @@
+"""Kombu's filesystem transport, made safe against files that are half written.
+
+Kombu writes a message under its final name and reads it without a lock. A worker that looks in
+between finds an empty file, and exits.
+"""
+
+import logging
+import time
+import uuid
+from pathlib import Path
+from queue import Empty
+from typing import Any
+
+from kombu.transport import filesystem
+from kombu.utils.json import dumps
+
+logger = logging.getLogger(__name__)
+
+
+class Channel(filesystem.Channel):
+    # Broadcasts need a table on disk that is written as unsafely, and the desk sends none.
+    supports_fanout = False
+
+    # The stubs of its two base classes disagree on what the message is called.
+    def _put(self, queue: str, message: Any, **options: object) -> None:  # type: ignore[override]
+        # Kombu reads `<anything>.<queue>.msg`, in the order of the names.
+        partial = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}.partial")
+        partial.write_text(dumps(message))
+        partial.rename(partial.with_suffix(f".{queue}.msg"))
+
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
+        try:
+            return super()._get(queue)
+        except ValueError:
+            # A power cut can still truncate one. Kombu has already taken it off the queue.
+            logger.warning("An unreadable message was dropped from the queue.")
+            raise Empty from None
+
+
+class Transport(filesystem.Transport):
+    Channel = Channel

@@ -1,0 +1,86 @@
+"""The programs that make up a running desk, and how each one is started."""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from subprocess import DEVNULL, PIPE
+
+from django.conf import settings
+
+from caops.jobs.address import Address
+from caops.jobs.data_directory import DataDirectory
+from caops.jobs.processes import Program
+
+MANAGE = ("-m", "django")
+CELERY = ("-m", "celery", "--app=caops.celery", "--quiet", "--skip-checks")
+
+# The warning is about unpickling messages as root, and the worker accepts only JSON.
+NO_ROOT_WARNING = "-Wignore:You're running the worker with superuser privileges"
+
+
+@dataclass(frozen=True)
+class Programs:
+    """Those of the desk that has this data and this address."""
+
+    data: DataDirectory
+    address: Address
+
+    def migrate(self) -> Program:
+        return self._python("The migration", *MANAGE, "migrate", "--no-input", "--verbosity=0")
+
+    def load_demo(self) -> Program:
+        return self._python("Loading the demo", *MANAGE, "load_demo")
+
+    def setup_link(self) -> Program:
+        command = ("setup_link", "--base-url", self.address.url)
+        return self._python("Making the set-up link", *MANAGE, *command, stdout=PIPE)
+
+    def web(self, socket_descriptor: int) -> Program:
+        return self._python(
+            "The web server",
+            *("-m", "gunicorn", "caops.wsgi"),
+            f"--bind=fd://{socket_descriptor}",
+            "--workers=2",
+            "--preload",
+            # Browsers open connections ahead of need, and each would block a synchronous worker.
+            "--worker-class=gthread",
+            "--threads=16",
+            "--no-control-socket",
+            "--log-level=warning",
+            descriptors=[socket_descriptor],
+        )
+
+    def worker(self) -> Program:
+        return self._python(
+            "The worker",
+            NO_ROOT_WARNING,
+            *CELERY,
+            "worker",
+            # Processes, because rendering and calculating are bound by the CPU.
+            "--pool=prefork",
+            "--concurrency=2",
+            "--without-gossip",
+            "--without-heartbeat",
+            "--without-mingle",
+            # Only its farewell goes there: its log, and whatever a task prints, go to stderr.
+            stdout=DEVNULL,
+        )
+
+    def beat(self) -> Program:
+        return self._python("Beat", *CELERY, "beat", f"--schedule={self.data.scratch / 'beat'}")
+
+    def _python(
+        self, name: str, *arguments: str, descriptors: Sequence[int] = (), stdout: int | None = None
+    ) -> Program:
+        allowed_hosts = os.environ.get("CAOPS_ALLOWED_HOSTS", "")
+        environment = os.environ | {
+            "CAOPS_DATA_DIR": str(self.data.root),
+            "CAOPS_DEMO": "1" if self.data.demo else "0",
+            "CAOPS_ALLOWED_HOSTS": f"{allowed_hosts} {self.address.url_host}",
+            "TMPDIR": str(self.data.scratch),
+            "PYTHONUNBUFFERED": "1",
+        }
+        return Program(
+            name, [sys.executable, *arguments], environment, settings.BASE_DIR, descriptors, stdout
+        )

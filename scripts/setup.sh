@@ -1,0 +1,122 @@
+# shellcheck shell=sh
+# The set-up that the other scripts share. They set $root, then source this file.
+
+venv="$root/.venv"
+python="$venv/bin/python"
+
+say() { printf '%s\n' "$*" >&2; }
+fail() { say "$*"; exit 1; }
+have() { command -v "$1" >/dev/null 2>&1; }
+
+# Installs Debian packages if that needs no password, and fails otherwise.
+apt_install() {
+    have apt-get || return 1
+    if [ "$(id -u)" -eq 0 ]; then
+        as_root=""
+    elif have sudo && sudo -n true 2>/dev/null; then
+        as_root="sudo -n"
+    else
+        return 1
+    fi
+    say "Installing $*"
+    # One unreachable source fails the update, though the others may have the packages.
+    $as_root apt-get update -qq || true
+    $as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --no-install-recommends -o DPkg::Lock::Timeout=120 "$@" >/dev/null
+}
+
+# Prints the command for this machine, given the packages' names for apt, dnf and brew.
+say_how_to_install() {
+    if have apt-get; then
+        say "    sudo apt-get update && sudo apt-get install $1"
+    elif have dnf; then
+        say "    sudo dnf install $2"
+    elif have brew; then
+        say "    brew install $3"
+    else
+        say "    your system's packages for: $2"
+    fi
+}
+
+is_recent_python() {
+    "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
+}
+
+find_python() {
+    for candidate in python3 python3.11 python3.12 python3.13 python3.14 python; do
+        if is_recent_python "$candidate"; then
+            echo "$candidate"
+            return
+        fi
+    done
+    fail "caops needs Python 3.11 or later, and there is none on the PATH." \
+        "See https://www.python.org/downloads/"
+}
+
+ensure_venv() {
+    if is_recent_python "$python" && "$python" -c 'import pip' 2>/dev/null; then
+        return
+    fi
+    base_python=$(find_python)
+    # Debian ships this part of the standard library separately.
+    if ! "$base_python" -c 'import ensurepip' 2>/dev/null; then
+        version=$("$base_python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+        if ! apt_install "python$version-venv"; then
+            say "Python cannot make a virtual environment yet. Install this, then try again:"
+            say_how_to_install "python$version-venv" "python$version" "python@$version"
+            exit 1
+        fi
+    fi
+    say "Making a virtual environment in $venv"
+    "$base_python" -m venv --clear "$venv"
+}
+
+ensure_requirements() {
+    installed="$venv/installed-requirements.txt"
+    if ! cmp -s "$root/requirements.txt" "$installed"; then
+        say "Installing requirements.txt"
+        "$python" -m pip install --quiet --disable-pip-version-check -r "$root/requirements.txt"
+        cp "$root/requirements.txt" "$installed"
+    fi
+}
+
+weasyprint_loads() {
+    "$python" -c 'import weasyprint' >/dev/null 2>&1
+}
+
+weasyprint_subsets_fonts() {
+    "$python" -c 'from weasyprint.text import ffi; assert ffi.harfbuzz_subset' >/dev/null 2>&1
+}
+
+ensure_pdf_libraries() {
+    if [ "$(uname)" = Darwin ] && have brew; then
+        # macOS does not look among Homebrew's libraries by itself.
+        DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib:${DYLD_FALLBACK_LIBRARY_PATH:-/usr/lib}"
+        export DYLD_FALLBACK_LIBRARY_PATH
+    fi
+    if weasyprint_subsets_fonts; then
+        return
+    fi
+    if ! weasyprint_loads && ! { apt_install libpango-1.0-0 libpangoft2-1.0-0 && weasyprint_loads; }
+    then
+        say "WeasyPrint, which makes the PDFs, needs Pango. Install it, then try again:"
+        say_how_to_install "libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0" pango pango
+        exit 1
+    fi
+    # Optional, because older distributions do not package it.
+    if ! apt_install libharfbuzz-subset0; then
+        say "PDFs will be made with a warning until HarfBuzz's subsetter is installed:"
+        say_how_to_install libharfbuzz-subset0 harfbuzz harfbuzz
+    fi
+}
+
+ensure_chromium() {
+    if ! { have chromium || have chromium-browser || apt_install chromium; }; then
+        say "The browser tests need Chromium:"
+        say_how_to_install chromium chromium "--cask chromium"
+    fi
+}
+
+ensure_venv
+ensure_requirements
+ensure_pdf_libraries

@@ -1,0 +1,78 @@
+"""The real `manage.py serve`, started for a test."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+MANAGE = Path(__file__).resolve().parent.parent / "manage.py"
+
+# The desk under test takes nothing from the developer's own desk or from the suite's settings.
+NOT_INHERITED = ("CAOPS_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+
+
+@dataclass(frozen=True)
+class RunningDesk:
+    process: subprocess.Popen[bytes]
+    log: Path
+    # What another `manage.py` command needs in order to work on this desk.
+    environment: Mapping[str, str]
+
+    @property
+    def output(self) -> str:
+        """All that `serve` and its children have printed so far."""
+        return self.log.read_text()
+
+    @property
+    def url(self) -> str:
+        """Where the desk answers, without a final slash."""
+        match = re.search(r"caops is running at (\S+)/", self.output)
+        assert match, self.output
+        return match[1]
+
+    @property
+    def port(self) -> int:
+        return int(self.url.rpartition(":")[2])
+
+    def wait_until(self, condition: Callable[[], object], seconds: float = 30) -> None:
+        """Fail with the desk's output if it exits, or time runs out, before the condition holds."""
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert self.process.poll() is None, f"serve has exited:\n{self.output}"
+            assert time.monotonic() < deadline, f"Still waiting after {seconds} s:\n{self.output}"
+            time.sleep(0.05)
+
+
+def desk_environment(data_dir: Path, *, demo: bool = False) -> dict[str, str]:
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(NOT_INHERITED)}
+    return inherited | {"CAOPS_DATA_DIR": str(data_dir), "CAOPS_DEMO": "1" if demo else "0"}
+
+
+@contextmanager
+def running_desk(
+    data_dir: Path, *, demo: bool = False, environment: Mapping[str, str] | None = None
+) -> Iterator[RunningDesk]:
+    """Serve a desk from `data_dir` on a free loopback port. `/healthz` answers on entry."""
+    environment = {**desk_environment(data_dir, demo=demo), **(environment or {})}
+    command = [sys.executable, str(MANAGE), "serve", "--port=0", *(["--demo"] if demo else [])]
+    with tempfile.NamedTemporaryFile("a", prefix="caops-serve-") as log:
+        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        desk = RunningDesk(process, Path(log.name), environment)
+        try:
+            # `serve` prints this last, once /healthz has answered it.
+            desk.wait_until(lambda: "Ctrl-C stops it." in desk.output, seconds=300)
+            yield desk
+        finally:
+            process.terminate()
+            try:
+                process.wait(30)
+            finally:
+                process.kill()
+                # pytest shows it when the test has failed.
+                print(desk.output)
