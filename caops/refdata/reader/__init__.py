@@ -1,0 +1,49 @@
+"""Reads the tables a desk is sent, as people save or paste them, and never guesses.
+
+    try:
+        table = read(upload, SERIES, Options(date_order="dmy"))
+    except Question as question:
+        ...  # put it to the user, then read again with the option it names
+    except Refusal as refusal:
+        ...  # show refusal.problems
+
+Nothing here knows Django or the database. docs/files.md says what is accepted.
+"""
+
+from .errors import Answer, HeadingQuestion, Problem, Question, ReadError, Refusal
+from .layouts import CLOSES, LAYOUTS, POSITIONS, PRODUCTS, SERIES, SETTLEMENTS
+from .limits import MAX_FILE_BYTES
+from .options import Options
+from .reading import read
+from .rows import CloseRow, PositionRow, ProductRow, SeriesRow, SettlementRow
+from .schema import Layout
+from .table import Table, Understood
+from .writing import clean_csv, template
+
+__all__ = [
+    "CLOSES",
+    "LAYOUTS",
+    "MAX_FILE_BYTES",
+    "POSITIONS",
+    "PRODUCTS",
+    "SERIES",
+    "SETTLEMENTS",
+    "Answer",
+    "CloseRow",
+    "HeadingQuestion",
+    "Layout",
+    "Options",
+    "PositionRow",
+    "Problem",
+    "ProductRow",
+    "Question",
+    "ReadError",
+    "Refusal",
+    "SeriesRow",
+    "SettlementRow",
+    "Table",
+    "Understood",
+    "clean_csv",
+    "read",
+    "template",
+]

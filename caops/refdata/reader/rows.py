@@ -1,0 +1,62 @@
+"""The rows that each layout yields. None is a blank cell or an absent column, never zero."""
+
+import datetime
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+
+class SeriesRow(NamedTuple):
+    line: int
+    date: datetime.date
+    product: str
+    series_id: str
+    expiry: datetime.date
+    put_call: Literal["C", "P"] | None
+    strike: Decimal | None
+    version: int | None
+    lot: Decimal
+    settlement_price: Decimal | None
+    open_interest: int | None
+
+
+class CloseRow(NamedTuple):
+    line: int
+    date: datetime.date
+    isin: str
+    close: Decimal
+    currency: str | None
+    kind: Literal["official", "indicative"]
+
+
+class SettlementRow(NamedTuple):
+    line: int
+    date: datetime.date
+    product: str
+    series_id: str
+    settlement_price: Decimal | None
+    open_interest: int | None
+
+
+class ProductRow(NamedTuple):
+    line: int
+    code: str
+    isin: str
+    kind: Literal["option", "future", "dividend_future"]
+    standard_lot: Decimal
+    name: str | None
+    contract_number: str | None
+    flexible: bool | None
+    settlement: Literal["physical", "cash"] | None
+    exercise_style: Literal["american", "european"] | None
+    strike_decimals: int | None
+    price_decimals: int | None
+    strike_interval: Decimal | None
+    lepo_strike: Decimal | None
+
+
+class PositionRow(NamedTuple):
+    line: int
+    product: str
+    series_id: str
+    account: str | None
+    quantity: int

@@ -1,0 +1,48 @@
+"""What reading gives: typed rows, and an account of how the file was understood."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import starmap
+from typing import Generic
+
+from .kinds import Value
+from .options import DateOrder, DecimalMark
+from .schema import Layout, Row
+
+
+@dataclass(frozen=True, kw_only=True)
+class Understood:
+    """For the user to check. None marks what does not apply to this file."""
+
+    encoding: str | None
+    separator: str | None
+    sheet: str | None
+    header_line: int
+    headings: Mapping[str, str]  # heading to column
+    ignored: tuple[str, ...]
+    decimal_mark: DecimalMark | None
+    date_order: DateOrder | None
+
+
+class Table(Generic[Row]):
+    """Checked rows in the file's order, to iterate over as often as needed.
+
+    They are kept by column and built on demand, which takes half the memory of a list of rows.
+    """
+
+    def __init__(
+        self,
+        layout: Layout[Row],
+        understood: Understood,
+        lines: Sequence[int],
+        columns: Sequence[Sequence[Value]],
+    ) -> None:
+        self.layout = layout
+        self.understood = understood
+        self._fields = (lines, *columns)
+
+    def __len__(self) -> int:
+        return len(self._fields[0])
+
+    def __iter__(self) -> Iterator[Row]:
+        return starmap(self.layout.row, zip(*self._fields, strict=True))
