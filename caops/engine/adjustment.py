@@ -24,7 +24,7 @@ _Outcome = tuple[ProductResult, dict[str, SeriesResult]]
 def calculate(request: Request) -> Result:
     """Raises Refusal where the request has no right answer."""
     method, prices, sheet = request.method, request.prices.quotes(), Worksheet()
-    warnings = list(checks.check_prices(request))
+    warnings = [*checks.check_prices(request), *checks.check_rate(request)]
     headline: dict[str, Any] = {"ratio": None}
     figure: Decimal | None = None
     if isinstance(method, Ratio):
@@ -34,8 +34,7 @@ def calculate(request: Request) -> Result:
         if figure:
             warnings += checks.check_ratio(request, figure, indicative)
     elif isinstance(method, FairValue):
-        value = sheet.evaluate("share_value", method.formula, prices, _SHARE_VALUE_DECIMALS)
-        figure = headline["share_value"] = trimmed(value)
+        figure = headline["share_value"] = _share_value(method, prices, sheet)
     warnings += request.event.cautions(prices, request.rulebook)
 
     products, series = [], []
@@ -97,6 +96,14 @@ def indicative_ratio(request: Request) -> Decimal | None:
     return None
 
 
+def _share_value(method: FairValue, prices: Quotes, sheet: Worksheet) -> Decimal:
+    value = sheet.evaluate("share_value", method.formula, prices, _SHARE_VALUE_DECIMALS)
+    if value >= LIMIT or (not value and method.formula.evaluate(prices)):
+        outcome = "is too large" if value else "rounds to zero"
+        raise refusal("event", f"the value of a share, {method.formula}, {outcome}")
+    return trimmed(value)
+
+
 def _adjust_product(
     request: Request, product: Product, figure: Decimal | None, sheet: Worksheet
 ) -> _Outcome:
@@ -108,8 +115,9 @@ def _adjust_product(
     live = [series for series in product.series if request.is_live(series)]
 
     if reason := _reason_to_leave(request, product, live, figure):
-        renamed = {"new_code": product.new_code} if reason == "no_adjustment" else {}
-        outcome = ProductResult(code=product.code, adjusted=False, reason=reason, **renamed)
+        outcome = ProductResult(code=product.code, adjusted=False, reason=reason)
+        if reason == "no_adjustment":
+            outcome = outcome.including(new_code=product.new_code)
         results = {s.id: series_result(s, product, rulebook, reason) for s in live}
     elif figure is None or packages.changes_package(request, product):
         outcome = packages.repackage(request, product, figure, sheet)
@@ -118,7 +126,8 @@ def _adjust_product(
         outcome = ProductResult(code=product.code, adjusted=True, closed=True)
         results = Valuer(request, method, product, figure, sheet).close_out(live)
     else:
-        outcome, results = _apply_ratio(request, product, live, figure, sheet)
+        assert isinstance(method, Ratio)
+        outcome, results = _apply_ratio(request, method, product, live, figure, sheet)
 
     for series in product.series:
         if series.id not in results:
@@ -147,26 +156,30 @@ def _reason_to_leave(
 
 
 def _apply_ratio(
-    request: Request, product: Product, live: list[Series], ratio: Decimal, sheet: Worksheet
+    request: Request,
+    method: Ratio,
+    product: Product,
+    live: list[Series],
+    ratio: Decimal,
+    sheet: Worksheet,
 ) -> _Outcome:
-    method, prices = request.method, request.prices.quotes()
+    prices = request.prices.quotes()
     runs_off = listings.runs_off(request, product)
     held = {series.expiry for series in live if series.may_be_held}
-    adjuster = RatioAdjuster(product, ratio, prices, request.rulebook, sheet)
+    adjuster = RatioAdjuster(product, ratio, method.cum_price, prices, request.rulebook, sheet)
     results = {
         series.id: adjuster.adjust(series, suspended=runs_off and series.expiry not in held)
         for series in live
     }
     has_o_class = any(result.o_class_lot for result in results.values())
-    listed: dict[str, Any] = {
-        "new_code": product.new_code,
-        "o_class_code": product.o_class_code if has_o_class else None,
-        "runs_off": runs_off,
-        "successor": product.successor,
-        "standard_series": listings.standard_series(request, product, ratio, prices),
-    }
-    listed = {name: value for name, value in listed.items() if value}
-    if isinstance(method, Ratio) and method.unpacks:
+    outcome = ProductResult(code=product.code, adjusted=True).including(
+        new_code=product.new_code,
+        o_class_code=product.o_class_code if has_o_class else None,
+        runs_off=runs_off,
+        successor=product.successor,
+        standard_series=listings.standard_series(request, product, method, ratio),
+    )
+    if method.unpacks:
         packages.check_unpacking(request, product, method.unpacks)
-        listed["package"] = []
-    return ProductResult(code=product.code, adjusted=True, **listed), results
+        outcome = outcome.model_copy(update={"package": []})
+    return outcome, results

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+from caops.engine.methods import FairValue, Ratio
 from caops.engine.request import Product, Request
 from caops.engine.result import Caution, SeriesResult
 from caops.engine.rounding import digits, round_half_up
@@ -32,9 +33,18 @@ def check_prices(request: Request) -> Iterator[Caution]:
             yield Caution(code="close_moved", message=message)
 
 
+def check_rate(request: Request) -> Iterator[Caution]:
+    """A rate that nothing uses suggests an amount whose currency was dropped."""
+    method = request.method
+    used = isinstance(method, Ratio | FairValue) and "fx_rate" in method.formula.prices()
+    if request.prices.fx_rate and not used:
+        message = "An exchange rate was given, but no amount is in a currency that needs one."
+        yield Caution(code="unused_rate", message=message)
+
+
 def check_ratio(request: Request, ratio: Decimal, indicative: Decimal | None) -> Iterator[Caution]:
     if ratio == 1:
-        yield Caution(code="ratio_is_one", message="The ratio rounds to 1, so no figure changes.")
+        yield Caution(code="ratio_is_one", message="The ratio rounds to 1: is an adjustment due?")
     if indicative:
         move = _percent(Fraction(ratio) / Fraction(indicative))
         if move > request.rulebook.ratio_tolerance_percent:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from caops.engine.fields import LIMIT
 from caops.engine.methods import FairValue
 from caops.engine.model import Economy, ModelError, Option, value_future, value_options
 from caops.engine.refusal import refusal
@@ -80,6 +81,9 @@ class Valuer:
             values = {series.id: self._intrinsic(series) for series in live}
         else:
             values = self._options(live)
+        for name, value in values.items():
+            if value >= LIMIT:
+                raise refusal(f"series {name}", "its fair value is too large")
         rulebook = self.request.rulebook
         return {
             series.id: series_result(

@@ -3,24 +3,44 @@
 import re
 from datetime import date
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
 from stdnum import isin
 
 from caops.engine.rounding import digits
 
 LIMIT = 10**12
 MOST_DECIMALS = 30
+_FIRST_YEAR = 1900
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+# JSON can escape half of a character, which no result could then print.
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class Strict(BaseModel):
     """Refuses unknown fields: a misspelt term would otherwise change the ratio silently."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, given: Any) -> Any:
+        """Many clients write null for an optional field that they leave out."""
+        if not isinstance(given, dict) or all(value is not None for value in given.values()):
+            return given
+        optional = {name for name, field in cls.model_fields.items() if not field.is_required()}
+        return {k: v for k, v in given.items() if v is not None or k not in optional}
 
 
 def figure(value: object) -> Decimal:
@@ -59,7 +79,9 @@ def _day(value: object) -> date:
         return value
     if not isinstance(value, str) or not _DAY.fullmatch(value):
         raise ValueError("must be a date such as 2027-03-19")
-    return date.fromisoformat(value)
+    if (day := date.fromisoformat(value)).year < _FIRST_YEAR:
+        raise ValueError(f"must not be before the year {_FIRST_YEAR}")
+    return day
 
 
 def currency_code(value: object) -> str:
@@ -77,9 +99,11 @@ def _isin(value: str) -> str:
     return isin.compact(value)
 
 
-def _not_blank(value: str) -> str:
+def _text(value: str) -> str:
     if not value.strip():
         raise ValueError("must not be blank")
+    if _SURROGATE.search(value):
+        raise ValueError("must be valid Unicode")
     return value
 
 
@@ -95,4 +119,4 @@ Decimals = Annotated[Count, Field(le=12)]
 Day = Annotated[date, PlainValidator(_day), PlainSerializer(date.isoformat, when_used="json")]
 Currency = Annotated[str, PlainValidator(currency_code)]
 Isin = Annotated[str, AfterValidator(_isin)]
-Text = Annotated[str, AfterValidator(_not_blank)]
+Text = Annotated[str, AfterValidator(_text)]

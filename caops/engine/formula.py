@@ -52,12 +52,13 @@ class Term(Formula):
     name: str
     value: Decimal
     currency: str | None = None
+    share: str | None = None  # whose term it is, where several companies are spun off
 
     def evaluate(self, prices: Quotes) -> Fraction:
         return Fraction(self.value)
 
     def __str__(self) -> str:
-        return self.name
+        return f"{self.name}.{self.share}" if self.share else self.name
 
 
 def constant(value: int) -> Term:

@@ -3,7 +3,6 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from caops.engine.formula import CLOSE, Quotes
 from caops.engine.methods import Ratio
 from caops.engine.request import Product, Request
 from caops.engine.result import StandardSeries
@@ -30,7 +29,7 @@ def gets_standard_series(request: Request, product: Product) -> bool:
 
 
 def standard_series(
-    request: Request, product: Product, ratio: Decimal, prices: Quotes
+    request: Request, product: Product, method: Ratio, ratio: Decimal
 ) -> StandardSeries | None:
     """Strikes on the product's grid around the share's ex price, for every live expiry."""
     if not (
@@ -38,7 +37,8 @@ def standard_series(
     ):
         return None
     interval = Fraction(product.strike_interval)
-    nearest = int(round_half_up(CLOSE.evaluate(prices) * Fraction(ratio) / interval, 0))
+    ex_price = method.cum_price.evaluate(request.prices.quotes()) * Fraction(ratio)
+    nearest = int(round_half_up(ex_price / interval, 0))
     reach = request.rulebook.standard_strikes_each_side
     decimals = product.decimals_of_strikes(request.rulebook)
     steps = range(nearest - reach, nearest + reach + 1)

@@ -5,9 +5,12 @@ from datetime import date
 from decimal import Decimal
 from typing import ClassVar, Literal
 
-from caops.engine.formula import Formula
+from caops.engine.formula import CLOSE, Formula
 
 MethodName = Literal["ratio", "package", "fair_value", "none"]
+
+# Stands for a spun-off company that the event does not name.
+SPUN_OFF = "spun_off"
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Ratio:
     bidder: str | None = None
     # What leaves the package, where this ratio ends one.
     unpacks: tuple[Entitlement, ...] = ()
+    # What one unit of the contracts is worth before the adjustment.
+    cum_price: Formula = CLOSE
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from caops.engine.fields import LIMIT
-from caops.engine.methods import Entitlement, Package, Ratio
+from caops.engine.methods import SPUN_OFF, Entitlement, Package, Ratio
 from caops.engine.refusal import refusal
 from caops.engine.request import Product, Request
 from caops.engine.result import Component, ProductResult
@@ -46,12 +46,18 @@ def repackage(
     received: dict[str, Fraction] = {}
     if isinstance(method, Package):
         received = {each.share: each.quantity.evaluate({}) for each in method.entitlements}
+        if share in received:
+            raise refusal("event.components", f"{share} cannot be spun off from itself")
+        if SPUN_OFF in received and SPUN_OFF in unit:
+            raise refusal("event.components", "must name the company, as this is a second spin-off")
     elif figure is not None and isinstance(method, Ratio):
         unit[share] = Decimal(0)
         received = {method.bidder or share: 1 / Fraction(figure)}
     elif figure is not None:
         unit[share] = Decimal(0)
         cash = trimmed(sheet.figure(CASH, product, decimals, cash or Decimal(0), quantity, figure))
+        if cash >= LIMIT:
+            raise refusal(f"product {product.code}", "the cash in its package grows too large")
     for name, count in received.items():
         held = unit.get(name, Decimal(0))
         unit[name] = trimmed(sheet.figure(ADDED, product, decimals, held, quantity, count))
@@ -62,20 +68,22 @@ def repackage(
     components = [Component(share=name, quantity=held) for name, held in unit.items() if held]
     if not components:
         raise refusal(f"product {product.code}", "its package would hold no share")
-    return ProductResult(
-        code=product.code,
-        adjusted=True,
-        new_code=product.new_code,
-        package=components,
-        package_cash=cash or None,
-    )
+    outcome = ProductResult(code=product.code, adjusted=True, package=components)
+    return outcome.including(new_code=product.new_code, package_cash=cash)
 
 
 def check_unpacking(request: Request, product: Product, leaving: tuple[Entitlement, ...]) -> None:
     """A ratio that ends a package must value exactly what the package holds."""
+    held = {each.share: each.quantity for each in product.package}
+    if not held:
+        return
+    if request.share not in held:
+        raise refusal("share", f"must name a component of the package of {product.code}")
     decimals = request.rulebook.package_decimals
-    valued = [Decimal(1)] + [round_half_up(e.quantity.evaluate({}), decimals) for e in leaving]
-    held = [each.quantity for each in product.package]
-    if held and (product.package_cash or sorted(held) != sorted(valued)):
+    valued = {each.share: round_half_up(each.quantity.evaluate({}), decimals) for each in leaving}
+    parent = held.pop(request.share)
+    if list(valued) == [SPUN_OFF] and len(held) == 1:
+        valued = dict.fromkeys(held, valued[SPUN_OFF])
+    if parent != 1 or held != valued or product.package_cash:
         message = "its package no longer holds what the event's terms describe"
         raise refusal(f"product {product.code}", message)

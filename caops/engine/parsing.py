@@ -1,6 +1,7 @@
 """Reads a request, and words what is wrong with one."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
@@ -17,6 +18,10 @@ _MESSAGES = {
     "missing": "is missing",
     "extra_forbidden": "is not a known field",
     "model_type": "must be a JSON object",
+    "dict_type": "must be a JSON object",
+    "list_type": "must be a JSON array",
+    "string_type": "must be text, in quotes",
+    "bool_type": "must be true or false",
 }
 _NAMED_BY = {"products": ("product", "code"), "series": ("series", "id")}
 
@@ -25,13 +30,19 @@ def read_request(source: str | bytes) -> Request:
     try:
         # Numbers are read as their digits. NaN is let through so that its field can be named.
         data = json.loads(
-            source,
+            source.removeprefix("\N{BYTE ORDER MARK}") if isinstance(source, str) else source,
             parse_float=_number,
             parse_int=_number,
             parse_constant=Decimal,
             object_pairs_hook=_without_repeats,
         )
-    except (ValueError, RecursionError) as error:
+    except UnicodeDecodeError as error:
+        raise refusal(
+            "request", f"cannot be read at byte {error.start}: save it as UTF-8"
+        ) from None
+    except RecursionError:
+        raise refusal("request", "is nested too deeply") from None
+    except ValueError as error:
         raise refusal("request", f"is not valid JSON: {error}") from None
     return parse_request(data)
 
@@ -65,8 +76,7 @@ def _number(text: str) -> Decimal:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
-        names = [name for name, _ in pairs]
-        repeated = next(name for name in fields if names.count(name) > 1)
+        [(repeated, _)] = Counter(name for name, _ in pairs).most_common(1)
         raise refusal(repeated, "is a duplicate: it is given twice in one object")
     return fields
 

@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from caops.engine.fields import LIMIT
-from caops.engine.formula import Quotes
+from caops.engine.fields import LIMIT, MOST_DECIMALS
+from caops.engine.formula import Formula, Quotes
 from caops.engine.refusal import refusal
 from caops.engine.request import Product, Series
 from caops.engine.result import SeriesResult
@@ -25,13 +25,13 @@ def _times_ratio(figure: str, source: str) -> Rule:
 STRIKE = _times_ratio("strike", "strike")
 REFERENCE_PRICE = _times_ratio("reference_price", "settlement_price")
 DIVIDENDS_PAID = _times_ratio("dividends_paid", "dividends_paid")
-EX_PRICE = _times_ratio("ex_price", "close")
+EX_PRICE = _times_ratio("ex_price", "cum_price")
 LOT = Rule("lot", "lot / ratio", ("lot", "ratio"), operator.truediv)
 LEPO_LOT = Rule(
     "lepo_lot",
-    "lot × (close − strike) / (ex_price − strike)",
-    ("lot", "close", "ex_price", "strike"),
-    lambda lot, close, ex_price, strike: lot * (close - strike) / (ex_price - strike),
+    "lot × (cum_price − strike) / (ex_price − strike)",
+    ("lot", "cum_price", "ex_price", "strike"),
+    lambda lot, cum_price, ex_price, strike: lot * (cum_price - strike) / (ex_price - strike),
 )
 EQUALISATION = Rule(
     "equalisation",
@@ -45,6 +45,7 @@ EQUALISATION = Rule(
 class RatioAdjuster:
     product: Product
     ratio: Decimal
+    cum_price: Formula
     prices: Quotes
     rulebook: Rulebook
     sheet: Worksheet
@@ -86,18 +87,18 @@ class RatioAdjuster:
 
     def _lepo_lot(self, series: Series, strike: Decimal) -> tuple[Decimal, Fraction]:
         """The strike stays, so the lot alone keeps the intrinsic value. Gives its own ratio too."""
-        close = self.prices.get("close")
-        if close is None:
+        if "close" not in self.prices:
             message = f"is missing, and the low-exercise-price option {series.id} needs it"
             raise refusal("prices.close", message)
-        ex_price = self._figure(EX_PRICE, _EX_PRICE_DECIMALS, close, self.ratio)
-        if min(close, ex_price) <= strike:
+        cum_price = self.cum_price.evaluate(self.prices)
+        ex_price = self._figure(EX_PRICE, _EX_PRICE_DECIMALS, cum_price, self.ratio)
+        before, after = cum_price - Fraction(strike), Fraction(ex_price) - Fraction(strike)
+        if min(before, after) <= 0:
             message = "the share's price, before and after, must be above a LEPO's strike"
             raise refusal(f"series {series.id}", message)
-        inputs = (series.lot, close, ex_price, strike)
+        inputs = (series.lot, cum_price, ex_price, strike)
         lot = self._term(series, LEPO_LOT, self.rulebook.option_lot_decimals, *inputs)
-        before, after = Fraction(close) - Fraction(strike), Fraction(ex_price) - Fraction(strike)
-        self.sheet.compare(self.product, close - strike, series.lot, after, lot)
+        self.sheet.compare(self.product, before, series.lot, after, lot)
         return lot, after / before
 
     def _future(self, series: Series) -> dict[str, Any]:
@@ -127,9 +128,11 @@ class RatioAdjuster:
                 f"its new lot of {digits(lot)} is not {relation} the standard lot of "
                 f"{digits(standard)}, so lot_treatment must be one adjusted lot ('single')",
             )
+        if factor >= LIMIT:
+            raise refusal(f"product {self.product.code}", "standard_lot is too small")
         changes: dict[str, Any] = {"lot": standard, "position_factor": factor}
         if rest:
-            changes["o_class_lot"] = trimmed(round_half_up(rest, 12))
+            changes["o_class_lot"] = trimmed(round_half_up(rest, MOST_DECIMALS))
         return changes
 
     def _figure(self, rule: Rule, decimals: int, *inputs: Exact) -> Decimal:

@@ -1,6 +1,10 @@
 """How the engine says that a request has no right answer."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+# One mistake in a file of thousands of series is one mistake thousands of times.
+_MOST_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -16,9 +20,17 @@ class Refusal(Exception):
     """Not a ValueError, so that pydantic lets it through its validators unchanged."""
 
     def __init__(self, *problems: Problem) -> None:
-        super().__init__("\n".join(map(str, problems)))
+        lines = [str(problem) for problem in problems[:_MOST_SHOWN]]
+        if len(problems) > _MOST_SHOWN:
+            lines.append(f"and {len(problems) - _MOST_SHOWN} more")
+        super().__init__("\n".join(lines))
         self.problems = problems
 
 
 def refusal(where: str, message: str) -> Refusal:
     return Refusal(Problem(where, message))
+
+
+def not_one_of(where: str, choices: Iterable[str], given: object) -> Refusal:
+    instead = f", not {given!r}" if isinstance(given, str) else ""
+    return refusal(where, f"must be one of {', '.join(choices)}{instead}")

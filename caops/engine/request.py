@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from caops.engine.events import EVENTS, Event
 from caops.engine.fields import Count, Currency, Day, Decimals, NotNegative, Positive, Strict, Text
 from caops.engine.methods import Method
-from caops.engine.refusal import Problem, Refusal, refusal
+from caops.engine.refusal import Problem, Refusal, not_one_of, refusal
 from caops.engine.result import Component, Successor
 from caops.engine.rulebooks import Rulebook, find_rulebook
 
@@ -91,6 +91,8 @@ class Product(Strict):
             for name, needed in missing.items()
             if needed and getattr(self, name) is None
         ]
+        if self.package_cash and not self.package:
+            problems.append(Problem(f"product {self.code}", "package_cash needs a package"))
         problems += _repeated("package component", [each.share for each in self.package])
         problems += [problem for series in self.series for problem in series.problems(self.kind)]
         if problems:
@@ -165,7 +167,7 @@ class Request(Strict):
 def validate_event(given: Any) -> Event:
     name = given.get("type") if isinstance(given, dict) else None
     if not isinstance(name, str) or name not in EVENTS:
-        raise refusal("event.type", f"must be one of {', '.join(EVENTS)}, not {name!r}")
+        raise not_one_of("event.type", EVENTS, name)
     return EVENTS[name].model_validate(given)
 
 

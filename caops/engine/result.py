@@ -1,6 +1,6 @@
 """The result of a calculation. Like the request, a format to add to and never change."""
 
-from typing import Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -94,6 +94,10 @@ class ProductResult(Output):
     standard_series: StandardSeries | None = None
     package: list[Component] | None = None  # where it changes; empty where it ends
     package_cash: Amount | None = None
+
+    def including(self, **fields: Any) -> Self:
+        """Adds those fields that have a value, so that the others stay out of the JSON."""
+        return self.model_copy(update={name: value for name, value in fields.items() if value})
 
 
 class Result(Output):

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from caops.engine.fields import Count, Decimals, Positive, Strict, Text
-from caops.engine.refusal import refusal
+from caops.engine.refusal import not_one_of, refusal
 
 
 class Rulebook(Strict):
@@ -97,7 +97,7 @@ def find_rulebook(name: object, effective_date: date | None = None) -> Rulebook:
     if isinstance(name, str) and name in EDITIONS:
         return EDITIONS[name].rulebook
     if not isinstance(name, str) or name not in FAMILIES:
-        raise refusal("rulebook", f"must name one of {', '.join(EDITIONS)}, not {name!r}")
+        raise not_one_of("rulebook", EDITIONS, name)
     if effective_date is None:
         raise refusal("effective_date", f"is needed to pick an edition of the rulebook {name!r}")
     return edition_on(name, effective_date)

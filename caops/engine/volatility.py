@@ -68,4 +68,4 @@ def mean_volatility(observations: Sequence[Observation], rulebook: Rulebook) -> 
         percents = percents[1:-1]
     if not percents:
         return None
-    return round_half_up(Fraction(sum(percents)) / len(percents), _MEAN_DECIMALS)
+    return round_half_up(sum(map(Fraction, percents), Fraction(0)) / len(percents), _MEAN_DECIMALS)

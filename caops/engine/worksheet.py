@@ -51,20 +51,20 @@ class Worksheet:
             if isinstance(part, Price):
                 inputs[part.name] = prices[part.name]
             elif isinstance(part, Term) and not part.name.isdigit():
-                inputs[part.name] = part.value
+                inputs[str(part)] = part.value
         self.working[figure] = _working(figure, None, str(formula), inputs, exact, decimals)
         return self.working[figure].value
 
     def compare(
-        self, product: Product, price: Decimal, lot: Decimal, new_price: Exact, new_lot: Decimal
+        self, product: Product, price: Exact, lot: Decimal, new_price: Exact, new_lot: Decimal
     ) -> None:
         """Notes a contract's value before and after."""
-        key = (product.code, price, lot)
+        key = (product.code, price, lot, new_price, new_lot)
         if key not in self.values:
             before, after = Fraction(price) * Fraction(lot), Fraction(new_price) * Fraction(new_lot)
             self.values[key] = ContractValue(
                 product=product.code,
-                price=price,
+                price=price if isinstance(price, Decimal) else _shown(price),
                 lot=lot,
                 before=_shown(before),
                 after=_shown(after),

@@ -45,17 +45,13 @@ class CashDistribution(Event):
         return Ratio(ratio * self.consolidation() if self.shares_before else ratio)
 
     def cautions(self, prices: Quotes, rulebook: Rulebook) -> list[Caution]:
-        found = []
         if self.shares_before and self.shares_after and self.shares_after > self.shares_before:
             message = (
                 f"{self.shares_before} shares become {self.shares_after}, which is more. "
                 "A consolidation leaves fewer: check that the two are not swapped."
             )
-            found.append(Caution(code="shares_increase", message=message))
-        if "fx_rate" in prices and self.currency is None:
-            message = "An exchange rate was given, but the amount has no currency to convert from."
-            found.append(Caution(code="unused_rate", message=message))
-        return found
+            return [Caution(code="shares_increase", message=message)]
+        return []
 
 
 class RightsIssue(Event):

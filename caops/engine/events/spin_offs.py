@@ -9,8 +9,11 @@ from pydantic import Field, model_validator
 from caops.engine.events.base import Event
 from caops.engine.fields import Positive, Strict, Text
 from caops.engine.formula import CLOSE, ExPrice, Formula, Named, Price, Term, per
-from caops.engine.methods import Entitlement, Package, Ratio
+from caops.engine.methods import SPUN_OFF, Entitlement, Package, Ratio
 from caops.engine.refusal import refusal
+
+# Each adds a level to the formula, and Python's stack is finite.
+_MOST_COMPONENTS = 100
 
 
 class SpunOff(Strict):
@@ -19,12 +22,14 @@ class SpunOff(Strict):
     per_held: Positive
 
     def entitlement(self) -> Entitlement:
-        quantity = per(Term("new_shares", self.new_shares), Term("per_held", self.per_held))
-        return Entitlement(self.share, quantity)
+        share = None if self.share == SPUN_OFF else self.share
+        new_shares = Term("new_shares", self.new_shares, share=share)
+        per_held = Term("per_held", self.per_held, share=share)
+        return Entitlement(self.share, per(new_shares, per_held))
 
 
 class SpinOff(Event):
-    """One company is given by `new_shares` and `per_held`; any number, by `components`."""
+    """One company is given by `new_shares` and `per_held`; several, by `components`."""
 
     type: Literal["spin_off"]
     by: Literal["package", "package_to_ratio", "ratio"] = Field(alias="method")
@@ -39,12 +44,14 @@ class SpinOff(Event):
             raise refusal("event.new_shares", "give it with per_held, or else give components")
         if len({each.share for each in self.components}) < len(self.components):
             raise refusal("event.components", "names a share twice")
+        if len(self.components) > _MOST_COMPONENTS:
+            raise refusal("event.components", f"must not be more than {_MOST_COMPONENTS}")
         return self
 
     def spun_off(self) -> dict[Price, SpunOff]:
         """Each new company, under the price that values it."""
         if self.new_shares and self.per_held:
-            only = SpunOff(share="spun_off", new_shares=self.new_shares, per_held=self.per_held)
+            only = SpunOff(share=SPUN_OFF, new_shares=self.new_shares, per_held=self.per_held)
             return {Price("spun_off_close"): only}
         return {Price(f"component_closes.{each.share}"): each for each in self.components}
 
@@ -55,6 +62,6 @@ class SpinOff(Event):
         values: list[Formula] = [each.quantity * price for price, each in entitlements.items()]
         if self.by == "package_to_ratio":
             package = Named("package", reduce(operator.add, values, CLOSE))
-            return Ratio(CLOSE / package, unpacks=tuple(entitlements.values()))
+            return Ratio(CLOSE / package, unpacks=tuple(entitlements.values()), cum_price=package)
         blamed = f"prices.{next(iter(entitlements)).name}"
         return Ratio(ExPrice("less_spin_off", reduce(operator.sub, values, CLOSE), blamed) / CLOSE)

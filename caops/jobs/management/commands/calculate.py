@@ -1,4 +1,5 @@
 import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
 
@@ -24,4 +25,6 @@ class Command(BaseCommand):
             raise CommandError(f"Cannot read {file}: {error.strerror}") from None
         except Refusal as refusal:
             raise CommandError(f"The request is refused.\n{refusal}") from None
+        if isinstance(sys.stdout, TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # JSON is UTF-8, whatever the locale
         self.stdout.write(result.as_json(indent=2))
