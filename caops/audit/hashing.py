@@ -1,0 +1,30 @@
+"""One spelling for any data, so that equal content has an equal hash."""
+
+import hashlib
+import json
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from caops.engine.rounding import digits
+
+
+def canonical(data: Any) -> str:
+    return json.dumps(data, sort_keys=True, separators=(",", ":"), default=as_text)
+
+
+def plain(data: Any) -> Any:
+    """The data as JSON gives it back: figures and dates become text."""
+    return json.loads(json.dumps(data, default=as_text))
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, Decimal):
+        return digits(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    raise TypeError(f"{type(value).__name__} has no JSON form")
+
+
+def sha256(content: str | bytes) -> str:
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()

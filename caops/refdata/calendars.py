@@ -1,0 +1,82 @@
+"""Trading days and closing times: the packaged calendars, with the desk's closures on top."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cache
+
+from django.core.exceptions import ValidationError
+
+from caops import clock
+from caops.refdata.models import Closure
+from caops.refdata.venues import VENUES
+
+FIRST_DAY = date(2000, 1, 1)
+LAST_DAY = date(2040, 12, 31)
+
+_A_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    name: str
+    closes: Mapping[date, datetime]  # in the venue's own time zone
+    overrides: Mapping[date, bool]  # whether the desk says that it is closed
+
+    def is_open(self, day: date) -> bool:
+        if not FIRST_DAY <= day <= LAST_DAY:
+            raise ValidationError(
+                f"The trading calendars run from {FIRST_DAY.year} to {LAST_DAY.year}."
+            )
+        return not self.overrides[day] if day in self.overrides else day in self.closes
+
+    def require_open(self, day: date) -> None:
+        if not self.is_open(day):
+            raise ValidationError(f"{self.name} is closed on {day:%A}, {day.day} {day:%B %Y}.")
+
+    def on_or_before(self, day: date) -> date:
+        while not self.is_open(day):
+            day -= _A_DAY
+        return day
+
+    def before(self, day: date) -> date:
+        return self.on_or_before(day - _A_DAY)
+
+    def after(self, day: date) -> date:
+        while not self.is_open(day := day + _A_DAY):
+            pass
+        return day
+
+    def close(self, day: date) -> datetime:
+        """A day that the desk has opened closes at the usual time, not at a half day's."""
+        if day in self.closes:
+            return self.closes[day]
+        nearby = (self.closes.get(day + offset * _A_DAY) for offset in range(-14, 15))
+        usual = max((close for close in nearby if close), key=datetime.time)
+        return datetime.combine(day, usual.time(), usual.tzinfo)
+
+    def today(self) -> date:
+        """The date at the venue."""
+        return clock.now().astimezone(next(iter(self.closes.values())).tzinfo).date()
+
+    def last_closed(self) -> date:
+        """The latest trading day whose close has passed."""
+        day = self.on_or_before(self.today())
+        while self.close(day) > clock.now():
+            day = self.before(day)
+        return day
+
+
+def calendar_of(venue: str) -> Calendar:
+    overrides = dict(Closure.objects.filter(venue=venue).values_list("day", "is_closed"))
+    return Calendar(VENUES[venue], _packaged_closes(venue), overrides)
+
+
+@cache
+def _packaged_closes(venue: str) -> dict[date, datetime]:
+    # Imported here because it loads pandas, which commands such as `calculate` do without.
+    import exchange_calendars
+
+    packaged = exchange_calendars.get_calendar(venue, start=str(FIRST_DAY), end=str(LAST_DAY))
+    closes = packaged.closes.dt.tz_convert(packaged.tz).dt.to_pydatetime()
+    return dict(zip(packaged.sessions.date, closes, strict=True))

@@ -1,0 +1,101 @@
+"""Listing and amending shares, products and series by hand."""
+
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+
+from caops.accounts.models import Role, User
+from caops.audit.log import record, save_on_record, stored_values, values_of, write
+from caops.refdata.history import share_by_isin
+from caops.refdata.models import Product, Series, Share, Terms
+from caops.refdata.models.contracts import ALWAYS
+
+KEEPERS = (Role.OPERATOR, Role.ADMINISTRATOR)
+
+
+@write
+def save_share(*, user: User, share: Share) -> Share:
+    user.require(*KEEPERS)
+    if (other := share_by_isin(share.isin)) and other.pk != share.pk:
+        raise ValidationError({"isin": f"{other} has or had this ISIN."})
+    if share.pk and share.closes.exists():
+        _keep(share, ["currency"], "Its stored prices are in the present currency.")
+    save_on_record(user, share)
+    return share
+
+
+@write
+def save_product(*, user: User, product: Product) -> Product:
+    user.require(*KEEPERS)
+    check_product(product)
+    save_on_record(user, product)
+    return product
+
+
+def check_product(product: Product) -> None:
+    if product.is_option and product.strike_decimals is None and not product.is_flexible:
+        raise ValidationError({"strike_decimals": "An option needs the decimals of its strikes."})
+    if not product.is_option:
+        product.strike_decimals = product.strike_interval = product.lepo_strike = None
+    if product.pk and product.series.exists():
+        _keep(product, ["market", "share", "kind"], "The product has series, so this is settled.")
+
+
+@write
+def save_series(*, user: User, series: Series, terms: Terms) -> Series:
+    """Lists a series, or mends the listing of one that no notice has touched."""
+    user.require(*KEEPERS)
+    _require_unadjusted(series)
+    _check_series(series, terms)
+    before = stored_values(series) | stored_values(terms)
+    series.market = series.product.market
+    if series.pk is None:
+        series.is_lepo |= is_lepo_listing(series.product, series.put_call, terms.strike)
+    series.full_clean()
+    series.save()
+    terms.series = series
+    terms.full_clean()
+    terms.save()
+    verb = "amended the series" if before else "listed the series"
+    record(user, verb, series, before=before, after=values_of(series) | values_of(terms))
+    return series
+
+
+@write
+def remove_series(*, user: User, series: Series) -> None:
+    user.require(*KEEPERS)
+    _require_unadjusted(series)
+    before = values_of(series) | values_of(series.terms.get())
+    record(user, "removed the series", series, before=before)
+    series.delete()
+
+
+def is_lepo_listing(product: Product, put_call: str, strike: Decimal | None) -> bool:
+    return put_call == "C" and strike is not None and strike == product.lepo_strike
+
+
+def _check_series(series: Series, terms: Terms) -> None:
+    product, errors = series.product, {}
+    for name, value in (("put_call", series.put_call), ("strike", terms.strike)):
+        if product.is_option != bool(value):
+            errors[name] = "An option needs this." if product.is_option else "A future has none."
+    if series.is_lepo and not product.is_option:
+        errors["is_lepo"] = "A future cannot be one."
+    if series.expiry < terms.effective_from:
+        errors["expiry"] = "It cannot expire before it is listed."
+    adjusted = Terms.objects.filter(series__product=product).exclude(adjustment=None)
+    if terms.effective_from == ALWAYS and adjusted.exists():
+        errors["effective_from"] = f"{product} has been adjusted, so say when this was listed."
+    if errors:
+        raise ValidationError(errors)
+
+
+def _require_unadjusted(series: Series) -> None:
+    if series.pk and series.terms.exclude(adjustment=None).exists():
+        raise ValidationError("A notice has adjusted this series. Only a correction can change it.")
+
+
+def _keep(listed: Share | Product, names: list[str], reason: str) -> None:
+    before, after = stored_values(listed), values_of(listed)
+    if errors := {name: reason for name in names if before[name] != after[name]}:
+        raise ValidationError(errors)

@@ -1,0 +1,20 @@
+from caops.refdata.models.contracts import Adjustment, Change, Product, Series, Share, Terms
+from caops.refdata.models.markets import Closure, DeskEdition, Letterhead, Market
+from caops.refdata.models.prices import Close, ExchangeRate, Settlement, Source
+
+__all__ = [
+    "Adjustment",
+    "Change",
+    "Close",
+    "Closure",
+    "DeskEdition",
+    "ExchangeRate",
+    "Letterhead",
+    "Market",
+    "Product",
+    "Series",
+    "Settlement",
+    "Share",
+    "Source",
+    "Terms",
+]

@@ -1,0 +1,206 @@
+"""Shares, products and series.
+
+A share or product holds its newest published values, and `Change` the earlier ones. A series holds
+only what never changes; the rest is in its dated `Terms`.
+"""
+
+from datetime import date
+
+from django.core.validators import MaxValueValidator
+from django.db import models
+
+from caops.refdata.fields import (
+    ExactField,
+    validate_code,
+    validate_currency,
+    validate_identifier,
+    validate_isin,
+    validate_positive,
+)
+from caops.refdata.models.markets import Market
+from caops.refdata.venues import share_venue_choices
+
+# The start of terms whose listing date nobody gave.
+ALWAYS = date(1900, 1, 1)
+
+
+class Status(models.TextChoices):
+    TRADING = "trading"
+    RUNNING_OFF = "running_off", "Running off"
+    SUSPENDED = "suspended"
+    CLOSED = "closed"
+
+
+class Adjustment(models.Model):
+    """The published notice behind a set of changes. A correction replaces it as a whole."""
+
+    effective_date = models.DateField()
+    notice_number = models.CharField(max_length=60)
+    notice_slug = models.SlugField(max_length=80, unique=True)
+    is_replaced = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.notice_number
+
+
+class Share(models.Model):
+    name = models.CharField(max_length=120)
+    isin = models.CharField("ISIN", max_length=12, unique=True, validators=[validate_isin])
+    currency = models.CharField(
+        max_length=3,
+        validators=[validate_currency],
+        help_text="The unit of its prices and strikes, such as EUR. Pence are GBX.",
+    )
+    home_market = models.CharField(
+        max_length=4, choices=share_venue_choices, help_text="Where its official close is set."
+    )
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Product(models.Model):
+    class Kind(models.TextChoices):
+        OPTION = "option"
+        FUTURE = "future", "Stock future"
+        DIVIDEND_FUTURE = "dividend_future", "Dividend future"
+
+    market = models.ForeignKey(Market, models.PROTECT, related_name="products")
+    share = models.ForeignKey(Share, models.PROTECT, related_name="products")
+    code = models.CharField(max_length=12, validators=[validate_code])
+    kind = models.CharField(max_length=20, choices=Kind)
+    name = models.CharField(
+        "type of contract",
+        max_length=100,
+        blank=True,
+        help_text="As notices should print it. If blank, they name its kind.",
+    )
+    contract_number = models.CharField(max_length=12, blank=True, help_text="Such as 201F.")
+    is_flexible = models.BooleanField("flexible contracts", default=False)
+    has_flexible_positions = models.BooleanField(
+        "also traded as flexible positions under this code", default=False
+    )
+    settlement = models.CharField(
+        max_length=8, default="physical", choices=[("physical", "Delivery"), ("cash", "Cash")]
+    )
+    exercise_style = models.CharField(
+        max_length=8,
+        default="american",
+        choices=[("american", "American"), ("european", "European")],
+        help_text="Options only.",
+    )
+    standard_lot = ExactField(default=100, validators=[validate_positive])
+    strike_decimals = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(8)],
+        help_text="Options only. Usually 2, or 0 in pence. Optional for flexible ones.",
+    )
+    price_decimals = models.PositiveSmallIntegerField(
+        default=4,
+        validators=[MaxValueValidator(8)],
+        help_text="Of reference prices and fair values.",
+    )
+    strike_interval = ExactField(
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text="Options only. With it, a final notice lists the new standard strikes.",
+    )
+    lepo_strike = ExactField(
+        "LEPO strike",
+        null=True,
+        blank=True,
+        validators=[validate_positive],
+        help_text="Options only. A call listed at this strike is a low-exercise-price option.",
+    )
+
+    # Only a published notice changes these.
+    contract_name = models.CharField(max_length=120, blank=True, editable=False)
+    package = models.JSONField(default=list, blank=True, editable=False)  # [[share id, quantity]]
+    package_cash = ExactField(null=True, blank=True, editable=False)
+    status = models.CharField(max_length=12, choices=Status, default=Status.TRADING, editable=False)
+    listed_by = models.ForeignKey(Adjustment, models.PROTECT, null=True, blank=True, editable=False)
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["market", "code"],
+                name="one_product_a_code",
+                violation_error_message="This market already has a product with that code.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def is_option(self) -> bool:
+        return self.kind == self.Kind.OPTION
+
+
+class Change(models.Model):
+    """What an adjustment did to a share or a product."""
+
+    adjustment = models.ForeignKey(Adjustment, models.PROTECT, related_name="changes")
+    share = models.ForeignKey(Share, models.PROTECT, null=True, related_name="changes")
+    product = models.ForeignKey(Product, models.PROTECT, null=True, related_name="changes")
+    before = models.JSONField()
+    after = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"{self.share or self.product}, {self.adjustment}"
+
+
+class Series(models.Model):
+    """One listed contract. Its identity outlasts its terms, even where two come to look alike."""
+
+    market = models.ForeignKey(Market, models.PROTECT, related_name="+", editable=False)
+    product = models.ForeignKey(Product, models.PROTECT, related_name="series")
+    identifier = models.CharField("series id", max_length=64, validators=[validate_identifier])
+    expiry = models.DateField()
+    put_call = models.CharField(
+        "call or put", max_length=1, blank=True, choices=[("C", "Call"), ("P", "Put")]
+    )
+    is_lepo = models.BooleanField("low-exercise-price option", default=False)
+
+    class Meta:
+        verbose_name_plural = "series"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["market", "identifier"],
+                name="one_series_an_identifier",
+                violation_error_message="This market already has a series with that id.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.identifier
+
+
+class Terms(models.Model):
+    """A series' terms from one day on: as listed, or as an adjustment left them."""
+
+    series = models.ForeignKey(Series, models.CASCADE, related_name="terms")
+    effective_from = models.DateField()
+    strike = ExactField(null=True, blank=True, validators=[validate_positive])
+    lot = ExactField(validators=[validate_positive])
+    version = models.PositiveSmallIntegerField(default=0)
+    status = models.CharField(max_length=12, choices=Status, default=Status.TRADING)
+    adjustment = models.ForeignKey(Adjustment, models.PROTECT, null=True, blank=True)
+
+    class Meta:
+        verbose_name_plural = "terms"
+        constraints = [
+            models.UniqueConstraint(fields=["series", "adjustment"], name="adjusted_once_a_notice"),
+            models.UniqueConstraint(
+                fields=["series"], condition=models.Q(adjustment=None), name="listed_once"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.series} from {self.effective_from}"

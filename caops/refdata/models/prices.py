@@ -1,0 +1,74 @@
+"""Market data. A row is never edited: a newer one for the same day takes its place."""
+
+from django.db import models
+
+from caops import clock
+from caops.accounts.models import User
+from caops.refdata.fields import (
+    ExactField,
+    validate_currency,
+    validate_not_negative,
+    validate_positive,
+)
+from caops.refdata.models.contracts import Series, Share
+
+
+class Source(models.TextChoices):
+    TYPED = "typed"
+    UPLOAD = "upload", "Uploaded"
+    COMMAND = "command", "Command line"
+    API = "api", "API"
+    FOLDER = "folder", "Watched folder"
+
+
+class Observation(models.Model):
+    day = models.DateField()
+    source = models.CharField(max_length=10, choices=Source, default=Source.TYPED)
+    entered_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    recorded_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        abstract = True
+
+
+class Close(Observation):
+    """A share's price in its own currency. Only an official one is ever calculated with."""
+
+    frozen_when = "TRUE"
+
+    share = models.ForeignKey(Share, models.PROTECT, related_name="closes")
+    price = ExactField(validators=[validate_positive])
+    is_official = models.BooleanField(default=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["share", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.share}, {self.day}"
+
+
+class ExchangeRate(Observation):
+    """One unit of `base` costs `price` units of `quote`."""
+
+    frozen_when = "TRUE"
+
+    base = models.CharField(max_length=3, validators=[validate_currency])
+    quote = models.CharField(max_length=3, validators=[validate_currency])
+    price = ExactField("rate", validators=[validate_positive])
+
+    def __str__(self) -> str:
+        return f"{self.base}/{self.quote}, {self.day}"
+
+
+class Settlement(Observation):
+    """A series at the end of a day. Either figure may be unknown, which is not zero."""
+
+    series = models.ForeignKey(Series, models.CASCADE, related_name="settlements", db_index=False)
+    price = ExactField(null=True, blank=True, validators=[validate_not_negative])
+    open_interest = models.PositiveBigIntegerField(null=True, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["series", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.series}, {self.day}"

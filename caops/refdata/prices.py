@@ -1,0 +1,121 @@
+"""Recording and finding closes, exchange rates and settlement prices."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+
+from caops import clock
+from caops.accounts.models import Role, User
+from caops.audit.log import record, write
+from caops.refdata.calendars import calendar_of
+from caops.refdata.models import Close, ExchangeRate, Product, Settlement, Share
+
+
+def official_close(share: Share, day: date) -> Close | None:
+    return share.closes.filter(day=day, is_official=True).order_by("id").last()
+
+
+def exchange_rates(base: str, quote: str) -> QuerySet[ExchangeRate]:
+    return ExchangeRate.objects.filter(base=base, quote=quote).order_by("day", "id")
+
+
+def settlements_on(day: date, products: Iterable[Product]) -> dict[int, Settlement]:
+    """The newest row of each series, by series."""
+    rows = Settlement.objects.filter(day=day, series__product__in=list(products)).order_by("id")
+    return {settlement.series_id: settlement for settlement in rows}
+
+
+@write
+def record_close(*, operator: User | None, close: Close) -> None:
+    """`operator` is None where the price arrives by itself. A repeat changes nothing."""
+    _sign(close, operator)
+    check_close(close)
+    same_kind = close.share.closes.filter(day=close.day, is_official=close.is_official)
+    verb = "recorded the close" if close.is_official else "recorded an indicative price"
+    _replace(same_kind.order_by("id").last(), close, verb)
+
+
+def check_close(close: Close) -> None:
+    close.clean_fields()
+    calendar = calendar_of(close.share.home_market)
+    try:
+        calendar.require_open(close.day)
+    except ValidationError as error:
+        raise ValidationError({"day": error.messages}) from None
+    closing = calendar.close(close.day)
+    if close.is_official and closing > clock.now():
+        message = (
+            f"{calendar.name} closes at {closing:%H:%M %Z} on {closing.day} {closing:%B %Y}. "
+            "Until then there is no official close."
+        )
+        raise ValidationError({"day": message})
+    _require_past(close.day)
+
+
+@write
+def record_rate(*, operator: User | None, rate: ExchangeRate) -> None:
+    _sign(rate, operator)
+    rate.clean_fields()
+    _require_past(rate.day)
+    if "GBX" in (rate.base, rate.quote) or rate.base == rate.quote:
+        raise ValidationError("Give the rate between two currencies, with GBP rather than pence.")
+    earlier = exchange_rates(rate.base, rate.quote).filter(day=rate.day).last()
+    _replace(earlier, rate, "recorded the exchange rate")
+
+
+@write
+def record_settlements(
+    *, operator: User | None, product: Product, day: date, settlements: Sequence[Settlement]
+) -> int:
+    """Stores those that say something new, and counts them. A blank never erases a figure."""
+    _require_past(day)
+    known, new = settlements_on(day, [product]), []
+    before: dict[str, object] = {}
+    after: dict[str, object] = {}
+    for settlement in settlements:
+        _sign(settlement, operator)
+        settlement.day = day
+        old = known.get(settlement.series_id) or Settlement()
+        if settlement.price is None:
+            settlement.price = old.price
+        if settlement.open_interest is None:
+            settlement.open_interest = old.open_interest
+        if _figures(settlement) != _figures(old):
+            new.append(settlement)
+            if old.pk:
+                name = settlement.series.identifier
+                before[name], after[name] = _figures(old), _figures(settlement)
+    if new:
+        Settlement.objects.bulk_create(new)
+        summary = {"day": day, "rows": len(new), "source": new[0].source}
+        record(
+            operator, "recorded settlement prices", product, before=before, after=summary | after
+        )
+    return len(new)
+
+
+def _figures(settlement: Settlement) -> dict[str, object]:
+    return {"price": settlement.price, "open_interest": settlement.open_interest}
+
+
+def _sign(observation: Close | ExchangeRate | Settlement, operator: User | None) -> None:
+    if operator:
+        operator.require(Role.OPERATOR)
+    observation.entered_by = operator
+
+
+def _require_past(day: date) -> None:
+    if day > clock.today():
+        raise ValidationError({"day": f"{day.day} {day:%B %Y} is still to come."})
+
+
+def _replace(earlier: Close | ExchangeRate | None, new: Close | ExchangeRate, verb: str) -> None:
+    if earlier and earlier.price == new.price:
+        return
+    new.save()
+    before = {"price": earlier.price} if earlier else {}
+    record(
+        new.entered_by, verb, new, before=before, after={"price": new.price, "source": new.source}
+    )

@@ -1,0 +1,37 @@
+"""The trading venues whose calendars the desk knows, by market identifier code."""
+
+SHARE_VENUES = {
+    "XAMS": "Euronext Amsterdam",
+    "XBRU": "Euronext Brussels",
+    "XDUB": "Euronext Dublin",
+    "XLIS": "Euronext Lisbon",
+    "XMIL": "Euronext Milan",
+    "XOSL": "Euronext Oslo",
+    "XPAR": "Euronext Paris",
+    "XETR": "Xetra",
+    "XFRA": "Börse Frankfurt",
+    "XLON": "London Stock Exchange",
+    "XMAD": "Bolsa de Madrid",
+    "XSWX": "SIX Swiss Exchange",
+    "XWBO": "Wiener Börse",
+    "XCSE": "Nasdaq Copenhagen",
+    "XHEL": "Nasdaq Helsinki",
+    "XSTO": "Nasdaq Stockholm",
+    "XWAR": "Warsaw Stock Exchange",
+    "XPRA": "Prague Stock Exchange",
+    "XBUD": "Budapest Stock Exchange",
+    "XLUX": "Luxembourg Stock Exchange",
+    "XNYS": "New York Stock Exchange",
+    "XNAS": "Nasdaq",
+    "XTSE": "Toronto Stock Exchange",
+}
+# Eurex closes at the end of evening trading, which is no share's close.
+VENUES = SHARE_VENUES | {"XEUR": "Eurex"}
+
+
+def share_venue_choices() -> list[tuple[str, str]]:
+    return sorted(SHARE_VENUES.items(), key=lambda choice: choice[1])
+
+
+def venue_choices() -> list[tuple[str, str]]:
+    return sorted(VENUES.items(), key=lambda choice: choice[1])
