@@ -1,0 +1,92 @@
+"""What a notice is made of: finished text, ready to be hashed, stored and laid out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    type: str = "paragraph"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    type: str = "heading"
+
+
+@dataclass(frozen=True)
+class Point:
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Points:
+    items: list[Point]
+    are_symbols: bool = False
+    type: str = "points"
+
+
+@dataclass(frozen=True)
+class Over:
+    """A fraction."""
+
+    top: "list[str | Over]"
+    bottom: "list[str | Over]"
+
+
+Maths = list[str | Over]
+
+
+@dataclass(frozen=True)
+class Equation:
+    parts: Maths
+    type: str = "equation"
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    is_figure: bool = False
+
+
+# A text and, for a figure, the unseen padding that lines its decimal point up.
+Cell = tuple[str, str | None]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    rows: list[list[Cell]]
+    type: str = "table"
+
+
+Block = Paragraph | Heading | Points | Equation | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    """All of a notice but its number and its issue date."""
+
+    language: str
+    labels: dict[str, str]
+    exchange: str
+    market: str
+    kind: str
+    title: str
+    subtitle: str
+    is_specimen: bool
+    place: str
+    facts: list[Point]
+    sections: list[Section]
+    contacts: list[list[str]] = field(default_factory=list)
+    signatories: list[str] = field(default_factory=list)
+    footer: list[str] = field(default_factory=list)

@@ -1,0 +1,113 @@
+"""Every fact that a notice prints, in one language. It refers to nothing in the database."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any, Literal
+
+from caops.engine.request import Request
+from caops.engine.result import Result
+
+Kind = Literal["preview", "update", "final", "correction", "withdrawal"]
+
+
+@dataclass(frozen=True)
+class Issuer:
+    exchange: str
+    market: str
+    is_specimen: bool
+    place: str
+    recipients: str
+    audience: str
+    policy: str
+    policy_url: str
+    clauses: dict[str, str]  # by kind of product
+    message_channel: str
+    exercise_report: str
+    contacts: str
+    signatories: str
+    footer: str
+
+
+@dataclass(frozen=True)
+class Company:
+    name: str
+    isin: str
+    venue: str
+
+
+@dataclass(frozen=True)
+class Contract:
+    """What a request does not say of a product."""
+
+    name: str
+    number: str
+    is_delivered: bool
+    has_flexible_positions: bool
+    dividends_paid: Decimal | None
+
+
+@dataclass(frozen=True)
+class OptionVolatility:
+    product: str
+    series_id: str
+    expiry: date
+    put_call: str
+    strike: Decimal | None
+    percent: Decimal | None
+    days_used: int
+    override_reason: str
+
+
+@dataclass(frozen=True)
+class StepBrief:
+    position: int
+    request: Request
+    companies: dict[str, Company]  # by the ISINs that the request uses
+    contracts: dict[str, Contract]  # by product code
+    price_days: dict[str, date]
+    settlement_day: date | None
+    reason: str
+    contract_name: str
+    blocks_exercise: bool
+    volatility_days: list[date] = field(default_factory=list)
+    volatilities: list[OptionVolatility] = field(default_factory=list)
+    result: Result | None = None
+
+    @property
+    def company(self) -> Company:
+        return self.companies[self.request.share]
+
+
+@dataclass(frozen=True)
+class EarlierNotice:
+    kind: str
+    number: str
+    issued_on: date
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """One thing that differs from what members were last told."""
+
+    subject: str
+    step: int | None
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True)
+class Brief:
+    kind: Kind
+    language: str
+    issuer: Issuer
+    steps: list[StepBrief]  # those that this notice is about
+    step_count: int
+    reference: str
+    background: str
+    remarks: str
+    conditions: list[tuple[str, bool]]  # each with whether it has been met
+    earlier: list[EarlierNotice]
+    amendments: list[Amendment]
+    reason: str = ""  # of a correction or a withdrawal
+    replaced: Result | None = None  # what a correction corrects

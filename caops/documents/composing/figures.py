@@ -1,0 +1,194 @@
+"""The tables of a final notice. They only arrange the calculation; they work nothing out."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from caops.documents.blocks import Block, Heading, Paragraph
+from caops.documents.composing.scope import Pair, Scope, codes
+from caops.documents.composing.tables import MOST_ROWS, Row, table
+from caops.documents.wording import padded
+from caops.engine.listings import runs_off
+from caops.engine.request import Product, Series
+
+_MOST_IDS_NAMED = 6
+
+
+def new_terms(scope: Scope) -> Iterator[Block]:
+    changed = set(codes(scope.products))
+    pairs = [pair for pair in scope.pairs if pair[2].adjusted]
+    options = [pair for pair in pairs if pair[0].code in changed and pair[0].kind == "option"]
+    futures = [pair for pair in pairs if pair[0].code in changed and pair[0].kind != "option"]
+    if changed:
+        yield Paragraph(scope.say("table.currency"))
+    yield from _titled(scope, "strikes", _strikes(scope, options))
+    if scope.rulebook.option_remainder == "cash_at_exercise":
+        yield from _titled(scope, "exercise", _delivery(scope, options))
+    if any(new.equalisation is not None for _, _, new in options):
+        yield Heading(scope.say("heading.equalisation"))
+        yield from _per_series(scope, options, [_equalisation(scope, pair) for pair in options])
+    yield from _titled(scope, "standard_series", _standard_series(scope))
+    yield from _titled(scope, "reference_prices", [_future(scope, pair) for pair in futures])
+    unchanged = [pair for pair in pairs if pair[0].code not in changed]
+    yield from _titled(scope, "unchanged", _on_package(scope, unchanged))
+
+
+def settlement_values(scope: Scope) -> Iterator[Block]:
+    closed = [pair for pair in scope.pairs if pair[2].closed]
+    if closed:
+        yield Paragraph(scope.say("close_out.values"))
+        rows = [
+            _identity(scope, product, old)
+            | {"lot": old.lot, "volatility": old.volatility_percent, "fair_value": new.fair_value}
+            for product, old, new in closed
+        ]
+        yield from _per_series(scope, closed, rows)
+
+
+def unadjusted(scope: Scope) -> Iterator[Block]:
+    left: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for product, old, new in scope.pairs:
+        if new.reason:
+            lapses = new.reason == "no_open_interest" and runs_off(scope.request, product)
+            left[product.code, "no_successor" if lapses else new.reason].append(old.id)
+    rows: list[Row] = [
+        {
+            "product": code,
+            "series_count": len(ids),
+            "series": ", ".join(ids) if len(ids) <= _MOST_IDS_NAMED else None,
+            "why": scope.say(f"reason.{reason}"),
+        }
+        for (code, reason), ids in left.items()
+    ]
+    yield table(scope.wording, rows) if rows else Paragraph(scope.say("reason.all_adjusted"))
+
+
+def _titled(scope: Scope, heading: str, rows: list[Row]) -> Iterator[Block]:
+    if rows:
+        yield Heading(scope.say(f"heading.{heading}"))
+        yield table(scope.wording, rows)
+
+
+def _per_series(scope: Scope, pairs: list[Pair], rows: list[dict[str, object]]) -> Iterator[Block]:
+    held = [row for (_, old, _), row in zip(pairs, rows, strict=True) if old.may_be_held]
+    if 0 < len(held) <= MOST_ROWS < len(rows):
+        yield Paragraph(scope.say("table.held_only"))
+        rows = held
+    yield table(scope.wording, rows)
+
+
+def _strike(scope: Scope, product: Product, strike: Decimal | None) -> Decimal | None:
+    return strike and padded(strike, product.decimals_of_strikes(scope.rulebook))
+
+
+def _settlement_price(scope: Scope, product: Product, series: Series) -> Decimal | None:
+    decimals = 2 if product.kind == "option" else product.decimals_of_prices(scope.rulebook)
+    return None if series.settlement_price is None else padded(series.settlement_price, decimals)
+
+
+def _by_strike(scope: Scope, pairs: list[Pair]) -> list[Pair]:
+    order = codes(scope.request.products)
+    return sorted(
+        pairs, key=lambda p: (order.index(p[0].code), p[1].strike or 0, p[1].version or 0)
+    )
+
+
+def _identity(scope: Scope, product: Product, series: Series) -> dict[str, object]:
+    return {
+        "product": product.code,
+        "series": series.id,
+        "expiry": series.expiry,
+        "put_call": series.put_call and scope.say(f"name.{series.put_call}"),
+        "strike": _strike(scope, product, series.strike),
+    }
+
+
+def _lots(pair: Pair) -> dict[str, object]:
+    _, old, new = pair
+    return {
+        "old_lot": old.lot,
+        "new_lot": new.lot,
+        "position_factor": new.position_factor,
+        "o_class_lot": new.o_class_lot,
+    }
+
+
+def _strikes(scope: Scope, options: list[Pair]) -> list[Row]:
+    versioned = scope.rulebook.raises_version
+    return [
+        {
+            "product": product.code,
+            "old_strike": _strike(scope, product, old.strike),
+            "new_strike": _strike(scope, product, new.strike),
+            "old_version": old.version if versioned else None,
+            "new_version": new.version if versioned else None,
+            **_lots((product, old, new)),
+        }
+        for product, old, new in _by_strike(scope, options)
+    ]
+
+
+def _delivery(scope: Scope, options: list[Pair]) -> list[Row]:
+    return [
+        {
+            "product": product.code,
+            "new_lot": new.lot,
+            "delivered": int(new.lot),
+            "fraction": new.lot % 1,
+        }
+        for product, _, new in options
+        if scope.step.contracts[product.code].is_delivered
+    ]
+
+
+def _equalisation(scope: Scope, pair: Pair) -> dict[str, object]:
+    product, old, new = pair
+    row = _identity(scope, product, old)
+    return row | {
+        "old_strike": row["strike"],
+        "strike": None,
+        "new_strike": _strike(scope, product, new.strike),
+        "settlement_price": _settlement_price(scope, product, old),
+        "equalisation": new.equalisation,
+    }
+
+
+def _standard_series(scope: Scope) -> list[Row]:
+    wording, result = scope.wording, scope.step.result
+    return [
+        {
+            "product": outcome.code,
+            "expiries": ", ".join(map(wording.short_day, listed.expiries)),
+            "strikes": " · ".join(map(wording.number, listed.strikes)),
+            "version": 0,
+            "lot": listed.lot,
+        }
+        for outcome in (result.products if result else ())
+        if (listed := outcome.standard_series)
+    ]
+
+
+def _future(scope: Scope, pair: Pair) -> Row:
+    product, old, new = pair
+    return {
+        "product": product.code,
+        "expiry": old.expiry,
+        **_lots(pair),
+        "settlement_price": _settlement_price(scope, product, old),
+        "reference_price": new.reference_price,
+        "old_dividends": old.dividends_paid,
+        "new_dividends": new.dividends_paid,
+        "note": scope.say("table.suspended") if new.suspended else None,
+    }
+
+
+def _on_package(scope: Scope, pairs: list[Pair]) -> list[Row]:
+    return [
+        {
+            "product": product.code,
+            "expiry": old.expiry,
+            "strike": _strike(scope, product, old.strike),
+            "lot": old.lot,
+        }
+        for product, old, _ in pairs
+    ]

@@ -1,0 +1,154 @@
+"""The order of a notice: key facts, then numbered sections."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from caops.documents.blocks import Block, Document, Paragraph, Point, Points, Section
+from caops.documents.brief import Brief
+from caops.documents.composing import changes, figures
+from caops.documents.composing.close_out_rules import close_out_rules
+from caops.documents.composing.facts import key_facts, summary
+from caops.documents.composing.package_rules import component_rules, package_rules
+from caops.documents.composing.ratio_rules import ratio_rules
+from caops.documents.composing.scope import Scope
+from caops.documents.composing.tables import table
+from caops.documents.composing.terms import terms_in_words
+from caops.documents.wording import Wording
+from caops.engine.methods import FairValue, Package, Ratio
+
+
+def compose(brief: Brief) -> Document:
+    wording, issuer = Wording(brief.language), brief.issuer
+    scopes = [Scope(wording, issuer, step) for step in brief.steps]
+    first = scopes[0]
+    subtitle = wording.event_name(first.request.event)
+    if brief.step_count > 1 and first.step.result:
+        subtitle += ", " + wording(
+            "name.step_of", position=first.step.position, count=brief.step_count
+        )
+    sections = [Section(heading, list(blocks)) for heading, blocks in _sections(brief, scopes)]
+    return Document(
+        language=brief.language,
+        labels={
+            k.removeprefix("label."): v for k, v in wording.texts.items() if k.startswith("label.")
+        },
+        exchange=issuer.exchange,
+        market=wording("name.market", name=issuer.market),
+        kind=wording(f"kind.{brief.kind}"),
+        title=first.step.company.name,
+        subtitle=subtitle,
+        is_specimen=issuer.is_specimen,
+        place=issuer.place,
+        facts=list(key_facts(brief, scopes)),
+        sections=[section for section in sections if section.blocks],
+        contacts=[[part.strip() for part in line.split("|")] for line in _lines(issuer.contacts)],
+        signatories=_lines(issuer.signatories),
+        footer=_lines(issuer.footer),
+    )
+
+
+def in_words(brief: Brief) -> list[tuple[str, str]]:
+    """Each step's terms and its method, for a screen to say back."""
+    scopes = [Scope(Wording(brief.language), brief.issuer, step) for step in brief.steps]
+    return [(terms_in_words(scope, scope.request.event), scope.method_name) for scope in scopes]
+
+
+def _sections(brief: Brief, scopes: list[Scope]) -> Iterator[tuple[str, Iterable[Block]]]:
+    first, say = scopes[0], scopes[0].say
+    result = first.step.result
+    yield say("heading.summary"), summary(brief, scopes)
+    if brief.kind != "withdrawal":
+        yield say("heading.amendments"), changes.amendments(brief, scopes)
+        if brief.replaced and result:
+            yield say("heading.differences"), changes.differences(first, brief.replaced, result)
+        yield say("heading.background"), _paragraphs(brief.background)
+        yield say("heading.conditions"), _conditions(brief, first)
+        yield say("heading.contracts"), [_contracts(first)]
+        for scope in scopes:
+            heading = scope.method_name
+            if brief.step_count > 1:
+                heading = say("heading.of_step", position=scope.step.position, heading=heading)
+            yield heading, _method(scope)
+    if result and first.adjusted:
+        if isinstance(first.method, FairValue):
+            yield say("heading.values"), figures.settlement_values(first)
+        else:
+            yield say("heading.figures"), figures.new_terms(first)
+    if result:
+        yield say("heading.unadjusted"), figures.unadjusted(first)
+    yield say("heading.remarks"), _paragraphs(brief.remarks)
+    yield say("heading.rules"), [Paragraph(" ".join(_rules(first)))]
+
+
+def _method(scope: Scope) -> Iterator[Block]:
+    method = scope.method
+    if isinstance(method, Ratio):
+        yield from ratio_rules(scope, method)
+    elif isinstance(method, Package):
+        yield from package_rules(scope)
+    elif isinstance(method, FairValue):
+        yield from close_out_rules(scope, method)
+    yield from component_rules(scope)
+
+    result = scope.step.result
+    renamed = result.products if result else scope.request.products
+    for product in renamed:
+        if product.new_code:
+            yield Paragraph(
+                scope.say("rule.new_code", code=product.code, new_code=product.new_code)
+            )
+
+
+def _conditions(brief: Brief, scope: Scope) -> Iterator[Block]:
+    if not brief.conditions:
+        return
+    all_met = all(met for _, met in brief.conditions)
+    yield Paragraph(scope.say("conditions.all_met" if all_met else "conditions.open"))
+    yield Points(
+        [
+            Point(scope.say(f"conditions.{'met' if met else 'pending'}"), text)
+            for text, met in brief.conditions
+        ]
+    )
+
+
+def _contracts(scope: Scope) -> Block:
+    """Products that differ only in their code share a row."""
+    groups: dict[tuple[object, ...], list[str]] = {}
+    for product in scope.request.products:
+        contract = scope.step.contracts[product.code]
+        kind = scope.say(f"contract.{'flexible_' if product.flexible else ''}{product.kind}")
+        settlement = scope.say("contract.delivered" if contract.is_delivered else "contract.cash")
+        key = (contract.name or kind, contract.number or None, settlement, product.standard_lot)
+        groups.setdefault(key, []).append(product.code)
+    columns = ("product", "contract", "contract_number", "settlement", "standard_lot")
+    rows = [
+        dict(zip(columns, (", ".join(codes), *key), strict=True)) for key, codes in groups.items()
+    ]
+    return table(scope.wording, rows)
+
+
+def _rules(scope: Scope) -> Iterator[str]:
+    issuer = scope.issuer
+    kinds = dict.fromkeys(product.kind for product in scope.request.products)
+    clauses = [
+        scope.say(f"rules.clause.{kind}", clause=issuer.clauses[kind])
+        for kind in kinds
+        if issuer.clauses.get(kind)
+    ]
+    if issuer.policy:
+        key = "rules.clauses" if clauses else "rules.policy"
+        yield scope.say(key, policy=issuer.policy, clauses=clauses)
+    if issuer.policy_url:
+        yield scope.say("rules.address", url=issuer.policy_url)
+    yield scope.say("rules.duty")
+
+
+def _paragraphs(text: str) -> list[Block]:
+    return [
+        Paragraph(" ".join(part.split())) for part in re.split(r"\n\s*\n", text) if part.strip()
+    ]
+
+
+def _lines(text: str) -> list[str]:
+    return [line.strip() for line in text.splitlines() if line.strip()]

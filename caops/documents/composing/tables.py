@@ -1,0 +1,42 @@
+"""Makes a table from rows of plain values."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from caops.documents.blocks import Cell, Column, Paragraph, Table
+from caops.documents.wording import Wording
+
+Row = Mapping[str, object]
+
+# Laying out a PDF takes seconds for each thousand rows, and nobody reads that many on paper.
+MOST_ROWS = 400
+
+
+def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
+    """Equal rows are printed once and empty columns not at all. Keys name the columns."""
+    distinct = list({tuple(row.items()): row for row in rows}.values())
+    if len(distinct) > MOST_ROWS:
+        return Paragraph(wording("table.see_file", limit=MOST_ROWS))
+    names = [name for name in distinct[0] if any(row[name] is not None for row in distinct)]
+    columns = [_column(wording, name, [row[name] for row in distinct]) for name in names]
+    cells = zip(*(cells for _, cells in columns), strict=True)
+    return Table([column for column, _ in columns], [list(row) for row in cells])
+
+
+def _column(wording: Wording, name: str, values: list[object]) -> tuple[Column, list[Cell]]:
+    is_figure = any(isinstance(value, Decimal | int) for value in values)
+    texts = [_text(wording, value) for value in values]
+    pads: list[str | None] = [None] * len(texts)
+    if is_figure:
+        tails = ["".join(text.partition(wording.point)[1:]) for text in texts]
+        longest = max(map(len, tails))
+        full = wording.point.ljust(longest, "0") if longest else ""
+        pads = [full[len(tail) :] for tail in tails]
+    return Column(wording(f"table.{name}"), is_figure), list(zip(texts, pads, strict=True))
+
+
+def _text(wording: Wording, value: object) -> str:
+    if isinstance(value, date):
+        return wording.short_day(value)
+    return "–" if value is None else wording.format_field(value, "")

@@ -1,0 +1,56 @@
+"""The CSV files that go with a notice. Members load them, so add columns only at the end."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from caops.documents.brief import OptionVolatility
+from caops.engine.request import Request
+from caops.engine.result import Result, SeriesResult
+from caops.engine.rounding import digits
+
+ADJUSTMENT_COLUMNS = (
+    *("effective_date", "currency", "ratio", "product", "new_product", "series_id", "expiry"),
+    *("put_call", "outcome", "old_strike", "new_strike", "old_version", "new_version", "old_lot"),
+    *("new_lot", "position_factor", "o_class", "o_class_lot", "settlement_price"),
+    *("reference_price", "equalisation", "old_dividends_paid", "new_dividends_paid", "fair_value"),
+)
+VOLATILITY_COLUMNS = ("product", "series_id", "expiry", "put_call", "strike", "volatility_percent")
+
+
+def adjustments_csv(request: Request, result: Result) -> str:
+    results = {series.id: series for series in result.series}
+    rows = [
+        (
+            *(request.effective_date, request.currency, result.ratio, product.code),
+            *(outcome.new_code or product.code, old.id, old.expiry, old.put_call, outcome_of(new)),
+            *(old.strike, new.strike, old.version, new.version, old.lot, new.lot),
+            *(new.position_factor, new.o_class_lot and outcome.o_class_code, new.o_class_lot),
+            *(old.settlement_price, new.reference_price, new.equalisation),
+            *(old.dividends_paid, new.dividends_paid, new.fair_value),
+        )
+        for product, outcome in zip(request.products, result.products, strict=True)
+        for old in product.series
+        for new in [results[old.id]]
+    ]
+    return _csv(ADJUSTMENT_COLUMNS, rows)
+
+
+def volatilities_csv(options: Iterable[OptionVolatility]) -> str:
+    rows = [(o.product, o.series_id, o.expiry, o.put_call, o.strike, o.percent) for o in options]
+    return _csv(VOLATILITY_COLUMNS, rows)
+
+
+def outcome_of(series: SeriesResult) -> str:
+    if series.closed:
+        return "closed"
+    return series.reason or ("suspended" if series.suspended else "adjusted")
+
+
+def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    output = io.StringIO()
+    writer = csv.writer(output)
+    writer.writerow(columns)
+    writer.writerows([digits(v) if isinstance(v, Decimal) else v for v in row] for row in rows)
+    return output.getvalue()

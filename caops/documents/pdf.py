@@ -1,0 +1,44 @@
+"""Turns a notice's page into a PDF, with its data files inside."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from weasyprint import CSS, HTML, Attachment
+from weasyprint.text.fonts import FontConfiguration
+from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+# Not a real place: a name under which relative addresses resolve, and only `OwnAssets` answers.
+_STATIC = "file:///caops-assets/"
+
+
+class OwnAssets(URLFetcher):  # type: ignore[misc]
+    """Serves our style sheets and fonts and nothing else. A missing one stops the rendering."""
+
+    def __init__(self) -> None:
+        super().__init__(fail_on_errors=True)
+
+    def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+        assets: dict[str, Path] = {f"fonts/{f.name}": f for f in settings.FONT_DIR.glob("*.ttf")}
+        assets |= {f.name: f for f in (settings.BASE_DIR / "static").glob("*.css")}
+        path = assets.get(url.removeprefix(_STATIC)) if url.startswith(_STATIC) else None
+        if path is None:
+            raise ValueError(f"{url} is not one of the desk's own assets")
+        content_type = "text/css" if path.suffix == ".css" else "font/ttf"
+        return URLFetcherResponse(url, path.read_bytes(), {"Content-Type": content_type})
+
+
+def render_pdf(page: str, attachments: Mapping[str, str]) -> bytes:
+    fetcher, fonts = OwnAssets(), FontConfiguration()
+    sheets = [
+        CSS(url=_STATIC + name, url_fetcher=fetcher, font_config=fonts)
+        for name in ("fonts.css", "paper.css")
+    ]
+    files = [
+        Attachment(string=text.encode(), name=name, relationship="Data")
+        for name, text in attachments.items()
+    ]
+    html = HTML(string=page, base_url=_STATIC, url_fetcher=fetcher)
+    pdf: bytes = html.write_pdf(stylesheets=sheets, font_config=fonts, attachments=files)
+    return pdf

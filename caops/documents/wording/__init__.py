@@ -1,0 +1,95 @@
+"""The standard wording, one TOML file a language, and that language's numbers and dates.
+
+In a text, `{count:share|shares}` prints the number and the word that fits it, and `{codes}` a list.
+"""
+
+import tomllib
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+from string import Formatter
+from typing import Any
+
+from babel import Locale
+from babel.dates import format_date
+from babel.lists import format_list
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from caops.engine.events import Event
+from caops.engine.rounding import digits
+
+# "1.000" is a thousand to one member and one to another, so short numbers are not grouped.
+_SHORTEST_GROUPED = 5
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    def flatten(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
+        for key, value in table.items():
+            if isinstance(value, dict):
+                yield from flatten(value, f"{prefix}{key}.")
+            else:
+                yield prefix + key, value
+
+    source = files(__package__).joinpath(f"{language}.toml").read_text(encoding="utf-8")
+    return dict(flatten(tomllib.loads(source), ""))
+
+
+class Wording(Formatter):
+    def __init__(self, language: str) -> None:
+        self.texts = catalogue(language)
+        self.locale = Locale.parse(self.texts["locale"])
+        self.point = get_decimal_symbol(self.locale)
+        self._group = get_group_symbol(self.locale)
+
+    def __call__(self, key: str, /, **values: object) -> str:
+        return self.vformat(self.texts[key], (), values)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.texts
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        if "|" in format_spec:
+            one, many = format_spec.split("|")
+            return f"{self.format_field(value, '')} {one if value == 1 else many}"
+        if isinstance(value, Decimal):
+            return self.number(value)
+        if isinstance(value, date):
+            return self.day(value)
+        if isinstance(value, list):
+            return self.listing(value)
+        return str(value)
+
+    def number(self, value: Decimal) -> str:
+        """Every digit as it is. Babel's own formatting would round to the Decimal context."""
+        whole, point, decimals = digits(value.copy_abs()).partition(".")
+        if len(whole) >= _SHORTEST_GROUPED:
+            whole = f"{int(whole):,}".replace(",", self._group)
+        return f"{'-' if value < 0 else ''}{whole}{point and self.point}{decimals}"
+
+    def money(self, value: Decimal, currency: str) -> str:
+        return f"{currency}{_NO_BREAK}{self.price(value, currency)}"
+
+    def price(self, value: Decimal, currency: str) -> str:
+        return self.number(padded(value, 0 if currency == "GBX" else 2))
+
+    def day(self, value: date) -> str:
+        return format_date(value, "long", self.locale)
+
+    def short_day(self, value: date) -> str:
+        return format_date(value, self.texts["short_day"], self.locale)
+
+    def listing(self, items: Sequence[str]) -> str:
+        return format_list(items, locale=self.locale)
+
+    def event_name(self, event: Event) -> str:
+        return self(f"event.{event.type}.name")
+
+
+def padded(value: Decimal, decimals: int) -> Decimal:
+    """With zeros added up to so many decimals. It never rounds."""
+    whole, _, given = digits(value).partition(".")
+    return Decimal(f"{whole}.{given.ljust(decimals, '0')}")
