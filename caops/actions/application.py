@@ -1,0 +1,140 @@
+"""Gives series, products and shares their new terms. Only publication calls this."""
+
+from copy import copy
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from caops.actions.models import Calculation, Step
+from caops.actions.plan import Plan, eve_of
+from caops.actions.requests import live_terms
+from caops.audit.hashing import plain
+from caops.audit.log import record
+from caops.engine.methods import Method, Ratio
+from caops.engine.result import ProductResult, SeriesResult
+from caops.refdata.history import restore, share_by_isin
+from caops.refdata.models import Adjustment, Change, Product, Series, Share, Terms
+from caops.refdata.models.contracts import Status
+
+
+def apply_calculation(calculation: Calculation, *, notice_number: str, notice_slug: str) -> None:
+    step = calculation.step
+    if step.adjustment:
+        _take_back(step.adjustment)
+    plan = Plan.of(step.action_id)
+    step = plan.step(step.pk)
+    old_terms = {terms.series.identifier: terms for terms in live_terms(plan, step)}
+    adjustment = Adjustment.objects.create(
+        effective_date=eve_of(step) + timedelta(days=1),
+        notice_number=notice_number,
+        notice_slug=notice_slug,
+    )
+    request, result = calculation.request, calculation.result
+
+    rows: list[Terms] = []
+    o_classes: dict[int, Product] = {}
+    for affected, outcome in zip(plan.included, result.products, strict=True):
+        product = affected.product
+        _change(adjustment, product, _product_values(step, request.method, outcome))
+        if outcome.o_class_code:
+            o_classes[product.pk] = _list(adjustment, product, outcome.o_class_code)
+        if successor := outcome.successor:
+            _list(adjustment, product, successor.code, successor.standard_lot)
+    for new in result.series:
+        if new.adjusted:
+            rows += _new_terms(adjustment, old_terms[new.id], new, o_classes)
+    Terms.objects.bulk_create(rows)
+
+    identity = {"name": request.event.new_name, "isin": request.event.new_isin}
+    _change(adjustment, plan.action.share, {name: new for name, new in identity.items() if new})
+    step.adjustment, step.correction_reason, step.obstacle = adjustment, {}, ""
+    step.save(update_fields=["adjustment", "correction_reason", "obstacle"])
+    summary = {"series": len(rows), "from": adjustment.effective_date, "notice": notice_number}
+    record(None, f"applied {step}", plan.action, after=summary)
+
+
+def _take_back(adjustment: Adjustment) -> None:
+    """Goes back to the stored earlier values. Undoing by the inverse ratio would drift."""
+    for change in adjustment.changes.order_by("-id"):
+        if listed := change.share or change.product:
+            restore(listed, change.before)
+            listed.save()
+    adjustment.product_set.update(status=Status.CLOSED)
+    adjustment.is_replaced = True
+    adjustment.save()
+
+
+def _product_values(step: Step, method: Method, outcome: ProductResult) -> dict[str, Any]:
+    values: dict[str, Any] = {"code": outcome.new_code} if outcome.new_code else {}
+    if not outcome.adjusted:
+        return values
+    if outcome.runs_off or outcome.closed:
+        values["status"] = Status.CLOSED if outcome.closed else Status.RUNNING_OFF
+    if step.contract_name or outcome.package == []:
+        values["contract_name"] = step.contract_name
+    if outcome.package is not None:
+        package = [[_share(each.share).pk, each.quantity] for each in outcome.package]
+        values |= {"package": plain(package), "package_cash": outcome.package_cash}
+        if package:
+            values["share_id"] = package[0][0]
+    elif isinstance(method, Ratio) and method.bidder:
+        values["share_id"] = _share(method.bidder).pk
+    return values
+
+
+def _share(isin: str) -> Share:
+    if share := share_by_isin(isin):
+        return share
+    raise Share.DoesNotExist(f"No share has the ISIN {isin}.")
+
+
+def _change(adjustment: Adjustment, listed: Share | Product, values: dict[str, Any]) -> None:
+    before = {name: getattr(listed, name) for name in values}
+    if before == values:
+        return
+    restore(listed, values)
+    listed.save()
+    subject = {"share" if isinstance(listed, Share) else "product": listed}
+    Change.objects.create(
+        adjustment=adjustment, before=plain(before), after=plain(values), **subject
+    )
+    record(None, f"applied notice {adjustment}", listed, before=before, after=values)
+
+
+def _list(adjustment: Adjustment, like: Product, code: str, lot: Decimal | None = None) -> Product:
+    """A successor or an O-class. A correction takes up again the one that it first listed."""
+    earlier = like.market.products.filter(code=code, listed_by__is_replaced=True).first()
+    product = copy(like)
+    product.pk = earlier.pk if earlier else None
+    product.code, product.standard_lot = code, lot or like.standard_lot
+    product.status, product.listed_by = Status.TRADING, adjustment
+    product.save()
+    record(None, f"listed the product under notice {adjustment}", product)
+    return product
+
+
+def _new_terms(
+    adjustment: Adjustment, old: Terms, new: SeriesResult, o_classes: dict[int, Product]
+) -> list[Terms]:
+    status = Status.CLOSED if new.closed else Status.SUSPENDED if new.suspended else old.status
+    terms = Terms(
+        series=old.series,
+        effective_from=adjustment.effective_date,
+        strike=new.strike,
+        lot=new.lot,
+        version=old.version if new.version is None else new.version,
+        status=status,
+        adjustment=adjustment,
+    )
+    if not new.o_class_lot:
+        return [terms]
+    series, o_class = old.series, o_classes[old.series.product_id]
+    rest = copy(terms)
+    rest.lot = new.o_class_lot
+    rest.series, _ = Series.objects.get_or_create(
+        market_id=series.market_id,
+        product=o_class,
+        identifier=f"{series.identifier}-{o_class.code}",
+        defaults={"expiry": series.expiry, "put_call": series.put_call, "is_lepo": series.is_lepo},
+    )
+    return [terms, rest]

@@ -1,0 +1,94 @@
+"""Gathers a step's inputs and runs the engine on them."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from caops.actions.models import Calculation, Step
+from caops.actions.plan import Plan
+from caops.actions.prices import Need, as_prices, price_needs
+from caops.actions.requests import live_terms, outline, request_data
+from caops.audit.hashing import canonical, plain, sha256
+from caops.audit.log import record, write
+from caops.engine.adjustment import calculate
+from caops.engine.parsing import read_request
+from caops.engine.result import Result
+from caops.refdata.models import Close, DeskEdition, ExchangeRate, Settlement
+from caops.refdata.prices import settlements_on
+
+
+@dataclass(frozen=True)
+class Inputs:
+    request_json: str
+    origins: list[dict[str, Any]]
+    price_givers: list[int]
+
+    @property
+    def fingerprint(self) -> str:
+        return sha256(canonical([self.request_json, self.origins, self.price_givers]))
+
+
+def gather_inputs(plan: Plan, step: Step) -> Inputs:
+    """What the step would be calculated from now. Its effective date must be known."""
+    day = plan.settlement_day(step)
+    if day is None:
+        raise ValueError("A step without an effective date has no inputs.")
+    products = [each.product for each in plan.included]
+    needs = price_needs(plan, step, outline(plan, step))
+    found = [(need, need.found) for need in needs if need.found]
+
+    data = request_data(plan, step, live_terms(plan, step), settlements_on(day, products))
+    data["prices"] = as_prices({need.name: need.quote(price) for need, price in found})
+    data["previous_prices"] = as_prices({n.name: n.quote(n.previous) for n in needs if n.previous})
+    data["products"] = data.pop("products")  # last, as they are long
+
+    # A newer row takes over what it leaves blank, so the authors of replaced rows count too.
+    settlements = Settlement.objects.filter(day=day, series__product__in=products)
+    givers: set[int | None] = {*settlements.values_list("entered_by", flat=True).distinct()}
+    givers |= {price.entered_by_id for _, price in found}
+    return Inputs(
+        request_json=json.dumps(plain(data), ensure_ascii=False),
+        origins=plain([_origin(need, price) for need, price in found]),
+        price_givers=sorted(giver for giver in givers if giver),
+    )
+
+
+def calculate_step(plan: Plan, step: Step) -> Calculation:
+    """The calculation for the present inputs, made once. Raises the engine's Refusal."""
+    inputs = gather_inputs(plan, step)
+    known = step.calculations.filter(fingerprint=inputs.fingerprint).first()
+    return known or _store(step, inputs, calculate(read_request(inputs.request_json)))
+
+
+@write
+def _store(step: Step, inputs: Inputs, result: Result) -> Calculation:
+    calculation, created = Calculation.objects.get_or_create(
+        step=step,
+        fingerprint=inputs.fingerprint,
+        defaults={
+            "request_json": inputs.request_json,
+            "result_json": result.as_json(),
+            "origins": inputs.origins,
+            "price_givers": inputs.price_givers,
+        },
+    )
+    if created:
+        DeskEdition.objects.filter(name=result.rulebook, is_used=False).update(is_used=True)
+        summary = {
+            "calculation": calculation.pk,
+            "ratio": result.ratio,
+            "series": len(result.series),
+        }
+        record(None, f"calculated {step}", step.action, after=summary)
+    return calculation
+
+
+def _origin(need: Need, price: Close | ExchangeRate) -> dict[str, Any]:
+    return {
+        "name": need.name,
+        "day": need.day,
+        "price": price.price,
+        "source": price.source,
+        "entered_by": price.entered_by_id,
+        "recorded_at": price.recorded_at,
+    }

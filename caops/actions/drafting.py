@@ -1,0 +1,149 @@
+"""Operators' changes to an action. Whoever makes one can no longer approve its notices."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from caops import clock
+from caops.accounts.models import Role, User
+from caops.actions.models import Action, AffectedProduct, Condition, Step
+from caops.actions.plan import Plan
+from caops.actions.validation import check_plan
+from caops.audit.hashing import plain
+from caops.audit.log import record, values_of, write
+from caops.documents.wording import Wording
+
+# An implied volatility rests on these terms.
+_VOLATILITY_BASIS = ("type", "valuation", "announced_on", "rates", "dividends")
+
+
+class EditConflict(ValidationError):
+    """Somebody else saved the action after this form was opened."""
+
+
+@write
+def save_plan(*, operator: User, plan: Plan) -> Action:
+    """Creates or changes an action. `plan.action.revision` is the one that the operator saw."""
+    operator.require(Role.OPERATOR)
+    action = plan.action
+    stored = Plan.of(action.pk) if action.pk else None
+    if stored:
+        require_open(stored.action)
+        if stored.action.revision != action.revision:
+            raise EditConflict("Somebody else has changed this action since you opened it.")
+        _carry_over(stored, plan)
+    check_plan(plan)
+    before, after = _summary(stored) if stored else {}, _summary(plan)
+    if before == after:
+        return action
+
+    first = plan.steps[0]
+    action.title = f"{plan.share_before(first)}: {Wording('en').event_name(first.event).lower()}"
+    action.save(update_fields=["title", "reference", "background", "remarks"] if stored else None)
+    action.steps.filter(position__gt=len(plan.steps)).delete()
+    action.products.all().delete()
+    action.conditions.all().delete()
+    for part in (*plan.products, *plan.conditions):
+        part.pk = None
+    rows: list[Step | AffectedProduct | Condition] = [*plan.steps, *plan.products, *plan.conditions]
+    for row in rows:
+        row.action = action
+        row.full_clean(validate_unique=False)
+        row.save()
+    if stored:
+        _drop_outdated_volatilities(stored, plan)
+    note_edit(
+        operator, action, "edited the action" if stored else "drafted the action", before, after
+    )
+    return action
+
+
+@write
+def confirm_condition(*, operator: User, condition: Condition, evidence: str) -> None:
+    operator.require(Role.OPERATOR)
+    require_open(Action.objects.get(pk=condition.action_id))
+    if not evidence.strip():
+        raise ValidationError({"evidence": "Say what shows that the condition is met."})
+    unmet = Condition.objects.filter(pk=condition.pk, met_at=None)
+    if unmet.update(met_at=clock.now(), met_by=operator, evidence=evidence):
+        after = {"condition": str(condition), "evidence": evidence}
+        note_edit(operator, condition.action, "confirmed a condition", after=after)
+
+
+@write
+def reopen_condition(*, operator: User, condition: Condition) -> None:
+    operator.require(Role.OPERATOR)
+    require_open(Action.objects.get(pk=condition.action_id))
+    met = Condition.objects.filter(pk=condition.pk).exclude(met_at=None)
+    if met.update(met_at=None, met_by=None, evidence=""):
+        before = {"condition": str(condition), "evidence": condition.evidence}
+        note_edit(operator, condition.action, "reopened a condition", before)
+
+
+@write
+def discard_draft(*, operator: User, action: Action) -> None:
+    operator.require(Role.OPERATOR)
+    drafts = Action.objects.filter(pk=action.pk, state=Action.State.DRAFT)
+    if not drafts.update(state=Action.State.DISCARDED):
+        raise ValidationError("Only a draft can be discarded. An announced action is withdrawn.")
+    note_edit(operator, action, "discarded the draft")
+
+
+def note_edit(
+    operator: User,
+    action: Action,
+    verb: str,
+    before: Mapping[str, Any] | None = None,
+    after: Mapping[str, Any] | None = None,
+) -> None:
+    action.refresh_from_db(fields=["revision"])
+    action.revision += 1
+    action.save(update_fields=["revision"])
+    action.editors.add(operator)
+    record(operator, verb, action, before=before, after=after)
+
+
+def require_open(action: Action) -> None:
+    if not action.is_open:
+        raise ValidationError(f"This action is {action.state}, so it cannot be changed.")
+
+
+def _carry_over(stored: Plan, plan: Plan) -> None:
+    """Keeps what a form does not hold: a step's progress, and the conditions already met."""
+    for old, new in zip(stored.steps, plan.steps, strict=False):
+        new.pk, new.adjustment_id = old.pk, old.adjustment_id
+        new.correction_reason = old.correction_reason
+    for condition in plan.conditions:
+        for met in stored.conditions:
+            if met.text == condition.text:
+                condition.met_at, condition.met_by_id = met.met_at, met.met_by_id
+                condition.evidence = met.evidence
+
+
+def _drop_outdated_volatilities(stored: Plan, plan: Plan) -> None:
+    for old, new in zip(stored.steps, plan.steps, strict=False):
+        changed = any(old.terms.get(name) != new.terms.get(name) for name in _VOLATILITY_BASIS)
+        if changed and new.adjustment_id is None:
+            new.volatilities.filter(override=None).delete()
+            new.volatilities.update(implied=None, observations=[])
+
+
+def _summary(plan: Plan) -> dict[str, Any]:
+    """The plan as a flat record, so that the log shows just the parts that changed."""
+    action = plan.action
+    summary: dict[str, Any] = {
+        "reference": action.reference,
+        "background": action.background,
+        "remarks": action.remarks,
+        "conditions": [condition.text for condition in plan.conditions],
+    }
+    for step in plan.steps:
+        summary |= {f"{step} {name}": value for name, value in step.drafted.items()}
+    for each in plan.products:
+        choices = {k: v for k, v in values_of(each).items() if k not in ("action", "product")}
+        summary[f"product {each.product}"] = {
+            k: v for k, v in choices.items() if v not in ("", None)
+        }
+    result: dict[str, Any] = plain({name: value for name, value in summary.items() if value})
+    return result

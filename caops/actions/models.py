@@ -1,0 +1,205 @@
+"""An action and what belongs to it. Fields of operators' wording hold a text for each language."""
+
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+
+from caops import clock
+from caops.accounts.models import User
+from caops.engine.events import Event
+from caops.engine.parsing import parse_event, read_request
+from caops.engine.request import Request
+from caops.engine.result import Result
+from caops.refdata.fields import ExactField, validate_code, validate_not_negative, validate_positive
+from caops.refdata.models import Adjustment, Market, Product, Series, Share
+
+
+class Action(models.Model):
+    """One corporate action on one market."""
+
+    class State(models.TextChoices):
+        DRAFT = "draft"
+        ANNOUNCED = "announced"
+        COMPLETED = "completed"
+        WITHDRAWN = "withdrawn"
+        DISCARDED = "discarded"
+
+    OPEN = (State.DRAFT, State.ANNOUNCED)
+
+    market = models.ForeignKey(Market, models.PROTECT, related_name="actions")
+    share = models.ForeignKey(Share, models.PROTECT, related_name="actions")
+    title = models.CharField(max_length=200, blank=True)
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    revision = models.PositiveIntegerField(default=0)
+    editors = models.ManyToManyField(User, related_name="+")
+    reference = models.JSONField(default=dict, blank=True)
+    background = models.JSONField(default=dict, blank=True)
+    remarks = models.JSONField(default=dict, blank=True)
+    announced_terms = models.JSONField(default=dict, blank=True)
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in self.OPEN
+
+
+class Step(models.Model):
+    """One method on one effective date, which may still be unannounced."""
+
+    action = models.ForeignKey(Action, models.CASCADE, related_name="steps")
+    position = models.PositiveSmallIntegerField(default=1)
+    effective_date = models.DateField(null=True, blank=True, db_index=True)
+    terms = models.JSONField()  # a request's `event`
+    reason = models.JSONField(default=dict, blank=True)
+    contract_name = models.CharField(max_length=120, blank=True)
+    blocks_exercise = models.BooleanField(default=False)
+    adjustment = models.OneToOneField(Adjustment, models.PROTECT, null=True, blank=True)
+    correction_reason = models.JSONField(default=dict, blank=True)
+    obstacle = models.TextField(blank=True)  # why the worker's last try gave no notice
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["action", "position"], name="one_step_a_position")
+        ]
+
+    def __str__(self) -> str:
+        return f"step {self.position}"
+
+    @property
+    def event(self) -> Event:
+        return parse_event(self.terms)
+
+    @property
+    def drafted(self) -> dict[str, Any]:
+        """What an operator decides, as opposed to how far the step has come."""
+        names = ("effective_date", "terms", "reason", "contract_name", "blocks_exercise")
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def is_open(self) -> bool:
+        """Not yet applied, or being corrected."""
+        return self.adjustment_id is None or bool(self.correction_reason)
+
+
+class AffectedProduct(models.Model):
+    """A product in an action, with the operator's choices for it."""
+
+    class LotTreatment(models.TextChoices):
+        SINGLE = "single", "One adjusted lot"
+        O_CLASS = "o_class", "Standard lot and an O-class"
+        MULTIPLY = "multiply", "Multiplied positions"
+
+    action = models.ForeignKey(Action, models.CASCADE, related_name="products")
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+")
+    left_out_because = models.CharField(max_length=200, blank=True)
+    only_if_open_interest = models.BooleanField(null=True, blank=True)  # None: as the rulebook says
+    lot_treatment = models.CharField(
+        max_length=10, choices=LotTreatment, default=LotTreatment.SINGLE
+    )
+    o_class_code = models.CharField(
+        "O-class code", max_length=12, blank=True, validators=[validate_code]
+    )
+    new_code = models.CharField(max_length=12, blank=True, validators=[validate_code])
+    successor_code = models.CharField(max_length=12, blank=True, validators=[validate_code])
+    successor_lot = ExactField(
+        "successor's standard lot", null=True, blank=True, validators=[validate_positive]
+    )
+    dividends_paid = ExactField(null=True, blank=True, validators=[validate_not_negative])
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["action", "product"], name="a_product_once_an_action")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.product)
+
+
+class Condition(models.Model):
+    action = models.ForeignKey(Action, models.CASCADE, related_name="conditions")
+    text = models.JSONField()
+    met_at = models.DateTimeField(null=True, blank=True)
+    met_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    evidence = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return in_any_language(self.text)
+
+
+class Volatility(models.Model):
+    """The volatility, in percent, at which an option will be closed out."""
+
+    step = models.ForeignKey(Step, models.CASCADE, related_name="volatilities")
+    series = models.ForeignKey(Series, models.CASCADE, related_name="+")
+    observations = models.JSONField(default=list)  # [day, settlement price, implied percent]
+    implied = ExactField(null=True, blank=True)
+    override = ExactField(null=True, blank=True)
+    reason = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        verbose_name_plural = "volatilities"
+        constraints = [
+            models.UniqueConstraint(fields=["step", "series"], name="one_volatility_a_series"),
+            models.CheckConstraint(
+                condition=models.Q(override=None) | ~models.Q(reason=""),
+                name="an_override_has_a_reason",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.series)
+
+    @property
+    def percent(self) -> Decimal | None:
+        return self.implied if self.override is None else self.override
+
+    @property
+    def days_without(self) -> int:
+        """Days that gave no volatility, for want of a price or because it implies none."""
+        return sum(percent is None for _, _, percent in self.observations)
+
+
+class Calculation(models.Model):
+    """One run of the engine. The texts are kept as they were, byte for byte."""
+
+    frozen_when = "TRUE"
+
+    step = models.ForeignKey(Step, models.PROTECT, related_name="calculations")
+    fingerprint = models.CharField(
+        max_length=64
+    )  # of the request and of where its prices came from
+    request_json = models.TextField()
+    result_json = models.TextField()
+    origins = models.JSONField()  # of each close and rate
+    price_givers = models.JSONField()  # the ids of the users who typed or uploaded a price
+    created_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["step", "fingerprint"], name="calculated_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"calculation {self.pk}"
+
+    @cached_property
+    def request(self) -> Request:
+        return read_request(self.request_json)
+
+    @cached_property
+    def result(self) -> Result:
+        return Result.model_validate_json(self.result_json)
+
+
+def in_any_language(texts: dict[str, str]) -> str:
+    """For staff screens, which are in English."""
+    return texts.get("en") or next(iter(texts.values()), "")

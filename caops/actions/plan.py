@@ -1,0 +1,87 @@
+"""An action with all its parts, stored or still in a form."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Self
+
+from caops.actions.models import Action, AffectedProduct, Condition, Step
+from caops.engine.events.spin_offs import SpinOff
+from caops.refdata.calendars import Calendar, calendar_of
+from caops.refdata.history import as_of, share_by_isin
+from caops.refdata.models import Market, Product, Share
+from caops.refdata.models.contracts import Status
+
+
+@dataclass
+class Plan:
+    """Whatever reads a plan works on an unsaved one too, so a form can show its notice."""
+
+    action: Action
+    steps: list[Step]
+    products: list[AffectedProduct]
+    conditions: list[Condition]
+
+    @classmethod
+    def of(cls, action_id: int) -> Self:
+        action = Action.objects.select_related("market", "share").get(pk=action_id)
+        return cls(
+            action,
+            list(action.steps.all()),
+            list(action.products.select_related("product")),
+            list(action.conditions.all()),
+        )
+
+    @property
+    def included(self) -> list[AffectedProduct]:
+        return [each for each in self.products if not each.left_out_because]
+
+    @property
+    def open_step(self) -> Step | None:
+        return next((step for step in self.steps if step.is_open), None)
+
+    def step(self, step_id: int | None) -> Step:
+        return next(step for step in self.steps if step.pk == step_id)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return calendar_of(self.action.share.home_market)
+
+    def last_cum_day(self, step: Step) -> date | None:
+        return self.calendar.before(step.effective_date) if step.effective_date else None
+
+    def settlement_day(self, step: Step) -> date | None:
+        """The contracts' own market may be closed on the share's last cum day."""
+        day = self.last_cum_day(step)
+        return calendar_of(self.action.market.calendar).on_or_before(day) if day else None
+
+    def share_before(self, step: Step) -> Share:
+        return as_of(eve_of(step), [self.action.share])[0]
+
+    def products_before(self, step: Step) -> list[Product]:
+        return as_of(eve_of(step), [each.product for each in self.included])
+
+
+def eve_of(step: Step) -> date:
+    """The last day of the old terms. Reading as of it is what keeps a step from applying twice."""
+    return step.effective_date - timedelta(days=1) if step.effective_date else date.max
+
+
+def other_shares(step: Step) -> dict[str, Share | None]:
+    """The bidder or the spun-off companies, under the ISINs that the terms give."""
+    event = step.event
+    isins = [each.share for each in event.components] if isinstance(event, SpinOff) else []
+    if "bidder" in step.terms:
+        isins.append(step.terms["bidder"])
+    return {isin: share_by_isin(isin) for isin in isins}
+
+
+def products_on(market: Market, share: Share) -> list[Product]:
+    """The live products that an event on this share touches, through a package too."""
+    live = market.products.exclude(status=Status.CLOSED)
+    direct = live.filter(share=share)
+    packaged = live.exclude(share=share).exclude(package=[])
+    found = [*direct, *(each for each in packaged if share.pk in dict(each.package))]
+    return sorted(
+        found, key=lambda product: (Product.Kind.values.index(product.kind), product.code)
+    )

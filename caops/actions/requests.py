@@ -1,0 +1,133 @@
+"""Turns a step and the reference data into the engine's request."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from caops import clock
+from caops.actions.models import AffectedProduct, Step
+from caops.actions.plan import Plan, eve_of
+from caops.audit.hashing import plain
+from caops.engine.methods import FairValue, Method, Ratio
+from caops.engine.parsing import parse_request
+from caops.engine.request import Request
+from caops.refdata.history import as_of, terms_on
+from caops.refdata.markets import rulebook_in_force
+from caops.refdata.models import Product, Settlement, Share, Terms
+from caops.refdata.models.contracts import Status
+
+Json = dict[str, Any]
+
+
+def outline(plan: Plan, step: Step) -> Request:
+    """The request without prices or series, but for the LEPOs, which change what is needed."""
+    return parse_request(request_data(plan, step, live_terms(plan, step, is_lepo=True), {}))
+
+
+def live_terms(plan: Plan, step: Step, **series_filter: Any) -> list[Terms]:
+    """The terms before the step, of every series that still trades on its last cum day."""
+    found = terms_on(
+        eve_of(step),
+        product__in=[each.product for each in plan.included],
+        expiry__gte=plan.last_cum_day(step) or clock.today(),
+        **series_filter,
+    )
+    live = (terms for terms in found.values() if terms.status != Status.CLOSED)
+    return sorted(live, key=_listing_order)
+
+
+def request_data(
+    plan: Plan, step: Step, terms: list[Terms], settlements: Mapping[int, Settlement]
+) -> Json:
+    share = plan.share_before(step)
+    method = step.event.method(share.currency)
+    volatilities = {v.series_id: v.percent for v in step.volatilities.all()} if step.pk else {}
+    series: dict[int, list[Json]] = defaultdict(list)
+    for each in terms:
+        entry = _series(each, settlements.get(each.series_id))
+        entry["volatility_percent"] = volatilities.get(each.series_id)
+        series[each.series.product_id].append(_given(entry))
+    products = [
+        _product(step, method, product)
+        | _choices(plan, step, method, affected, product)
+        | {"series": _with_dividends(plan, step, affected, series[product.pk])}
+        for affected, product in zip(plan.included, plan.products_before(step), strict=True)
+    ]
+    data = {
+        "rulebook": rulebook_in_force(plan.action.market, step.effective_date or clock.today()),
+        "effective_date": step.effective_date,
+        "last_cum_day": plan.last_cum_day(step),
+        "currency": share.currency,
+        "share": share.isin,
+        "event": dict(sorted(step.terms.items())),
+        "products": [_given(product) for product in products],
+    }
+    result: Json = plain(_given(data))
+    return result
+
+
+def _listing_order(terms: Terms) -> tuple[Any, ...]:
+    series = terms.series
+    return series.expiry, terms.strike or 0, series.put_call, series.identifier
+
+
+def _given(fields: Json) -> Json:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _series(terms: Terms, settlement: Settlement | None) -> Json:
+    series = terms.series
+    fields: Json = {"id": series.identifier, "expiry": series.expiry}
+    if series.put_call:
+        fields |= {"put_call": series.put_call, "strike": terms.strike, "version": terms.version}
+    fields |= {"lot": terms.lot, "lepo": series.is_lepo or None}
+    if settlement:
+        fields |= {"open_interest": settlement.open_interest, "settlement_price": settlement.price}
+    return fields
+
+
+def _product(step: Step, method: Method, product: Product) -> Json:
+    quantities = dict(product.package)
+    components = as_of(eve_of(step), Share.objects.filter(pk__in=quantities))
+    isins = {share.pk: share.isin for share in components}
+    valued = product.is_option and isinstance(method, FairValue)
+    return {
+        "code": product.code,
+        "kind": product.kind,
+        "strike_decimals": product.strike_decimals,
+        "price_decimals": product.price_decimals,
+        "flexible": product.is_flexible or None,
+        "exercise_style": product.exercise_style if valued else None,
+        "standard_lot": product.standard_lot,
+        "strike_interval": product.strike_interval,
+        "package": [{"share": isins[pk], "quantity": q} for pk, q in product.package] or None,
+        "package_cash": product.package_cash,
+    }
+
+
+def _choices(
+    plan: Plan, step: Step, method: Method, affected: AffectedProduct, product: Product
+) -> Json:
+    choices: Json = {"only_if_open_interest": affected.only_if_open_interest}
+    if step.position == len(plan.steps):
+        choices["new_code"] = affected.new_code or None
+    if isinstance(method, Ratio):
+        if affected.lot_treatment != AffectedProduct.LotTreatment.SINGLE:
+            choices["lot_treatment"] = affected.lot_treatment
+            choices["o_class_code"] = affected.o_class_code or None
+        if affected.successor_code:
+            lot = affected.successor_lot or product.standard_lot
+            choices["successor"] = {"code": affected.successor_code, "standard_lot": lot}
+    return choices
+
+
+def _with_dividends(
+    plan: Plan, step: Step, affected: AffectedProduct, series: list[Json]
+) -> list[Json]:
+    """The dividends paid so far belong to the nearest expiry, whose period is running."""
+    if affected.dividends_paid is None:
+        return series
+    last_cum_day = plan.last_cum_day(step) or clock.today()
+    nearest = min((s["expiry"] for s in series if s["expiry"] > last_cum_day), default=None)
+    paid = {"dividends_paid": affected.dividends_paid}
+    return [each | paid if each["expiry"] == nearest else each for each in series]

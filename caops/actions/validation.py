@@ -1,0 +1,157 @@
+"""What must hold for a plan. Each fault names the part and field that it belongs to."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+
+from caops.actions.models import AffectedProduct, Step
+from caops.actions.ordering import later_adjustments, rival_steps
+from caops.actions.plan import Plan, other_shares, products_on
+from caops.actions.requests import outline
+from caops.engine.adjustment import ratio_at
+from caops.engine.methods import Ratio
+from caops.engine.refusal import Refusal
+from caops.refdata.history import share_by_isin
+
+_NEW_CODES = ("new_code", "o_class_code", "successor_code")
+
+
+@dataclass(frozen=True)
+class Fault:
+    message: str
+    part: Step | AffectedProduct | None = None
+    field: str = ""
+
+
+class FaultyPlan(ValidationError):
+    def __init__(self, faults: list[Fault]) -> None:
+        super().__init__([fault.message for fault in faults])
+        self.faults = faults
+
+
+def check_plan(plan: Plan) -> None:
+    """Each group of checks relies on those before it."""
+    for check in (_terms, _dates_and_products, _requests):
+        if faults := list(check(plan)):
+            raise FaultyPlan(faults)
+
+
+def _terms(plan: Plan) -> Iterator[Fault]:
+    if not plan.steps:
+        yield Fault("An action needs an event.")
+    share = plan.action.share
+    for step in plan.steps:
+        try:
+            others = other_shares(step)
+        except Refusal as refusal:
+            yield from _refused(refusal, step)
+            continue
+        field = "bidder" if "bidder" in step.terms else "components"
+        for isin, other in others.items():
+            if other is None:
+                yield Fault(f"No share has the ISIN {isin}. Add it first.", step, field)
+            elif other.pk == share.pk:
+                yield Fault(f"This must be another share than {share}.", step, field)
+            elif other.currency != share.currency:
+                message = f"{other} is quoted in {other.currency}, but the contracts are in "
+                yield Fault(f"{message}{share.currency}.", step, field)
+        if isin := step.terms.get("new_isin"):
+            holder = share_by_isin(isin)
+            if holder and holder.pk != share.pk:
+                yield Fault(f"{holder} has or had this ISIN.", step, "new_isin")
+            elif plan.share_before(step).isin == isin:
+                yield Fault("This is the share's ISIN already.", step, "new_isin")
+
+
+def _dates_and_products(plan: Plan) -> Iterator[Fault]:
+    yield from _applied_steps(plan)
+    for earlier, step in zip([None, *plan.steps], plan.steps, strict=False):
+        if step.effective_date and step.adjustment_id is None:
+            for message in _date(plan, earlier, step):
+                yield Fault(message, step, "effective_date")
+    if not plan.included:
+        yield Fault("Include at least one product.")
+    allowed = {product.pk for product in products_on(plan.action.market, plan.action.share)}
+    if any(step.adjustment_id for step in plan.steps):
+        allowed |= {*plan.action.products.values_list("product", flat=True)}
+    for each in plan.included:
+        if each.product_id not in allowed:
+            yield Fault(f"{each.product} is not a live product on {plan.action.share}.", each)
+    yield from _codes(plan)
+
+
+def _applied_steps(plan: Plan) -> Iterator[Fault]:
+    """What has been published stands; a correction may change the terms, but not the day."""
+    planned = {step.position: step for step in plan.steps}
+    for old in plan.action.steps.exclude(adjustment=None) if plan.action.pk else []:
+        new = planned.get(old.position)
+        if new is None or new.terms["type"] != old.terms["type"]:
+            yield Fault(f"The final notice of {old} is out, so the event cannot be another one.")
+        elif new.effective_date != old.effective_date:
+            yield Fault("The final notice is out, so this date stands.", new, "effective_date")
+        elif not old.is_open and new.drafted != old.drafted:
+            yield Fault(
+                f"The final notice of {old} is out. Only a correction can change its terms."
+            )
+
+
+def _date(plan: Plan, earlier: Step | None, step: Step) -> Iterator[str]:
+    day = step.effective_date
+    if day is None:
+        return
+    try:
+        plan.calendar.require_open(day)
+        plan.calendar.before(day)
+    except ValidationError as error:
+        yield from error.messages
+    if earlier and not (earlier.effective_date and earlier.effective_date < day):
+        yield f"It must come after the effective date of {earlier}."
+    for rival in rival_steps(plan):
+        if rival.effective_date == day:
+            yield f"{rival.action} takes effect on the same day. Put both into one action."
+    for adjustment in later_adjustments(plan, step):
+        yield f"Notice {adjustment} has already adjusted these products on or after this day."
+
+
+def _codes(plan: Plan) -> Iterator[Fault]:
+    own = [step.adjustment_id for step in plan.steps if step.adjustment_id]
+    others = plan.action.market.products.exclude(listed_by__step__action=plan.action.pk or 0)
+    taken = dict(others.values_list("code", "pk"))
+    seen: set[str] = set()
+    for each in plan.included:
+        if each.lot_treatment == AffectedProduct.LotTreatment.O_CLASS and not each.o_class_code:
+            yield Fault("An O-class needs a code of its own.", each, "o_class_code")
+        if each.successor_lot and not each.successor_code:
+            yield Fault("Name the successor that gets this lot.", each, "successor_code")
+        for field in _NEW_CODES:
+            code = getattr(each, field)
+            renamed_by_us = own and field == "new_code" and taken.get(code) == each.product_id
+            if code and (code in seen or (code in taken and not renamed_by_us)):
+                yield Fault(f"The code {code} is in use on this market.", each, field)
+            seen.add(code)
+
+
+def _requests(plan: Plan) -> Iterator[Fault]:
+    for step in plan.steps:
+        try:
+            request = outline(plan, step)
+            if isinstance(method := request.method, Ratio) and not method.formula.prices():
+                ratio_at(request, {})
+        except Refusal as refusal:
+            yield from _refused(refusal, step)
+            continue
+        for each in plan.included:
+            if each.lot_treatment != "single" and not request.rulebook.offers_lot_choices:
+                message = f"The rulebook {request.rulebook.id} knows only one adjusted lot."
+                yield Fault(message, each, "lot_treatment")
+
+
+def _refused(refusal: Refusal, step: Step) -> Iterator[Fault]:
+    for problem in refusal.problems:
+        if problem.where.startswith("event."):
+            field = problem.where.removeprefix("event.").split("[")[0]
+            message = problem.message.replace("_", " ")
+            yield Fault(f"{message[0].upper()}{message[1:]}.", step, field)
+        else:
+            yield Fault(f"{problem}.", step)

@@ -1,0 +1,148 @@
+"""The volatilities of a close-out: implied from stored prices, or set with a reason."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+
+from caops.accounts.models import Role, User
+from caops.actions.drafting import note_edit, require_open
+from caops.actions.models import Step, Volatility
+from caops.actions.plan import Plan
+from caops.actions.requests import live_terms, outline, request_data
+from caops.audit.hashing import plain
+from caops.audit.log import write
+from caops.engine.events.takeovers import CloseOut
+from caops.engine.methods import FairValue
+from caops.engine.parsing import parse_request
+from caops.engine.refusal import Refusal
+from caops.engine.volatility import TradingDay, mean_volatility, observe
+from caops.refdata.models import Close, Settlement, Terms
+from caops.refdata.prices import official_close, settlements_on
+
+
+def needs_volatilities(plan: Plan, step: Step) -> bool:
+    event = step.event
+    has_options = any(each.product.is_option for each in plan.included)
+    return isinstance(event, CloseOut) and event.valuation == "fair_value" and has_options
+
+
+def options_of(plan: Plan, step: Step) -> list[Terms]:
+    return live_terms(plan, step, product__kind="option")
+
+
+def history_days(plan: Plan, step: Step) -> list[date]:
+    """The trading days before the announcement, oldest first."""
+    event = step.event
+    if not isinstance(event, CloseOut) or event.announced_on is None:
+        raise ValidationError("Give the day on which the offer or the delisting was announced.")
+    days = [plan.calendar.before(event.announced_on)]
+    for _ in range(outline(plan, step).rulebook.volatility_days - 1):
+        days.insert(0, plan.calendar.before(days[0]))
+    return days
+
+
+def imply_volatilities(*, operator: User, step: Step) -> None:
+    """The trees run before the transaction starts, so that they hold up no other write."""
+    operator.require(Role.OPERATOR)
+    plan = Plan.of(step.action_id)
+    step = plan.step(step.pk)
+    options = options_of(plan, step)
+    request = parse_request(request_data(plan, step, options, {}))
+    if not isinstance(method := request.method, FairValue):
+        raise ValidationError("Only a close-out at fair value has volatilities.")
+    history, givers = _history(plan, step, options)
+    series_ids = {terms.series.identifier: terms.series_id for terms in options}
+    try:
+        observed = [observe(each, method, history, request.rulebook) for each in request.products]
+    except Refusal as refusal:
+        raise ValidationError(str(refusal)) from None
+    rows = [
+        Volatility(
+            step=step,
+            series_id=series_ids[name],
+            observations=plain([(each.day, each.price, each.percent) for each in observations]),
+            implied=mean_volatility(observations, request.rulebook),
+        )
+        for product in observed
+        for name, observations in product.items()
+    ]
+    _store(operator, plan, step, rows, givers)
+
+
+@write
+def override_volatilities(
+    *, operator: User, step: Step, percents: Mapping[int, Decimal | None], reason: str
+) -> None:
+    """`percents` is by series. None takes an override back."""
+    operator.require(Role.OPERATOR)
+    plan = _editable(step)
+    before, after = {}, {}
+    for series_id, percent in percents.items():
+        row, _ = Volatility.objects.get_or_create(step=step, series_id=series_id)
+        if row.override == percent:
+            continue
+        if percent is not None and not reason.strip():
+            raise ValidationError({"reason": "Say why the implied volatility will not do."})
+        if percent is not None and not 1 <= percent <= 500:
+            raise ValidationError(f"The volatility of {row} must be from 1% to 500%.")
+        before[str(row)] = row.percent
+        row.override, row.reason = percent, "" if percent is None else reason
+        row.save()
+        after[str(row)] = row.percent
+    if after:
+        note_edit(operator, plan.action, "set volatilities", before, {**after, "reason": reason})
+
+
+def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[TradingDay], set[int]]:
+    """The prices of those days, and the users who gave them."""
+    days = history_days(plan, step)
+    closes = {day: official_close(plan.action.share, day) for day in days}
+    if missing := [day.isoformat() for day, close in closes.items() if close is None]:
+        raise ValidationError(
+            f"The close of {plan.action.share} is missing for {', '.join(missing)}."
+        )
+    products = [each.product for each in plan.included]
+    adjusted = Terms.objects.filter(
+        series__product__in=products, adjustment__is_replaced=False, effective_from__gt=days[0]
+    )
+    if adjusted.exclude(adjustment=step.adjustment_id).exists():
+        raise ValidationError(
+            "These options have been adjusted since those days, so their old prices do not fit "
+            "their strikes. Set the volatilities by hand."
+        )
+    names = {terms.series_id: terms.series.identifier for terms in options}
+    history: list[TradingDay] = []
+    used: list[Close | Settlement] = []
+    for close in filter(None, closes.values()):
+        rows = [row for pk, row in settlements_on(close.day, products).items() if pk in names]
+        prices = {names[row.series_id]: row.price for row in rows if row.price is not None}
+        history.append(TradingDay(close.day, close.price, prices))
+        used += [close, *rows]
+    return history, {row.entered_by_id for row in used if row.entered_by_id}
+
+
+@write
+def _store(
+    operator: User, plan: Plan, step: Step, rows: list[Volatility], givers: set[int]
+) -> None:
+    if _editable(step).action.revision != plan.action.revision:
+        raise ValidationError("The action changed while this was being worked out. Try again.")
+    Volatility.objects.bulk_create(
+        rows,
+        update_conflicts=True,
+        unique_fields=["step", "series"],
+        update_fields=["observations", "implied"],
+    )
+    plan.action.editors.add(*givers)  # their prices are now part of the action
+    implied = {"series": len(rows), "without a volatility": sum(r.implied is None for r in rows)}
+    note_edit(operator, plan.action, "implied the volatilities", after=implied)
+
+
+def _editable(step: Step) -> Plan:
+    plan = Plan.of(step.action_id)
+    require_open(plan.action)
+    if not plan.step(step.pk).is_open:
+        raise ValidationError("The final notice is out. Only a correction can change this.")
+    return plan

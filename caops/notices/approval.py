@@ -1,0 +1,76 @@
+"""Four eyes: a supervisor who had no hand in a notice approves exactly what they read."""
+
+from collections.abc import Collection
+
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from caops import clock
+from caops.accounts.models import Role, User
+from caops.audit.log import record, write
+from caops.notices.models import Notice
+from caops.notices.staleness import why_stale
+
+
+class StaleNotice(ValidationError):
+    """What the supervisor read is no longer what would go out."""
+
+
+def objection_to(user: User, notice: Notice) -> str | None:
+    """Why this user may not approve this notice."""
+    if not user.has_role(Role.SUPERVISOR):
+        return "Only a supervisor can approve a notice."
+    if notice.action.editors.filter(pk=user.pk).exists():
+        return "You worked on this action, so another supervisor must approve its notices."
+    if notice.submitted_by_id == user.pk:
+        return "You submitted this notice, so another supervisor must approve it."
+    if notice.calculation and user.pk in notice.calculation.price_givers:
+        return "You entered a price that it uses, so another supervisor must approve it."
+    return None
+
+
+@write
+def approve_notice(
+    *, supervisor: User, notice: Notice, content_hash: str, acknowledged: Collection[int] = ()
+) -> None:
+    """`content_hash` names what was shown, and `acknowledged` its warnings by their index.
+
+    The worker then publishes the notice. Approving it a second time changes nothing.
+    """
+    notice.refresh_from_db()
+    if objection := objection_to(supervisor, notice):
+        raise PermissionDenied(objection)
+    if content_hash != notice.content_id:
+        raise StaleNotice("This is not the notice that you read. Read it again.")
+    if notice.state in (Notice.State.APPROVED, Notice.State.PUBLISHED):
+        return
+    if notice.state == Notice.State.REJECTED:
+        raise ValidationError("This notice has been rejected.")
+    if reason := notice.why_not_published or why_stale(notice):
+        raise StaleNotice(f"This notice is stale. {reason}")
+    if notice.calculation and notice.calculation.result.incomplete:
+        raise ValidationError("The calculation is incomplete: some series lack a price.")
+    warnings = notice.content.data["warnings"]
+    if set(range(len(warnings))) - set(acknowledged):
+        raise ValidationError("Acknowledge each warning before you approve.")
+    _decide(
+        supervisor, notice, Notice.State.APPROVED, {"acknowledged": warnings} if warnings else {}
+    )
+
+
+@write
+def reject_notice(*, supervisor: User, notice: Notice, reason: str) -> None:
+    supervisor.require(Role.SUPERVISOR)
+    notice.refresh_from_db()
+    if not reason.strip():
+        raise ValidationError({"reason": "Tell the operator what is wrong."})
+    if notice.state != Notice.State.SUBMITTED:
+        raise ValidationError("This notice is no longer awaiting approval.")
+    notice.why_not_published = reason.strip()
+    _decide(supervisor, notice, Notice.State.REJECTED, {"reason": reason})
+
+
+def _decide(supervisor: User, notice: Notice, state: str, details: dict[str, object]) -> None:
+    notice.state, notice.decided_by, notice.decided_at = state, supervisor, clock.now()
+    notice.save()
+    verb = f"{state} the {notice.get_kind_display().lower()}"
+    record(supervisor, verb, notice.action, after={"content": notice.content_id, **details})

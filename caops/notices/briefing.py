@@ -1,0 +1,163 @@
+"""Copies the facts of an action out of the database, for a notice to be worded from."""
+
+from dataclasses import dataclass, field
+from typing import cast
+
+from caops.actions.announced import unannounced
+from caops.actions.models import Calculation, Step
+from caops.actions.plan import Plan, eve_of, other_shares
+from caops.actions.prices import price_needs
+from caops.actions.requests import outline
+from caops.actions.volatilities import history_days, needs_volatilities, options_of
+from caops.documents.brief import (
+    Amendment,
+    Brief,
+    Company,
+    Contract,
+    EarlierNotice,
+    Issuer,
+    Kind,
+    OptionVolatility,
+    StepBrief,
+)
+from caops.engine.result import Result
+from caops.notices.models import Notice
+from caops.refdata.history import as_of
+from caops.refdata.markets import letterhead_of
+from caops.refdata.models import Market, Share
+from caops.refdata.venues import VENUES
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a notice is to be about."""
+
+    plan: Plan
+    kind: str
+    calculation: Calculation | None = None
+    reason: dict[str, str] = field(default_factory=dict)  # of a withdrawal
+
+    @property
+    def steps(self) -> list[Step]:
+        if self.calculation:
+            return [self.plan.step(self.calculation.step_id)]
+        return [step for step in self.plan.steps if step.is_open] or self.plan.steps
+
+
+def announcement_of(plan: Plan) -> Subject:
+    """The preview, or the update that it takes to change an announced action."""
+    return Subject(plan, Notice.Kind.UPDATE if plan.action.announced_terms else Notice.Kind.PREVIEW)
+
+
+def brief_of(subject: Subject, language: str) -> Brief:
+    plan, action = subject.plan, subject.plan.action
+    earlier = list(action.notices.published()) if action.pk else []
+    reason = subject.reason or subject.steps[0].correction_reason
+    return Brief(
+        kind=cast(Kind, subject.kind),
+        language=language,
+        issuer=_issuer(action.market, language),
+        steps=[_step(plan, step, subject.calculation, language) for step in subject.steps],
+        step_count=len(plan.steps),
+        reference=action.reference.get(language, ""),
+        background=action.background.get(language, ""),
+        remarks=action.remarks.get(language, ""),
+        conditions=[(str(c.text.get(language, c)), bool(c.met_at)) for c in plan.conditions],
+        earlier=[EarlierNotice(n.kind, n.number, n.issued_on) for n in earlier if n.issued_on],
+        amendments=[Amendment(d.subject, d.step, d.before, d.after) for d in unannounced(plan)],
+        reason=reason.get(language, ""),
+        replaced=_replaced(subject, earlier),
+    )
+
+
+def _replaced(subject: Subject, earlier: list[Notice]) -> Result | None:
+    if subject.kind != Notice.Kind.CORRECTION:
+        return None
+    last = [notice for notice in earlier if notice.step_id == subject.steps[0].pk][-1]
+    return last.calculation.result if last.calculation else None
+
+
+def _issuer(market: Market, language: str) -> Issuer:
+    letterhead = letterhead_of(market, language)
+    return Issuer(
+        exchange=market.exchange,
+        market=market.name,
+        is_specimen=market.is_specimen,
+        place=letterhead.place,
+        recipients=letterhead.recipients,
+        audience=letterhead.audience,
+        policy=letterhead.policy,
+        policy_url=letterhead.policy_url,
+        clauses={
+            "option": letterhead.option_clause,
+            "future": letterhead.future_clause,
+            "dividend_future": letterhead.dividend_future_clause,
+        },
+        message_channel=letterhead.message_channel,
+        exercise_report=letterhead.exercise_report,
+        contacts=letterhead.contacts,
+        signatories=letterhead.signatories,
+        footer=letterhead.footer,
+    )
+
+
+def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str) -> StepBrief:
+    request = calculation.request if calculation else outline(plan, step)
+    valued = needs_volatilities(plan, step)
+    return StepBrief(
+        position=step.position,
+        request=request,
+        companies=_companies(plan, step),
+        contracts={
+            product.code: Contract(
+                name=product.name,
+                number=product.contract_number,
+                is_delivered=product.settlement == "physical",
+                has_flexible_positions=product.has_flexible_positions,
+                dividends_paid=affected.dividends_paid,
+            )
+            for affected, product in zip(plan.included, plan.products_before(step), strict=True)
+        },
+        price_days={need.name: need.day for need in price_needs(plan, step, request)},
+        settlement_day=plan.settlement_day(step),
+        reason=step.reason.get(language, ""),
+        contract_name=step.contract_name,
+        blocks_exercise=step.blocks_exercise,
+        volatility_days=history_days(plan, step) if valued else [],
+        volatilities=_volatilities(plan, step) if valued and step.pk and not calculation else [],
+        result=calculation.result if calculation else None,
+    )
+
+
+def _companies(plan: Plan, step: Step) -> dict[str, Company]:
+    """Every share that the step, its products' packages or its earlier terms name."""
+    named = other_shares(step)
+    for announced in plan.action.announced_terms.get("steps", []):
+        named |= other_shares(Step(terms=announced["terms"]))
+    ids = {plan.action.share_id, *(share.pk for share in named.values() if share)}
+    ids |= {pk for product in plan.products_before(step) for pk, _ in product.package}
+    companies = {
+        share.pk: Company(share.name, share.isin, VENUES[share.home_market])
+        for share in as_of(eve_of(step), Share.objects.filter(pk__in=ids))
+    }
+    by_isin = {company.isin: company for company in companies.values()}
+    return by_isin | {isin: companies[share.pk] for isin, share in named.items() if share}
+
+
+def _volatilities(plan: Plan, step: Step) -> list[OptionVolatility]:
+    stored = {row.series_id: row for row in step.volatilities.all()}
+    codes = {product.pk: product.code for product in plan.products_before(step)}
+    return [
+        OptionVolatility(
+            product=codes[terms.series.product_id],
+            series_id=terms.series.identifier,
+            expiry=terms.series.expiry,
+            put_call=terms.series.put_call,
+            strike=terms.strike,
+            percent=row.percent,
+            days_used=len(row.observations) - row.days_without,
+            override_reason=row.reason,
+        )
+        for terms in options_of(plan, step)
+        if (row := stored.get(terms.series_id))
+    ]

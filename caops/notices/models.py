@@ -1,0 +1,168 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+from django.db.models import F, Q
+
+from caops import clock
+from caops.accounts.models import User
+from caops.actions.models import Action, Calculation, Step
+from caops.refdata.models import Market
+
+
+class Content(models.Model):
+    """Everything that a supervisor signs, under the hash that the approval names."""
+
+    frozen_when = "TRUE"
+
+    sha256 = models.CharField(max_length=64, primary_key=True)
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return self.sha256
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        data: dict[str, Any] = json.loads(self.text)
+        return data
+
+
+class NoticeQuerySet(models.QuerySet["Notice"]):
+    def pending(self) -> "NoticeQuerySet":
+        return self.filter(state__in=[Notice.State.SUBMITTED, Notice.State.APPROVED])
+
+    def published(self) -> "NoticeQuerySet":
+        return self.filter(state=Notice.State.PUBLISHED).order_by("published_at", "year", "serial")
+
+    def visible_to(self, user: object) -> "NoticeQuerySet":
+        """Nobody sees a draft this way, and only a user with a role sees a members-only market."""
+        if isinstance(user, User) and user.roles:
+            return self.published()
+        return self.published().filter(market__is_public=True)
+
+
+class Notice(models.Model):
+    """A draft until it is published, then frozen."""
+
+    frozen_when = "OLD.state = 'published'"
+
+    class Kind(models.TextChoices):
+        PREVIEW = "preview", "Preview notice"
+        UPDATE = "update", "Update notice"
+        FINAL = "final", "Final notice"
+        CORRECTION = "correction"
+        WITHDRAWAL = "withdrawal"
+
+    class State(models.TextChoices):
+        SUBMITTED = "submitted", "Awaiting approval"
+        APPROVED = "approved", "Being published"
+        PUBLISHED = "published"
+        REJECTED = "rejected"
+        STALE = "stale"
+
+    action = models.ForeignKey(Action, models.PROTECT, related_name="notices")
+    market = models.ForeignKey(Market, models.PROTECT, related_name="notices")
+    step = models.ForeignKey(Step, models.PROTECT, null=True, related_name="notices")
+    calculation = models.ForeignKey(Calculation, models.PROTECT, null=True, related_name="notices")
+    kind = models.CharField(max_length=10, choices=Kind)
+    state = models.CharField(max_length=10, choices=State, default=State.SUBMITTED)
+    content = models.ForeignKey(Content, models.PROTECT, related_name="+")
+    reason = models.JSONField(default=dict)  # of a withdrawal, by language
+
+    # Copied, so that a list shows what the notice says even after a company is renamed.
+    title = models.CharField(max_length=200)
+    isin = models.CharField(max_length=12)
+    effective_date = models.DateField(null=True)
+    languages = models.CharField(max_length=20)
+
+    submitted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    submitted_at = models.DateTimeField(default=clock.now)
+    decided_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(null=True)
+    why_not_published = models.TextField(blank=True)
+
+    year = models.PositiveSmallIntegerField(null=True)
+    serial = models.PositiveIntegerField(null=True)
+    number = models.CharField(max_length=60, blank=True)
+    slug = models.SlugField(max_length=80, blank=True)
+    issued_on = models.DateField(null=True)
+    published_at = models.DateTimeField(null=True, db_index=True)
+
+    objects = NoticeQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["market", "year", "serial"], name="a_number_once"),
+            models.UniqueConstraint(fields=["slug"], condition=~Q(slug=""), name="a_slug_once"),
+            models.UniqueConstraint(
+                fields=["action"],
+                condition=Q(state__in=["submitted", "approved"]),
+                name="one_pending_notice_an_action",
+            ),
+            models.UniqueConstraint(
+                fields=["action", "kind"],
+                condition=Q(state="published", kind__in=["preview", "withdrawal"]),
+                name="announced_and_withdrawn_once",
+            ),
+            models.UniqueConstraint(
+                fields=["step"],
+                condition=Q(state="published", kind="final"),
+                name="one_final_a_step",
+            ),
+            models.CheckConstraint(
+                condition=(Q(state="published", serial__isnull=False) & ~Q(slug=""))
+                | (~Q(state="published") & Q(serial=None, slug="")),
+                name="numbered_exactly_when_published",
+            ),
+            models.CheckConstraint(
+                condition=Q(state__in=["submitted", "stale"]) | Q(decided_by__isnull=False),
+                name="a_decision_has_an_author",
+            ),
+            models.CheckConstraint(
+                condition=~Q(state__in=["approved", "published"], decided_by=F("submitted_by")),
+                name="not_approved_by_its_submitter",
+            ),
+            models.CheckConstraint(
+                condition=~Q(state="rejected", why_not_published=""),
+                name="a_rejection_has_a_reason",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.number}".strip()
+
+    @property
+    def language_codes(self) -> list[str]:
+        return self.languages.split(",")
+
+
+class NoticeFile(models.Model):
+    """Stored once at publication, and never rendered again."""
+
+    frozen_when = "TRUE"
+
+    notice = models.ForeignKey(Notice, models.PROTECT, related_name="files")
+    suffix = models.CharField(max_length=20)  # such as "de.pdf" or "csv"
+    content = models.BinaryField()
+    sha256 = models.CharField(max_length=64, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["notice", "suffix"], name="a_file_once")]
+
+    def __str__(self) -> str:
+        return f"{self.notice.slug}.{self.suffix}"
+
+
+class Job(models.Model):
+    """The worker's place in one action. This row is the truth; a Celery message is a hint."""
+
+    action = models.OneToOneField(Action, models.CASCADE, related_name="job")
+    seen = models.PositiveBigIntegerField(default=0)  # the last audit entry that it has acted on
+    wake_at = models.DateTimeField(null=True)  # the close that it is waiting for
+    leased_until = models.DateTimeField(null=True)
+    attempts = models.PositiveSmallIntegerField(default=0)  # since it last succeeded
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return str(self.action)

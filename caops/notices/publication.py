@@ -1,0 +1,96 @@
+"""Publishes an approved notice: its number, its files and its new terms, together or not at all."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Max
+from django.utils.text import slugify
+
+from caops import clock
+from caops.actions.application import apply_calculation
+from caops.actions.models import Action
+from caops.actions.plan import Plan
+from caops.audit.hashing import sha256
+from caops.audit.log import record, write
+from caops.documents.html import Imprint, render_page
+from caops.documents.pdf import render_pdf
+from caops.notices.models import Content, Notice, NoticeFile
+from caops.notices.staleness import retire_if_stale
+from caops.refdata.calendars import calendar_of
+from caops.refdata.models import Market
+
+
+@dataclass(frozen=True)
+class Place:
+    """The next place in a market's numbering."""
+
+    issued_on: date
+    serial: int
+    number: str
+    slug: str
+
+
+def publish_notice(notice: Notice) -> None:
+    """Rendering is slow, so it runs outside the transaction, for the number that is next.
+
+    If another notice takes that number first, it is rendered again. No number is ever reserved,
+    so a crash leaves no gap.
+    """
+    while Notice.objects.filter(pk=notice.pk, state=Notice.State.APPROVED).exists():
+        place = _next_place(notice.market_id)
+        _commit(notice.pk, place, _render(notice.content, place))
+
+
+def _next_place(market_id: int) -> Place:
+    market = Market.objects.get(pk=market_id)
+    today = calendar_of(market.calendar).today()
+    last = market.notices.filter(year=today.year).aggregate(last=Max("serial"))["last"]
+    serial = (last or 0) + 1
+    number = market.notice_number(today.year, serial)
+    slug = slugify(f"{market.code} {number}".replace("/", " ").replace(".", " "))
+    return Place(today, serial, number, slug)
+
+
+def _render(content: Content, place: Place) -> dict[str, bytes]:
+    data_files: dict[str, str] = content.data["files"]
+    files = {suffix: text.encode() for suffix, text in data_files.items()}
+    attachments = {f"{place.slug}.{suffix}": text for suffix, text in data_files.items()}
+    for language, document in content.data["documents"].items():
+        page = render_page(document, Imprint(place.number, place.issued_on))
+        files[f"{language}.html"] = page.encode()
+        files[f"{language}.pdf"] = render_pdf(page, attachments)
+    return files
+
+
+@write
+def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
+    notice = Notice.objects.get(pk=notice_id)
+    if notice.state != Notice.State.APPROVED or place != _next_place(notice.market_id):
+        return
+    if retire_if_stale(notice):
+        return
+
+    hashes = {suffix: sha256(content) for suffix, content in files.items()}
+    NoticeFile.objects.bulk_create(
+        NoticeFile(notice=notice, suffix=suffix, content=content, sha256=hashes[suffix])
+        for suffix, content in files.items()
+    )
+    notice.state, notice.published_at = Notice.State.PUBLISHED, clock.now()
+    notice.issued_on, notice.year = place.issued_on, place.issued_on.year
+    notice.serial, notice.number, notice.slug = place.serial, place.number, place.slug
+    notice.save()
+    verb = f"published the {notice.get_kind_display().lower()}"
+    record(None, verb, notice.action, after={"number": place.number, "files": hashes})
+
+    if notice.calculation:
+        apply_calculation(notice.calculation, notice_number=place.number, notice_slug=place.slug)
+    if notice.kind == Notice.Kind.WITHDRAWAL:
+        state = Action.State.WITHDRAWN
+    else:
+        state = (
+            Action.State.ANNOUNCED
+            if Plan.of(notice.action_id).open_step
+            else Action.State.COMPLETED
+        )
+    announced = notice.content.data["terms"]
+    Action.objects.filter(pk=notice.action_id).update(state=state, announced_terms=announced)

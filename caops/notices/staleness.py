@@ -1,0 +1,45 @@
+"""Whether a pending notice still says what the desk would say now."""
+
+from caops.actions.calculations import gather_inputs
+from caops.actions.plan import Plan
+from caops.actions.waiting import waits_of
+from caops.audit.log import record, write
+from caops.notices.briefing import Subject
+from caops.notices.content import build_content
+from caops.notices.models import Notice
+
+
+def why_stale(notice: Notice) -> str | None:
+    plan = Plan.of(notice.action_id)
+    if not plan.action.is_open:
+        return f"The action is {plan.action.state}."
+    if calculation := notice.calculation:
+        step = plan.step(notice.step_id)
+        if not step.is_open:
+            return "The correction has been dropped."
+        if waits := waits_of(plan, step):
+            return f"The step is now waiting for {waits[0].text}."
+        if gather_inputs(plan, step).fingerprint != calculation.fingerprint:
+            return "A term, a price, a series or the rulebook has changed since it was calculated."
+    current = build_content(Subject(plan, notice.kind, calculation, notice.reason))
+    if current.sha256 == notice.content_id:
+        return None
+    if current.data["terms"] != notice.content.data["terms"]:
+        return "The action or its rulebook has changed since it was submitted."
+    return "Its wording, its letterhead or its reference data has changed since it was submitted."
+
+
+@write
+def retire_if_stale(notice: Notice) -> bool:
+    """Whether the notice is stale. If so it is marked, and any approval of it is void."""
+    if (reason := why_stale(notice)) is None:
+        return False
+    retire(notice, reason)
+    return True
+
+
+def retire(notice: Notice, reason: str) -> None:
+    pending = Notice.objects.pending().filter(pk=notice.pk)
+    if pending.update(state=Notice.State.STALE, why_not_published=reason):
+        verb = f"set the {notice.get_kind_display().lower()} aside"
+        record(None, verb, notice.action, after={"content": notice.content_id, "reason": reason})

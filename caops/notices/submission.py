@@ -1,0 +1,99 @@
+"""Putting a notice before a supervisor."""
+
+from django.core.exceptions import ValidationError
+
+from caops.accounts.models import Role, User
+from caops.actions.announced import unannounced
+from caops.actions.drafting import require_open
+from caops.actions.models import Action
+from caops.actions.plan import Plan
+from caops.actions.validation import check_plan
+from caops.actions.volatilities import needs_volatilities, options_of
+from caops.audit.log import record, write
+from caops.notices.briefing import Subject, announcement_of
+from caops.notices.content import build_content
+from caops.notices.models import Content, Notice
+from caops.notices.staleness import retire, why_stale
+
+
+@write
+def submit_announcement(*, operator: User, action: Action) -> Notice:
+    """Submits the preview notice or, once that is out, an update."""
+    operator.require(Role.OPERATOR)
+    plan = _open_plan(action)
+    check_plan(plan)
+    if any(step.correction_reason for step in plan.steps):
+        raise ValidationError("A correction is open, and will announce these changes itself.")
+    if plan.action.announced_terms and not unannounced(plan):
+        raise ValidationError("Nothing has changed since the last notice.")
+    for step in plan.steps:
+        if (
+            needs_volatilities(plan, step)
+            and options_of(plan, step)
+            and not step.volatilities.exists()
+        ):
+            raise ValidationError("The preview publishes the volatilities, so imply them first.")
+    subject = announcement_of(plan)
+    return submit(subject, build_content(subject), operator)
+
+
+@write
+def submit_withdrawal(*, operator: User, action: Action, reason: dict[str, str]) -> Notice:
+    operator.require(Role.OPERATOR)
+    plan = _open_plan(action)
+    if plan.action.state == Action.State.DRAFT:
+        raise ValidationError("Nothing has been announced yet. Discard the draft instead.")
+    if any(step.adjustment_id for step in plan.steps):
+        raise ValidationError("A final notice is out, and an adjustment stands once it is made.")
+    if unannounced(plan):
+        raise ValidationError("First set the action back to what was announced, or update it.")
+    if not all(reason.get(language) for language in plan.action.market.language_codes):
+        raise ValidationError("A withdrawal needs its reason in each of the market's languages.")
+    subject = Subject(plan, Notice.Kind.WITHDRAWAL, reason=reason)
+    return submit(subject, build_content(subject), operator)
+
+
+@write
+def resubmit(*, operator: User, notice: Notice) -> Notice:
+    """Puts a rejected calculation forward again, unchanged."""
+    operator.require(Role.OPERATOR)
+    if notice.state != Notice.State.REJECTED or notice.calculation is None:
+        raise ValidationError("Only a rejected final notice or correction can be submitted again.")
+    if reason := why_stale(notice):
+        raise ValidationError(f"{reason} The desk will calculate it afresh.")
+    subject = Subject(_open_plan(notice.action), notice.kind, notice.calculation)
+    return submit(subject, notice.content, operator)
+
+
+@write
+def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
+    """An operator's notice takes the place of a pending one. The worker's never does."""
+    plan, action, step = subject.plan, subject.plan.action, subject.steps[0]
+    if pending := action.notices.pending().first():
+        if pending.content_id == content.sha256 or operator is None:
+            return pending
+        retire(pending, "Another notice has been submitted in its place.")
+    Content.objects.get_or_create(sha256=content.sha256, defaults={"text": content.text})
+    notice = Notice.objects.create(
+        action=action,
+        market=action.market,
+        step=step if subject.calculation else None,
+        calculation=subject.calculation,
+        kind=subject.kind,
+        content_id=content.sha256,
+        reason=subject.reason,
+        title=action.title,
+        isin=plan.share_before(step).isin,
+        effective_date=step.effective_date,
+        languages=action.market.languages,
+        submitted_by=operator,
+    )
+    verb = f"submitted the {notice.get_kind_display().lower()}"
+    record(operator, verb, action, after={"content": content.sha256})
+    return notice
+
+
+def _open_plan(action: Action) -> Plan:
+    plan = Plan.of(action.pk)
+    require_open(plan.action)
+    return plan
