@@ -56,6 +56,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "caops.web.access.DenyByDefault",
 ]
 ROOT_URLCONF = "caops.web.urls"
 TEMPLATES = [
@@ -68,10 +69,15 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "caops.web.navigation.navigation",
             ],
+            "builtins": ["caops.web.tags"],
         },
     }
 ]
+FORM_RENDERER = "caops.web.forms.Renderer"
+CSRF_FAILURE_VIEW = "caops.web.site.views.expired_form"
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 DATABASES: dict[str, Any]
 if os.environ.get("DATABASE_URL") and not DEMO:
@@ -81,7 +87,7 @@ else:
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
             "NAME": DATA_DIR / "caops.sqlite3",
-            # A deferred transaction that later writes fails at once when another one holds the lock.
+            # A deferred transaction that later writes fails at once if another holds the lock.
             "OPTIONS": {
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 30,
@@ -91,6 +97,7 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+AUTH_USER_MODEL = "accounts.User"
 AUTH_PASSWORD_VALIDATORS = [
     {
         "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
@@ -113,14 +120,14 @@ WHITENOISE_USE_FINDERS = True
 
 REDIS_URL = "" if DEMO else os.environ.get("REDIS_URL", "")
 QUEUE_DIR = DATA_DIR / "queue"
-CELERY_BROKER_URL = REDIS_URL or "filesystem://"
+CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost"
+CELERY_BROKER_TRANSPORT = None if REDIS_URL else "caops.jobs.file_queue:Transport"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"socket_connect_timeout": 1, "max_retries": 0}
     if REDIS_URL
     else {
         "data_folder_in": str(QUEUE_DIR),
         "data_folder_out": str(QUEUE_DIR),
-        "control_folder": str(DATA_DIR / "queue-control"),
         "polling_interval": 0.1,
     }
 )

@@ -1,4 +1,10 @@
-from django.http import HttpResponse
-from django.urls import path
+from django.urls import include, path
 
-urlpatterns = [path("healthz", lambda request: HttpResponse("ok"), name="healthz")]
+urlpatterns = [
+    path("", include("caops.web.site.urls")),
+    path("", include("caops.web.desk.urls")),
+    path("", include("caops.web.drafting.urls")),
+    path("", include("caops.web.portal.urls")),
+    path("", include("caops.web.refdata.urls")),
+    path("", include("caops.web.administration.urls")),
+]

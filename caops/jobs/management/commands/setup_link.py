@@ -1,0 +1,18 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+from django.urls import reverse
+
+from caops.accounts.users import setup_token
+
+
+class Command(BaseCommand):
+    help = "Print the one-time link for the first administrator, unless a user exists."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--base-url", default="http://127.0.0.1:8000")
+
+    def handle(self, *args: Any, base_url: str, **options: Any) -> None:
+        if token := setup_token():
+            link = base_url + reverse("setup", args=[token])
+            self.stdout.write(f"Create the first administrator at this one-time link:\n  {link}")

@@ -1,0 +1,76 @@
+"""Who may use a route. One that declares nothing is closed to everybody."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseNotAllowed
+from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
+from django_htmx.middleware import HtmxDetails
+
+from caops.accounts.models import Role, User
+
+View = TypeVar("View", bound=Callable[..., HttpResponseBase])
+
+READ = ("GET", "HEAD")
+FORM = (*READ, "POST")
+POST = ("POST",)
+
+
+class Request(HttpRequest):
+    """What a view behind `allow` is given: the user is signed in."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+@dataclass(frozen=True)
+class Rule:
+    roles: tuple[Role, ...] | None  # None lets anybody in
+    methods: tuple[str, ...]
+
+
+def allow(*roles: Role, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
+    return _declare(Rule(roles, methods))
+
+
+def public(*, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
+    return _declare(Rule(None, methods))
+
+
+def rule_of(view: Callable[..., Any]) -> Rule | None:
+    return getattr(view, "access_rule", None)
+
+
+def _declare(rule: Rule) -> Callable[[View], View]:
+    def declared(view: View) -> View:
+        view.access_rule = rule  # type: ignore[attr-defined]
+        return view
+
+    return declared
+
+
+class DenyByDefault(MiddlewareMixin):
+    def process_view(
+        self, request: Request, view: Callable[..., Any], *_: Any
+    ) -> HttpResponse | None:
+        rule = rule_of(view)
+        if rule is None:
+            raise PermissionDenied("This page is closed.")
+        if rule.roles is not None:
+            if not request.user.is_authenticated:
+                # A fragment must not be swapped for the sign-in page, nor its form be left.
+                if request.htmx:
+                    return HttpResponse("Sign in again.", status=401)
+                return redirect_to_login(request.get_full_path())
+            request.user.require(*rule.roles)
+        return None if request.method in rule.methods else HttpResponseNotAllowed(rule.methods)
+
+    def process_response(self, request: Request, response: HttpResponse) -> HttpResponse:
+        """Likewise, nothing is cached unless its view says so."""
+        if not response.has_header("Cache-Control"):
+            add_never_cache_headers(response)
+        return response

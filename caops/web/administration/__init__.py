@@ -1,0 +1,1 @@
+"""Users, markets, rulebook editions and the audit log."""

@@ -1,0 +1,1 @@
+"""The board, an action's page and the review of its notices."""

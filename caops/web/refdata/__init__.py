@@ -1,0 +1,1 @@
+"""Shares, products, series and prices."""

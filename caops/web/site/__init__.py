@@ -1,0 +1,1 @@
+"""Signing in, first set-up, health and error pages."""

@@ -1,0 +1,18 @@
+// A page that refreshes itself must say when it has stopped doing so.
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  const note = document.getElementById("offline");
+  note.hidden = Boolean(detail.successful);
+  note.textContent =
+    detail.xhr.status === 401
+      ? "You have been signed out. Sign in again in another tab; what you typed here is kept."
+      : "The desk is not answering, so this page may be out of date.";
+});
+
+// A refresh would take the focus away from someone who is working through the page by keyboard.
+document.addEventListener("htmx:beforeSwap", (event) => {
+  const { target } = event.detail;
+  const focused = document.activeElement;
+  if (target.matches("[data-refreshes]") && target.contains(focused) && !focused.id) {
+    event.preventDefault();
+  }
+});
