@@ -16,7 +16,12 @@ def save_user(*, administrator: User, user: User, password: str = "") -> User:
             message = "Another administrator must make you a supervisor."
             raise ValidationError({"is_supervisor": message})
         if not user.has_role(Role.ADMINISTRATOR):
-            raise ValidationError("You cannot lock yourself out. Ask another administrator.")
+            field = "is_administrator" if user.is_active else "is_active"
+            raise ValidationError(
+                {field: "You cannot lock yourself out. Ask another administrator."}
+            )
+    if before and user.username != before["username"]:
+        raise ValidationError({"username": "The audit log knows this user by that name."})
     if password:
         user.set_password(password)
     save_on_record(administrator, user)
@@ -26,10 +31,28 @@ def save_user(*, administrator: User, user: User, password: str = "") -> User:
 
 
 @write
+def set_password(*, administrator: User, user: User, password: str) -> None:
+    """Writes the password alone, so that it cannot undo a change of roles made meanwhile."""
+    administrator.require(Role.ADMINISTRATOR)
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    record(administrator, "set the password", user)
+
+
+@write
 def change_password(*, user: User, password: str) -> None:
     user.set_password(password)
     user.save(update_fields=["password"])
     record(user, "changed the password", user)
+
+
+def missing_roles() -> list[Role]:
+    """Who is still needed before a notice can go out: one to draft it, another to approve it."""
+    active = User.objects.filter(is_active=True)
+    operators, supervisors = active.filter(is_operator=True), active.filter(is_supervisor=True)
+    missing = [] if operators.exists() else [Role.OPERATOR]
+    is_one_person = not missing and (operators | supervisors).count() == 1
+    return missing + ([Role.SUPERVISOR] if is_one_person or not supervisors.exists() else [])
 
 
 def setup_token() -> str | None:

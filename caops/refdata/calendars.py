@@ -1,6 +1,6 @@
 """Trading days and closing times: the packaged calendars, with the desk's closures on top."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
@@ -8,6 +8,8 @@ from functools import cache
 from django.core.exceptions import ValidationError
 
 from caops import clock
+from caops.accounts.models import Role, User
+from caops.audit.log import record, write
 from caops.refdata.models import Closure
 from caops.refdata.venues import VENUES
 
@@ -15,6 +17,7 @@ FIRST_DAY = date(2000, 1, 1)
 LAST_DAY = date(2040, 12, 31)
 
 _A_DAY = timedelta(days=1)
+_SATURDAY = 5
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,25 @@ class Calendar:
 
     def close(self, day: date) -> datetime:
         """A day that the desk has opened closes at the usual time, not at a half day's."""
-        if day in self.closes:
-            return self.closes[day]
+        return self.closes.get(day) or self.usual_close(day)
+
+    def usual_close(self, day: date) -> datetime:
         nearby = (self.closes.get(day + offset * _A_DAY) for offset in range(-14, 15))
         usual = max((close for close in nearby if close), key=datetime.time)
         return datetime.combine(day, usual.time(), usual.tzinfo)
+
+    def unusual_days(self, first: date, last: date) -> Iterator[date]:
+        """Closed weekdays, half days, and days that the desk has opened."""
+        for ordinal in range(
+            max(first, FIRST_DAY).toordinal(), min(last, LAST_DAY).toordinal() + 1
+        ):
+            day = date.fromordinal(ordinal)
+            if day.weekday() < _SATURDAY and (
+                day in self.overrides
+                or day not in self.closes
+                or self.closes[day] != self.usual_close(day)
+            ):
+                yield day
 
     def today(self) -> date:
         """The date at the venue."""
@@ -70,6 +87,48 @@ class Calendar:
 def calendar_of(venue: str) -> Calendar:
     overrides = dict(Closure.objects.filter(venue=venue).values_list("day", "is_closed"))
     return Calendar(VENUES[venue], _packaged_closes(venue), overrides)
+
+
+@write
+def add_closure(*, user: User, venue: str, day: date, reason: str) -> None:
+    _overrule(user, Closure(venue=venue, day=day, reason=reason, is_closed=True))
+
+
+@write
+def lift_closure(*, user: User, venue: str, day: date, reason: str) -> None:
+    """Opens a day that the desk has closed, or a holiday of the packaged calendar."""
+    _overrule(user, Closure(venue=venue, day=day, reason=reason, is_closed=False))
+
+
+def _overrule(user: User, closure: Closure) -> None:
+    user.require(Role.OPERATOR, Role.ADMINISTRATOR)
+    closure.clean_fields()
+    calendar = calendar_of(closure.venue)
+    _require_change(calendar, closure)
+    Closure.objects.filter(venue=closure.venue, day=closure.day).delete()
+    closure.save()
+    record(
+        user,
+        "added a closure" if closure.is_closed else "lifted a closure",
+        closure,
+        before={"is_closed": not closure.is_closed},
+        after={"is_closed": closure.is_closed, "reason": closure.reason},
+    )
+    # The desk keeps its word only where it differs, so that a newer packaged calendar still counts.
+    if closure.is_closed == (closure.day not in calendar.closes):
+        closure.delete()
+
+
+def _require_change(calendar: Calendar, closure: Closure) -> None:
+    try:
+        is_closed = not calendar.is_open(closure.day)
+    except ValidationError as error:
+        raise ValidationError({"day": error.messages}) from None
+    if closure.day.weekday() >= _SATURDAY:
+        raise ValidationError({"day": f"That is a {closure.day:%A}. Weekends are always closed."})
+    if is_closed == closure.is_closed:
+        state = "closed" if is_closed else "open"
+        raise ValidationError({"day": f"{calendar.name} is already {state} on that day."})
 
 
 @cache

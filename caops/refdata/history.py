@@ -5,7 +5,7 @@ from copy import copy
 from datetime import date
 from typing import Any, TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from caops.refdata.models import Change, Product, Share, Terms
 
@@ -23,6 +23,17 @@ def terms_on(day: date, **series_filter: Any) -> dict[int, Terms]:
     matching = {f"series__{name}": value for name, value in series_filter.items()}
     rows = standing_terms().filter(effective_from__lte=day, **matching).select_related("series")
     return {terms.series_id: terms for terms in rows}
+
+
+def terms_in_force(day: date) -> QuerySet[Terms]:
+    """What `terms_on` finds, as a query that a list can filter, sort and page."""
+    begun = standing_terms().filter(effective_from__lte=day)
+    later = begun.filter(
+        Q(effective_from__gt=OuterRef("effective_from"))
+        | Q(effective_from=OuterRef("effective_from"), id__gt=OuterRef("id")),
+        series=OuterRef("series"),
+    )
+    return begun.filter(~Exists(later))
 
 
 def as_of(day: date, listed: Iterable[Listed]) -> list[Listed]:
@@ -49,3 +60,16 @@ def share_by_isin(isin: str) -> Share | None:
     """The share that has this ISIN, or once had it."""
     current = Share.objects.filter(isin=isin).first()
     return current or Share.objects.filter(changes__before__isin=isin).first()
+
+
+def shares_matching(text: str) -> QuerySet[Share]:
+    """By part of a name or an ISIN, present or former, or by a product's code."""
+    formerly = Change.objects.filter(
+        Q(before__isin__icontains=text) | Q(before__name__icontains=text)
+    )
+    return Share.objects.filter(
+        Q(name__icontains=text)
+        | Q(isin__icontains=text)
+        | Q(pk__in=formerly.values("share"))
+        | Q(pk__in=Product.objects.filter(code=text.upper()).values("share"))
+    )

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 
 from caops.accounts.models import Role, User
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
@@ -70,6 +71,20 @@ def remove_series(*, user: User, series: Series) -> None:
     series.delete()
 
 
+def products_of(share: Share) -> list[Product]:
+    """On every market, with those whose package holds the share."""
+    candidates = Product.objects.filter(Q(share=share) | ~Q(package=[]))
+    return [
+        product
+        for product in candidates.select_related("market").order_by("market__name", "code")
+        if product.share_id == share.pk or share.pk in dict(product.package)
+    ]
+
+
+def is_adjusted(series: Series) -> bool:
+    return series.terms.exclude(adjustment=None).exists()
+
+
 def is_lepo_listing(product: Product, put_call: str, strike: Decimal | None) -> bool:
     return put_call == "C" and strike is not None and strike == product.lepo_strike
 
@@ -79,6 +94,9 @@ def _check_series(series: Series, terms: Terms) -> None:
     for name, value in (("put_call", series.put_call), ("strike", terms.strike)):
         if product.is_option != bool(value):
             errors[name] = "An option needs this." if product.is_option else "A future has none."
+    namesakes = Series.objects.filter(market=product.market, identifier=series.identifier)
+    if other := namesakes.exclude(pk=series.pk).first():
+        errors["identifier"] = f"This market already has a series with that id, in {other.product}."
     if series.is_lepo and not product.is_option:
         errors["is_lepo"] = "A future cannot be one."
     if series.expiry < terms.effective_from:
@@ -91,7 +109,7 @@ def _check_series(series: Series, terms: Terms) -> None:
 
 
 def _require_unadjusted(series: Series) -> None:
-    if series.pk and series.terms.exclude(adjustment=None).exists():
+    if series.pk and is_adjusted(series):
         raise ValidationError("A notice has adjusted this series. Only a correction can change it.")
 
 

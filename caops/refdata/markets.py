@@ -1,23 +1,61 @@
 """Administering markets, their letterheads and their rulebook editions."""
 
+import re
 from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
-from caops.audit.log import record, save_on_record, values_of, write
+from caops.audit.log import record, save_on_record, stored_values, values_of, write
 from caops.engine.parsing import refusing
 from caops.engine.refusal import Refusal
-from caops.engine.rulebooks import EDITIONS, FAMILIES, edition_on
+from caops.engine.rulebooks import EDITIONS, FAMILIES, Rulebook, edition_on
 from caops.refdata.models import DeskEdition, Letterhead, Market
 
 
 @write
 def save_market(*, administrator: User, market: Market) -> Market:
     administrator.require(Role.ADMINISTRATOR)
+    market.clean_fields()
+    if market.pk:
+        _keep_addresses_apart(market)
     save_on_record(administrator, market)
     return market
+
+
+def has_published(market: Market) -> bool:
+    return market.notices.exclude(slug="").exists()
+
+
+def _keep_addresses_apart(market: Market) -> None:
+    """A notice's slug is its market's code and its number, and no two may ever be the same.
+
+    Codes keep markets apart. Within a market, a new format could spell an old number again.
+    """
+    published = list(
+        market.notices.exclude(slug="").values_list("year", "serial", "slug", "number")
+    )
+    if not published:
+        return
+    if market.code != stored_values(market)["code"]:
+        raise ValidationError({"code": "The addresses of published notices start with the code."})
+    pattern = _slug_pattern(market)
+    latest = max((year, serial) for year, serial, _, _ in published)
+    for _, _, slug, number in published:
+        if match := pattern.fullmatch(slug):
+            year = int(match["year"]) + (2000 if len(match["year"]) == 2 else 0)
+            if (year, int(match["serial"])) > latest:
+                message = f"A notice of {year} could get the same address as notice {number}."
+                raise ValidationError({"number_format": message})
+
+
+def _slug_pattern(market: Market) -> re.Pattern[str]:
+    """Matches every slug that the market's number format can give."""
+    shape = "-".join(re.findall(r"[^/.\- ]+", f"{market.code} {market.number_format}".lower()))
+    shape = re.sub(r"\{(n+)\}", lambda token: rf"(?P<serial>\d{{{len(token[1])},}})", shape)
+    shape = re.sub(r"\{(y+)\}", lambda token: rf"(?P<year>\d{{{len(token[1])}}})", shape)
+    return re.compile(shape)
 
 
 @write
@@ -30,6 +68,12 @@ def save_letterhead(*, administrator: User, letterhead: Letterhead) -> Letterhea
 def letterhead_of(market: Market, language: str) -> Letterhead:
     stored = market.letterheads.filter(language=language).first()
     return stored or Letterhead(market=market, language=language)
+
+
+def missing_letterheads(market: Market) -> list[str]:
+    """The market's languages that have none yet."""
+    written = {letterhead.language for letterhead in market.letterheads.all()}
+    return [language for language in market.language_codes if language not in written]
 
 
 @write
@@ -70,3 +114,8 @@ def rulebook_in_force(market: Market, effective_date: date) -> str | dict[str, A
     if own:
         return {"id": own.name, "base": own.base, **dict(sorted(own.settings.items()))}
     return edition_on(market.rulebook, effective_date).id
+
+
+def rulebook_on(market: Market, effective_date: date) -> Rulebook:
+    own = market.editions.filter(in_force_from__lte=effective_date).last()
+    return own.rulebook if own else edition_on(market.rulebook, effective_date)

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from caops import clock
 from caops.accounts.models import Role, User
 from caops.audit.log import record, write
-from caops.refdata.calendars import calendar_of
+from caops.refdata.calendars import Calendar, calendar_of
+from caops.refdata.history import terms_in_force
 from caops.refdata.models import Close, ExchangeRate, Product, Settlement, Share
+
+Price = TypeVar("Price", Close, ExchangeRate, Settlement)
 
 
 def official_close(share: Share, day: date) -> Close | None:
@@ -27,6 +31,26 @@ def settlements_on(day: date, products: Iterable[Product]) -> dict[int, Settleme
     return {settlement.series_id: settlement for settlement in rows}
 
 
+def close_history() -> QuerySet[Close]:
+    return _history(Close.objects.select_related("share"), "share", "is_official")
+
+
+def rate_history() -> QuerySet[ExchangeRate]:
+    return _history(ExchangeRate.objects.all(), "base", "quote")
+
+
+def settlement_history() -> QuerySet[Settlement]:
+    return _history(Settlement.objects.all(), "series")
+
+
+def _history(rows: QuerySet[Price], *identity: str) -> QuerySet[Price]:
+    """Newest first. A row `is_replaced` if a newer one has taken its place."""
+    same = {name: OuterRef(name) for name in ("day", *identity)}
+    newer = rows.filter(id__gt=OuterRef("id"), **same)
+    marked: QuerySet[Price] = rows.annotate(is_replaced=Exists(newer))
+    return marked.select_related("entered_by").order_by("-day", "-id")
+
+
 @write
 def record_close(*, operator: User | None, close: Close) -> None:
     """`operator` is None where the price arrives by itself. A repeat changes nothing."""
@@ -40,10 +64,7 @@ def record_close(*, operator: User | None, close: Close) -> None:
 def check_close(close: Close) -> None:
     close.clean_fields()
     calendar = calendar_of(close.share.home_market)
-    try:
-        calendar.require_open(close.day)
-    except ValidationError as error:
-        raise ValidationError({"day": error.messages}) from None
+    _require_open(calendar, close.day)
     closing = calendar.close(close.day)
     if close.is_official and closing > clock.now():
         message = (
@@ -60,9 +81,26 @@ def record_rate(*, operator: User | None, rate: ExchangeRate) -> None:
     rate.clean_fields()
     _require_past(rate.day)
     if "GBX" in (rate.base, rate.quote) or rate.base == rate.quote:
-        raise ValidationError("Give the rate between two currencies, with GBP rather than pence.")
+        message = "Give the rate between two currencies, with GBP rather than pence."
+        raise ValidationError({"base" if rate.base == "GBX" else "quote": message})
     earlier = exchange_rates(rate.base, rate.quote).filter(day=rate.day).last()
     _replace(earlier, rate, "recorded the exchange rate")
+
+
+@write
+def record_settlement(*, operator: User, settlement: Settlement) -> None:
+    """One series' figures, typed by hand, for a day on which it traded."""
+    _sign(settlement, operator)
+    settlement.clean_fields()
+    series, day = settlement.series, settlement.day
+    if settlement.price is None and settlement.open_interest is None:
+        raise ValidationError({"price": "Give a price, the open interest, or both."})
+    _require_open(calendar_of(series.market.calendar), day)
+    if day > series.expiry:
+        raise ValidationError({"day": "The series had expired by then."})
+    if not terms_in_force(day).filter(series=series).exists():
+        raise ValidationError({"day": "The series was not yet listed then."})
+    record_settlements(operator=operator, product=series.product, day=day, settlements=[settlement])
 
 
 @write
@@ -104,6 +142,13 @@ def _sign(observation: Close | ExchangeRate | Settlement, operator: User | None)
     if operator:
         operator.require(Role.OPERATOR)
     observation.entered_by = operator
+
+
+def _require_open(calendar: Calendar, day: date) -> None:
+    try:
+        calendar.require_open(day)
+    except ValidationError as error:
+        raise ValidationError({"day": error.messages}) from None
 
 
 def _require_past(day: date) -> None:
