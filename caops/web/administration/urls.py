@@ -1,3 +1,21 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from caops.web.administration import audit, editions, markets, users
+
+urlpatterns = [
+    path("markets/", markets.market_list, name="markets"),
+    path("markets/new/", markets.add_market, name="market-new"),
+    path("markets/<int:pk>/", markets.market_page, name="market"),
+    path("markets/<int:pk>/edit/", markets.edit_market, name="market-edit"),
+    path(
+        "markets/<int:pk>/letterhead/<slug:language>/", markets.edit_letterhead, name="letterhead"
+    ),
+    path("markets/<int:pk>/derive/<slug:base>/", editions.derive, name="edition-new"),
+    path("markets/editions/<int:pk>/delete/", editions.delete, name="edition-delete"),
+    path("users/", users.user_list, name="users"),
+    path("users/new/", users.add_user, name="user-new"),
+    path("users/<int:pk>/", users.edit_user, name="user"),
+    path("users/<int:pk>/password/", users.reset_password, name="user-password"),
+    path("audit/", audit.audit_log, name="audit"),
+    path("audit/<int:number>/", audit.audit_entry, name="audit-entry"),
+]

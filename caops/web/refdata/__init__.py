@@ -1,1 +1,1 @@
-"""Shares, products, series and prices."""
+"""Shares, products, series, prices and calendars."""

@@ -1,0 +1,54 @@
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.text import capfirst
+
+from caops.accounts.models import STAFF
+from caops.audit.models import Entry
+from caops.web.access import Request, allow
+from caops.web.administration.differences import model_of, with_differences
+from caops.web.forms import DayField
+from caops.web.lists import in_order, page_of
+from caops.web.refdata.filters import Filters, search_box
+
+LINES_A_PAGE = 200
+
+_COLUMNS = {"number": "number", "actor": "actor"}
+
+
+def _kinds() -> list[tuple[str, str]]:
+    recorded = Entry.objects.order_by("subject_type").values_list("subject_type", flat=True)
+    named = [(kind, model_of(kind)) for kind in recorded.distinct()]
+    choices = [(kind, capfirst(str(model._meta.verbose_name))) for kind, model in named if model]
+    return [("", "All"), *sorted(choices, key=lambda choice: choice[1])]
+
+
+class AuditFilters(Filters):
+    q = search_box("Subject or what was done")
+    actor = forms.CharField(label="Username", required=False, max_length=150)
+    kind = forms.ChoiceField(required=False, choices=_kinds)
+    first = DayField(label="From", required=False)
+    last = DayField(label="To", required=False)
+
+    searched = ("subject", "verb")
+    lookups = {
+        "actor": "actor__iexact",
+        "kind": "subject_type",
+        "first": "at__date__gte",
+        "last": "at__date__lte",
+    }
+
+
+@allow(*STAFF)
+def audit_log(request: Request) -> HttpResponse:
+    filters = AuditFilters(request.GET)
+    page = page_of(request, in_order(request, filters.narrow(Entry.objects.reverse()), _COLUMNS))
+    context = {"filters": filters, "page": page, "entries": with_differences(page)}
+    return render(request, "administration/audit.html", context)
+
+
+@allow(*STAFF)
+def audit_entry(request: Request, number: int) -> HttpResponse:
+    [(entry, differences)] = with_differences([get_object_or_404(Entry, number=number)])
+    context = {"entry": entry, "page": page_of(request, differences, LINES_A_PAGE)}
+    return render(request, "administration/audit_entry.html", context)

@@ -1,0 +1,49 @@
+"""A market's rulebook editions side by side."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from caops import clock
+from caops.engine.rulebooks import EDITIONS, Rulebook
+from caops.refdata.markets import rulebook_in_force
+from caops.refdata.models import DeskEdition, Market
+from caops.web.administration.rulebook_settings import SETTINGS, in_words
+
+
+@dataclass(frozen=True)
+class Column:
+    rulebook: Rulebook
+    in_force_from: date | None  # None for a family's first edition
+    own: DeskEdition | None = None
+
+
+@dataclass(frozen=True)
+class Row:
+    title: str | None
+    values: list[str]
+
+    @property
+    def differs(self) -> bool:
+        return len(set(self.values)) > 1
+
+
+@dataclass(frozen=True)
+class EditionTable:
+    columns: list[Column]
+    rows: list[Row]
+    in_force_today: str
+
+
+def edition_table(market: Market) -> EditionTable:
+    columns = [
+        Column(each.rulebook, None if each.in_force_from == date.min else each.in_force_from)
+        for each in EDITIONS.values()
+        if each.family == market.rulebook
+    ]
+    columns += [Column(own.rulebook, own.in_force_from, own) for own in market.editions.all()]
+    rows = [
+        Row(setting.title, [in_words(getattr(column.rulebook, name)) for column in columns])
+        for name, setting in SETTINGS.items()
+    ]
+    today = rulebook_in_force(market, clock.today())
+    return EditionTable(columns, rows, today if isinstance(today, str) else today["id"])

@@ -1,0 +1,180 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from caops.accounts.models import Role
+from caops.refdata.markets import (
+    has_published,
+    letterhead_of,
+    missing_letterheads,
+    save_letterhead,
+    save_market,
+)
+from caops.refdata.models import Letterhead, Market
+from caops.refdata.models.markets import LANGUAGES
+from caops.web.access import FORM, Request, allow
+from caops.web.administration.edition_table import edition_table
+from caops.web.administration.first_steps import first_steps
+from caops.web.forms import CodeField, carried_out
+from caops.web.lists import in_order, page_of
+from caops.web.refdata.filters import Filters, search_box
+from caops.web.refdata.links import link
+
+_COLUMNS = {"name": "name", "code": "code", "rulebook": "rulebook", "products": "product_count"}
+_NEVER_THE_PUBLISHED = "A change never alters a published notice. One awaiting approval goes stale."
+
+
+class MarketFilters(Filters):
+    q = search_box("Name, code or exchange")
+
+    searched = ("name", "code", "exchange")
+
+
+class MarketForm(forms.ModelForm[Market]):
+    class Meta:
+        model = Market
+        fields = [
+            "exchange",
+            "name",
+            "code",
+            "rulebook",
+            "calendar",
+            "languages",
+            "number_format",
+            "is_public",
+            "is_specimen",
+        ]
+        field_classes = {"code": CodeField}
+        error_messages = {"code": {"unique": "Another market has this code."}}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk and has_published(self.instance):
+            self.fields["code"].disabled = True
+            self.fields["code"].help_text = "The addresses of published notices start with it."
+
+
+class LetterheadForm(forms.ModelForm[Letterhead]):
+    policy_url = forms.URLField(
+        label="Address of the rules", required=False, max_length=200, assume_scheme="https"
+    )
+
+    class Meta:
+        model = Letterhead
+        fields = [
+            "place",
+            "recipients",
+            "audience",
+            "policy",
+            "policy_url",
+            "option_clause",
+            "future_clause",
+            "dividend_future_clause",
+            "message_channel",
+            "exercise_report",
+            "contacts",
+            "signatories",
+            "footer",
+        ]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("recipients", "audience", "policy", "contacts", "signatories", "footer"):
+            self.fields[name].widget.attrs["lang"] = self.instance.language
+        for name in ("contacts", "signatories", "footer"):
+            self.fields[name].widget.attrs["rows"] = 3
+
+    def clean(self) -> dict[str, Any]:
+        """Browsers end a line with CR LF, which would count as a change at every save."""
+        return {name: text.replace("\r\n", "\n") for name, text in self.cleaned_data.items()}
+
+
+@allow(Role.ADMINISTRATOR)
+def market_list(request: Request) -> HttpResponse:
+    filters = MarketFilters(request.GET)
+    markets = Market.objects.annotate(product_count=Count("products")).order_by("name", "pk")
+    context = {
+        "filters": filters,
+        "page": page_of(request, in_order(request, filters.narrow(markets), _COLUMNS)),
+        "first_steps": first_steps(),
+    }
+    return render(request, "administration/markets.html", context)
+
+
+@allow(Role.ADMINISTRATOR)
+def market_page(request: Request, pk: int) -> HttpResponse:
+    market = get_object_or_404(Market, pk=pk)
+    context = {
+        "market": market,
+        "latest_notice": market.notices.published().last(),
+        # A form knows each part's label, so the page lists the letterhead through one.
+        "letterheads": [
+            LetterheadForm(instance=letterhead_of(market, code)) for code in market.language_codes
+        ],
+        "editions": edition_table(market),
+        "first_steps": first_steps(),
+    }
+    return render(request, "administration/market.html", context)
+
+
+@allow(Role.ADMINISTRATOR, methods=FORM)
+def add_market(request: Request) -> HttpResponse:
+    page = {
+        "title": "Add a market",
+        "lead": "A market issues notices, under its own rulebook, numbers and letterhead.",
+        "button": "Add the market",
+        "back": link("Markets", "markets"),
+    }
+    return _market_form(request, Market(), page)
+
+
+@allow(Role.ADMINISTRATOR, methods=FORM)
+def edit_market(request: Request, pk: int) -> HttpResponse:
+    market = get_object_or_404(Market, pk=pk)
+    page = {
+        "title": f"Edit {market}",
+        "lead": _NEVER_THE_PUBLISHED,
+        "button": "Save the market",
+        "back": link(market.name, "market", pk),
+    }
+    return _market_form(request, market, page)
+
+
+def _market_form(request: Request, market: Market, page: Mapping[str, object]) -> HttpResponse:
+    form = MarketForm(request.POST or None, instance=market)
+    if carried_out(form, lambda: save_market(administrator=request.user, market=market)):
+        messages.success(request, f"{market} is saved.")
+        return _onwards(market)
+    return render(request, "form_page.html", {"form": form, **page})
+
+
+@allow(Role.ADMINISTRATOR, methods=FORM)
+def edit_letterhead(request: Request, pk: int, language: str) -> HttpResponse:
+    market = get_object_or_404(Market, pk=pk)
+    if language not in market.language_codes:
+        raise Http404
+    form = LetterheadForm(request.POST or None, instance=letterhead_of(market, language))
+    if carried_out(
+        form, lambda: save_letterhead(administrator=request.user, letterhead=form.instance)
+    ):
+        messages.success(request, f"The {LANGUAGES[language]} letterhead is saved.")
+        return _onwards(market)
+    context = {
+        "form": form,
+        "title": f"{LANGUAGES[language]} letterhead of {market}",
+        "lead": f"Notices leave out what is blank. {_NEVER_THE_PUBLISHED}",
+        "button": "Save the letterhead",
+        "back": link(market.name, "market", pk),
+    }
+    return render(request, "form_page.html", context)
+
+
+def _onwards(market: Market) -> HttpResponse:
+    if missing := missing_letterheads(market):
+        return redirect("letterhead", market.pk, missing[0])
+    return redirect("market", market.pk)

@@ -1,0 +1,128 @@
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
+
+from caops import clock
+from caops.accounts.models import STAFF
+from caops.refdata.calendars import (
+    FIRST_DAY,
+    LAST_DAY,
+    add_closure,
+    calendar_of,
+    lift_closure,
+)
+from caops.refdata.listings import KEEPERS
+from caops.refdata.models import Closure, Market
+from caops.refdata.venues import venue_choices
+from caops.web.access import FORM, Request, allow
+from caops.web.forms import DayField, carried_out
+from caops.web.refdata.filters import Filters
+from caops.web.refdata.links import link
+from caops.web.refdata.touched_actions import touched_actions
+
+_A_YEAR = timedelta(days=365)
+
+
+@dataclass(frozen=True)
+class UnusualDay:
+    day: date
+    closes_at: str  # blank on a closed day
+    closure: Closure | None  # the desk's own word on it
+
+
+class CalendarFilters(Filters):
+    venue = forms.ChoiceField(choices=venue_choices, required=False)
+    start = DayField(label="From", required=False)
+
+    def clean_start(self) -> date | None:
+        start: date | None = self.cleaned_data["start"]
+        if start and not FIRST_DAY <= start <= LAST_DAY:
+            raise forms.ValidationError(f"Choose a day from {FIRST_DAY.year} to {LAST_DAY.year}.")
+        return start
+
+
+class ClosureForm(forms.Form):
+    venue = forms.ChoiceField(choices=venue_choices)
+    day = DayField()
+    reason = forms.CharField(max_length=200, help_text="Such as the venue's announcement.")
+
+
+@allow(*STAFF)
+def calendar_page(request: Request) -> HttpResponse:
+    usual = Market.objects.values_list("calendar", flat=True).first() or venue_choices()[0][0]
+    filters = CalendarFilters({"venue": usual, "start": clock.today(), **request.GET.dict()})
+    venue, start = filters.chosen("venue") or usual, filters.chosen("start") or clock.today()
+    calendar, end = calendar_of(venue), min(start + _A_YEAR, LAST_DAY)
+    usual_close = calendar.usual_close(start)
+    context = {
+        "filters": filters,
+        "venue": venue,
+        "calendar": calendar,
+        "start": start,
+        "end": end,
+        "usual_close": f"{usual_close:%H:%M}, {usual_close.tzinfo} time",
+        "days": list(_unusual_days(venue, start, end)),
+        "may_edit": request.user.has_role(*KEEPERS),
+    }
+    return render(request, "refdata/calendars.html", context)
+
+
+def _unusual_days(venue: str, start: date, end: date) -> Iterator[UnusualDay]:
+    calendar = calendar_of(venue)
+    closures = {closure.day: closure for closure in Closure.objects.filter(venue=venue)}
+    for day in calendar.unusual_days(start, end):
+        closes_at = f"{calendar.close(day):%H:%M %Z}" if calendar.is_open(day) else ""
+        yield UnusualDay(day, closes_at, closures.get(day))
+
+
+@allow(*KEEPERS, methods=FORM)
+def close_day(request: Request) -> HttpResponse:
+    page = {
+        "title": "Add a closure",
+        "lead": "For a day on which a venue does not trade, though its calendar says that it does.",
+        "button": "Close the day",
+    }
+    return _closure_form(request, add_closure, "closed", page)
+
+
+@allow(*KEEPERS, methods=FORM)
+def open_day(request: Request) -> HttpResponse:
+    page = {
+        "title": "Lift a closure",
+        "lead": "The day becomes a trading day, so it can be an ex-date or a last cum day.",
+        "button": "Open the day",
+    }
+    return _closure_form(request, lift_closure, "open", page)
+
+
+def _closure_form(
+    request: Request, service: Callable[..., None], outcome: str, page: Mapping[str, str]
+) -> HttpResponse:
+    form = ClosureForm(request.POST or None, initial=request.GET.dict())
+    if not carried_out(form, lambda: service(user=request.user, **form.cleaned_data)):
+        context = {"form": form, "back": link("Calendars", "calendars"), **page}
+        return render(request, "form_page.html", context)
+    venue, day = form.cleaned_data["venue"], form.cleaned_data["day"]
+    messages.success(request, f"{calendar_of(venue).name} is {outcome} on {day.day} {day:%B %Y}.")
+    _report_touched_actions(request, venue, day)
+    is_coming = timedelta() <= day - clock.today() <= _A_YEAR
+    query = {"venue": venue} if is_coming else {"venue": venue, "start": day}
+    return redirect(reverse("calendars", query=query))
+
+
+def _report_touched_actions(request: Request, venue: str, day: date) -> None:
+    touched = touched_actions(venue, day)
+    for action, wait in touched:
+        linked = format_html('<a href="/actions/{}/">{}</a>', action.pk, action)
+        name = linked if request.user.works_the_desk else action
+        text = format_html("{} on {} now waits for {}.", name, action.market, wait.text)
+        messages.warning(request, text)
+    if not touched:
+        messages.info(request, "No open action needs an update or a new date because of this.")

@@ -1,0 +1,54 @@
+"""What notices have changed in a share or a product, in words."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from caops.refdata.models import Adjustment, Product, Share
+from caops.refdata.models.contracts import Status
+
+_LABELS = {
+    "isin": "ISIN",
+    "share_id": "Share",
+    "contract_name": "Interim name",
+    "package_cash": "Cash in the package",
+}
+
+
+@dataclass(frozen=True)
+class ChangedValue:
+    adjustment: Adjustment
+    label: str
+    before: str | None
+    after: str | None
+
+
+def changes_of(listed: Share | Product) -> list[ChangedValue]:
+    """Newest first."""
+    changes = listed.changes.select_related("adjustment").order_by("-id")
+    return [
+        ChangedValue(
+            change.adjustment,
+            _LABELS.get(name, name.capitalize()),
+            _in_words(name, change.before[name]),
+            _in_words(name, after),
+        )
+        for change in changes
+        for name, after in change.after.items()
+        if after != change.before[name]
+    ]
+
+
+def package_parts(package: list[list[Any]]) -> list[tuple[str, Share]]:
+    shares = Share.objects.in_bulk([key for key, _ in package])
+    return [(quantity, shares[key]) for key, quantity in package]
+
+
+def _in_words(name: str, value: Any) -> str | None:
+    match name:
+        case "share_id":
+            return str(Share.objects.get(pk=value))
+        case "package":
+            return " + ".join(f"{quantity} {share}" for quantity, share in package_parts(value))
+        case "status":
+            return Status(value).label
+    return None if value is None else str(value)

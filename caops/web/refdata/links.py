@@ -1,0 +1,26 @@
+"""Where a form came from, and where it leads."""
+
+from dataclasses import dataclass
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+
+@dataclass(frozen=True)
+class Link:
+    title: str
+    url: str
+
+
+def link(title: str, route: str, *args: object) -> Link:
+    return Link(title, reverse(route, args=args))
+
+
+def way_back(request: HttpRequest, usual: Link) -> Link:
+    """The page of this desk that `?next=` names, or else the usual one."""
+    url = request.GET.get("next", "")
+    is_ours = (
+        url.startswith("/") and url.isprintable() and url_has_allowed_host_and_scheme(url, None)
+    )
+    return Link("Back", url) if is_ours else usual

@@ -1,0 +1,150 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from caops import clock
+from caops.accounts.models import STAFF
+from caops.refdata.listings import KEEPERS, save_product
+from caops.refdata.models import Market, Product
+from caops.refdata.models.contracts import Status
+from caops.web.access import FORM, Request, allow
+from caops.web.forms import CodeField, carried_out
+from caops.web.lists import in_order, page_of
+from caops.web.refdata.changes import changes_of, package_parts
+from caops.web.refdata.filters import Filters, one_of, search_box
+from caops.web.refdata.links import link
+from caops.web.refdata.series_table import series_table
+from caops.web.refdata.share_picker import ShareField, share_in_address
+
+_COLUMNS = {
+    "code": "code",
+    "share": "share__name",
+    "kind": "kind",
+    "market": "market__name",
+    "status": "status",
+    "series": "live_series",
+}
+
+
+class ProductFilters(Filters):
+    q = search_box("Code, share or ISIN")
+    market = forms.ModelChoiceField(Market.objects.all(), required=False, empty_label="All")
+    kind = one_of("Kind", Product.Kind.choices)
+    status = one_of("Status", Status.choices)
+
+    searched = ("code", "contract_number", "contract_name", "share__name", "share__isin")
+    lookups = {"market": "market", "kind": "kind", "status": "status"}
+
+
+class ProductForm(forms.ModelForm[Product]):
+    share = ShareField()
+
+    options_only = ("exercise_style", "strike_decimals", "strike_interval", "lepo_strike")
+
+    class Meta:
+        model = Product
+        fields = [
+            "share",
+            "market",
+            "code",
+            "kind",
+            "name",
+            "contract_number",
+            "standard_lot",
+            "settlement",
+            "price_decimals",
+            "is_flexible",
+            "has_flexible_positions",
+            "exercise_style",
+            "strike_decimals",
+            "strike_interval",
+            "lepo_strike",
+        ]
+        field_classes = {"code": CodeField}
+        help_texts = {
+            "standard_lot": "Shares in one contract.",
+            "exercise_style": "",
+            "strike_decimals": "Usually 2, or 0 in pence. Only a flexible option may go without.",
+            "strike_interval": "With it, a final notice lists the new standard strikes.",
+            "lepo_strike": "A call listed at this strike is a low-exercise-price option.",
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk and self.instance.series.exists():
+            for name in ("share", "market", "kind"):
+                self.fields[name].disabled = True
+
+    def clean_code(self) -> str:
+        """The database refuses a duplicate too, but not beside the field."""
+        code: str = self.cleaned_data["code"]
+        others = Product.objects.exclude(pk=self.instance.pk)
+        if others.filter(market=self.cleaned_data.get("market"), code=code).exists():
+            raise forms.ValidationError("This market already has a product with that code.")
+        return code
+
+
+@allow(*STAFF)
+def product_list(request: Request) -> HttpResponse:
+    filters = ProductFilters(request.GET)
+    live = Count("series", filter=Q(series__expiry__gte=clock.today()))
+    products = Product.objects.select_related("market", "share").annotate(live_series=live)
+    found = filters.narrow(products.order_by("code", "pk"))
+    context = {
+        "filters": filters,
+        "page": page_of(request, in_order(request, found, _COLUMNS)),
+        "may_edit": request.user.has_role(*KEEPERS),
+    }
+    return render(request, "refdata/products.html", context)
+
+
+@allow(*STAFF)
+def product_page(request: Request, pk: int) -> HttpResponse:
+    product = get_object_or_404(Product.objects.select_related("market", "share"), pk=pk)
+    context = {
+        "product": product,
+        "package": package_parts(product.package),
+        "changes": changes_of(product),
+        "may_edit": request.user.has_role(*KEEPERS),
+        **series_table(request, product),
+    }
+    return render(request, "refdata/product.html", context)
+
+
+@allow(*KEEPERS, methods=FORM)
+def add_product(request: Request) -> HttpResponse:
+    share, markets = share_in_address(request), list(Market.objects.all()[:2])
+    initial = {"share": share, "market": markets[0] if len(markets) == 1 else None}
+    page = {
+        "title": "Add a product",
+        "lead": "" if markets else "A product needs a market. An administrator must add one first.",
+        "button": "Add the product",
+        "back": link(share.name, "share", share.pk) if share else link("Products", "products"),
+    }
+    form = ProductForm(request.POST or None, initial=initial | {"strike_decimals": 2})
+    return _product_form(request, form, page)
+
+
+@allow(*KEEPERS, methods=FORM)
+def edit_product(request: Request, pk: int) -> HttpResponse:
+    product = get_object_or_404(Product, pk=pk)
+    page = {
+        "title": f"Edit {product}",
+        "lead": "Once a product has series, its share, market and kind are settled.",
+        "button": "Save the product",
+        "back": link(product.code, "product", pk),
+    }
+    form = ProductForm(request.POST or None, instance=product, initial={"share": product.share})
+    return _product_form(request, form, page)
+
+
+def _product_form(request: Request, form: ProductForm, page: Mapping[str, object]) -> HttpResponse:
+    if carried_out(form, lambda: save_product(user=request.user, product=form.instance)):
+        messages.success(request, f"{form.instance} is saved.")
+        return redirect("product", form.instance.pk)
+    return render(request, "refdata/product_form.html", {"form": form, **page})

@@ -1,0 +1,175 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from caops import clock
+from caops.accounts.models import STAFF, Role
+from caops.engine.fields import LIMIT
+from caops.refdata.calendars import calendar_of
+from caops.refdata.fields import FigureField
+from caops.refdata.history import terms_on
+from caops.refdata.listings import KEEPERS, is_adjusted, remove_series, save_series
+from caops.refdata.models import Product, Series, Settlement, Terms
+from caops.refdata.models.contracts import ALWAYS
+from caops.refdata.prices import record_settlement, settlement_history
+from caops.web.access import FORM, POST, Request, allow
+from caops.web.forms import DayField, carried_out
+from caops.web.lists import page_of
+from caops.web.refdata.filters import Filters
+from caops.web.refdata.links import link
+
+SETTLEMENTS_A_PAGE = 20
+
+_OF_SERIES = ("identifier", "expiry", "put_call", "is_lepo")
+_OF_TERMS = ("strike", "lot", "version", "effective_from")
+_OPTIONS_ONLY = ("put_call", "strike", "version", "is_lepo")
+_KEPT_FOR_THE_NEXT = ("expiry", "put_call", "effective_from")
+
+
+class SeriesForm(forms.Form):
+    """A series and the terms on which it is listed."""
+
+    identifier = forms.CharField(
+        label="Series id", max_length=64, help_text="As the trading system knows it."
+    )
+    expiry = DayField()
+    put_call = forms.ChoiceField(label="Call or put", choices=[("C", "Call"), ("P", "Put")])
+    strike = FigureField()
+    lot = FigureField(help_text="Shares in one contract.")
+    version = forms.IntegerField(min_value=0, max_value=999)
+    effective_from = DayField(
+        label="Listed on", required=False, help_text="If blank, it counts as always listed."
+    )
+    is_lepo = forms.BooleanField(label="Low-exercise-price option", required=False)
+
+    def __init__(self, *args: Any, series: Series, terms: Terms, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.series, self.terms = series, terms
+        stored = {name: getattr(series, name) for name in _OF_SERIES}
+        stored |= {name: getattr(terms, name) for name in _OF_TERMS}
+        if stored["effective_from"] == ALWAYS:
+            del stored["effective_from"]
+        self.initial = stored | dict(self.initial)
+        self.fields["strike"].help_text = f"In {series.product.share.currency}."
+        if not series.product.is_option:
+            for name in _OPTIONS_ONLY:
+                del self.fields[name]
+
+    def listing(self) -> dict[str, Any]:
+        """The series and its terms, as typed."""
+        for name, value in self.cleaned_data.items():
+            setattr(self.series if name in _OF_SERIES else self.terms, name, value)
+        self.terms.effective_from = self.cleaned_data["effective_from"] or ALWAYS
+        return {"series": self.series, "terms": self.terms}
+
+
+class SettlementForm(forms.ModelForm[Settlement]):
+    day = DayField()
+    open_interest = forms.IntegerField(required=False, min_value=0, max_value=LIMIT - 1)
+
+    class Meta:
+        model = Settlement
+        fields = ["day", "price", "open_interest"]
+
+    def __init__(self, data: QueryDict | None = None, *, series: Series) -> None:
+        last_closed = calendar_of(series.market.calendar).last_closed()
+        initial = {"day": min(last_closed, series.expiry)}
+        super().__init__(data, instance=Settlement(series=series), initial=initial)
+        self.fields["price"].label = f"Settlement price in {series.product.share.currency}"
+
+
+class DayFilter(Filters):
+    on = DayField(label="Another day", required=False)
+
+
+@allow(*STAFF)
+def series_page(request: Request, pk: int) -> HttpResponse:
+    series = get_object_or_404(Series, pk=pk)
+    return _series_page(request, series, SettlementForm(series=series))
+
+
+@allow(Role.OPERATOR, methods=POST)
+def settle_series(request: Request, pk: int) -> HttpResponse:
+    series = get_object_or_404(Series, pk=pk)
+    form = SettlementForm(request.POST, series=series)
+    if carried_out(
+        form, lambda: record_settlement(operator=request.user, settlement=form.instance)
+    ):
+        messages.success(request, f"The settlement of {series} is recorded.")
+        return redirect("series", pk)
+    return _series_page(request, series, form)
+
+
+def _series_page(request: Request, series: Series, form: SettlementForm) -> HttpResponse:
+    filters = DayFilter(request.GET)
+    day = filters.chosen("on") or clock.today()
+    settlements = settlement_history().filter(series=series)
+    context = {
+        "series": series,
+        "product": series.product,
+        "filters": filters,
+        "day": day,
+        "terms": terms_on(day, pk=series.pk).get(series.pk),
+        "history": series.terms.select_related("adjustment").order_by("-effective_from", "-id"),
+        "always": ALWAYS,
+        "page": page_of(request, settlements, SETTLEMENTS_A_PAGE),
+        "form": form,
+        "may_edit": request.user.has_role(*KEEPERS) and not is_adjusted(series),
+    }
+    return render(request, "refdata/series.html", context)
+
+
+@allow(*KEEPERS, methods=FORM)
+def add_series(request: Request, pk: int) -> HttpResponse:
+    product = get_object_or_404(Product, pk=pk)
+    form = SeriesForm(
+        request.POST or None,
+        series=Series(product=product),
+        terms=Terms(lot=product.standard_lot),
+        initial={name: request.GET[name] for name in _KEPT_FOR_THE_NEXT if name in request.GET},
+    )
+    if carried_out(form, lambda: save_series(user=request.user, **form.listing())):
+        messages.success(request, f"{form.series} is listed.")
+        if "another" not in request.POST:
+            return redirect("product", pk)
+        kept = {name: value for name in _KEPT_FOR_THE_NEXT if (value := request.POST.get(name))}
+        return redirect(reverse("series-new", args=[pk], query=kept))
+    return render(request, "refdata/series_new.html", {"form": form, "product": product})
+
+
+@allow(*KEEPERS, methods=FORM)
+def amend_series(request: Request, pk: int) -> HttpResponse:
+    series = get_object_or_404(Series, pk=pk)
+    page = {
+        "title": f"Amend {series}",
+        "lead": "This mends how it was listed. Once a notice has adjusted it, its terms stand.",
+        "button": "Save the series",
+        "back": link(series.identifier, "series", pk),
+    }
+    form = SeriesForm(request.POST or None, series=series, terms=series.terms.earliest("id"))
+    if carried_out(form, lambda: save_series(user=request.user, **form.listing())):
+        messages.success(request, f"{series} is saved.")
+        return redirect("series", pk)
+    return render(request, "form_page.html", {"form": form, **page})
+
+
+@allow(*KEEPERS, methods=FORM)
+def remove(request: Request, pk: int) -> HttpResponse:
+    series = get_object_or_404(Series, pk=pk)
+    form = forms.Form(request.POST if request.method == "POST" else None)
+    if carried_out(form, lambda: remove_series(user=request.user, series=series)):
+        messages.success(request, f"{series} is removed.")
+        return redirect("product", series.product_id)
+    context = {
+        "form": form,
+        "title": f"Remove {series}?",
+        "consequence": "This is for a series that was listed by mistake. Its settlement prices go "
+        "with it, and the audit log keeps its terms.",
+        "button": "Remove the series",
+        "back": link(series.identifier, "series", pk),
+    }
+    return render(request, "refdata/confirm.html", context)

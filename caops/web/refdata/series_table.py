@@ -1,0 +1,71 @@
+"""A product's series, with their terms and latest settlement on a chosen day."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import FloatField, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Cast
+
+from caops import clock
+from caops.refdata.history import standing_terms, terms_in_force
+from caops.refdata.models import Product, Settlement, Terms
+from caops.web.access import Request
+from caops.web.forms import DayField
+from caops.web.lists import in_order, page_of
+from caops.web.refdata.filters import Filters, one_of, search_box
+
+_COLUMNS = {
+    "id": "series__identifier",
+    "expiry": "series__expiry",
+    "strike": "strike_order",
+    "version": "version",
+    "interest": "open_interest",
+}
+
+
+class SeriesFilters(Filters):
+    q = search_box("Series id")
+    day = DayField(label="Terms on", required=False)
+    show = one_of("Show", [("expired", "Expired"), ("all", "All")], blank="Not expired")
+    put_call = one_of("Call or put", [("C", "Calls"), ("P", "Puts")], blank="Both")
+
+    searched = ("series__identifier",)
+    lookups = {"put_call": "series__put_call"}
+
+
+def series_table(request: Request, product: Product) -> dict[str, Any]:
+    filters = SeriesFilters(request.GET)
+    if not product.is_option:
+        del filters.fields["put_call"]
+    day = filters.chosen("day") or clock.today()
+    rows = filters.narrow(_terms_with_settlements(product, day))
+    if filters.chosen("show") == "expired":
+        rows = rows.filter(series__expiry__lt=day)
+    elif not filters.chosen("show") and not filters.chosen("q"):
+        # Whoever searches for an id wants that series, expired or not.
+        rows = rows.filter(series__expiry__gte=day)
+    return {
+        "filters": filters,
+        "day": day,
+        "page": page_of(request, in_order(request, rows, _COLUMNS)),
+        "series_count": product.series.count(),
+    }
+
+
+def _terms_with_settlements(product: Product, day: date) -> QuerySet[Terms]:
+    listed_later = standing_terms().filter(effective_from__gt=day, adjustment=None)
+    settlements = Settlement.objects.filter(series=OuterRef("series"), day__lte=day)
+    latest = settlements.order_by("-day", "-id")[:1]
+    return (
+        (terms_in_force(day) | listed_later)
+        .filter(series__product=product)
+        .select_related("series")
+        .annotate(
+            # Figures are stored as text, in which 100 comes before 20. The float only sorts.
+            strike_order=Cast("strike", FloatField()),
+            settled_on=Subquery(latest.values("day")),
+            settlement_price=Subquery(latest.values("price")),
+            open_interest=Subquery(latest.values("open_interest")),
+        )
+        .order_by("series__expiry", "series__put_call", "strike_order", "series_id")
+    )

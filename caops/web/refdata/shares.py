@@ -1,0 +1,99 @@
+from collections.abc import Mapping
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from caops.accounts.models import STAFF
+from caops.refdata.history import shares_matching
+from caops.refdata.listings import KEEPERS, products_of, save_share
+from caops.refdata.models import Share
+from caops.refdata.prices import close_history
+from caops.refdata.venues import share_venue_choices
+from caops.web.access import FORM, Request, allow
+from caops.web.forms import CurrencyField, IsinField, carried_out
+from caops.web.lists import in_order, page_of
+from caops.web.refdata.changes import changes_of
+from caops.web.refdata.filters import Filters, one_of, search_box
+from caops.web.refdata.links import link
+
+RECENT_CLOSES = 10
+
+_COLUMNS = {"name": "name", "isin": "isin", "currency": "currency", "products": "product_count"}
+
+
+class ShareFilters(Filters):
+    q = search_box("Name, ISIN or product code")
+    venue = one_of("Home market", share_venue_choices())
+
+    lookups = {"venue": "home_market"}
+
+    def matching(self, text: str) -> Q:
+        return Q(pk__in=shares_matching(text))
+
+
+class ShareForm(forms.ModelForm[Share]):
+    isin = IsinField(label="ISIN")
+
+    class Meta:
+        model = Share
+        fields = ["name", "isin", "currency", "home_market"]
+        field_classes = {"currency": CurrencyField}
+
+    def validate_unique(self) -> None:
+        """Left to the service, which knows former ISINs too and names the share."""
+
+
+@allow(*STAFF)
+def share_list(request: Request) -> HttpResponse:
+    filters = ShareFilters(request.GET)
+    shares = Share.objects.annotate(product_count=Count("products")).order_by("name", "pk")
+    context = {
+        "filters": filters,
+        "page": page_of(request, in_order(request, filters.narrow(shares), _COLUMNS)),
+        "may_edit": request.user.has_role(*KEEPERS),
+    }
+    return render(request, "refdata/shares.html", context)
+
+
+@allow(*STAFF)
+def share_page(request: Request, pk: int) -> HttpResponse:
+    share = get_object_or_404(Share, pk=pk)
+    actions = share.actions.select_related("market").prefetch_related("steps")
+    context = {
+        "share": share,
+        "products": products_of(share),
+        "closes": close_history().filter(share=share)[:RECENT_CLOSES],
+        "changes": changes_of(share),
+        "actions": actions.order_by("-pk"),
+        "may_edit": request.user.has_role(*KEEPERS),
+    }
+    return render(request, "refdata/share.html", context)
+
+
+@allow(*KEEPERS, methods=FORM)
+def add_share(request: Request) -> HttpResponse:
+    page = {"title": "Add a share", "button": "Add the share", "back": link("Shares", "shares")}
+    return _share_form(request, Share(), page)
+
+
+@allow(*KEEPERS, methods=FORM)
+def edit_share(request: Request, pk: int) -> HttpResponse:
+    share = get_object_or_404(Share, pk=pk)
+    page = {
+        "title": f"Edit {share}",
+        "lead": "This mends a mistake. If the company changes its name or ISIN, start an action.",
+        "button": "Save the share",
+        "back": link(share.name, "share", pk),
+    }
+    return _share_form(request, share, page)
+
+
+def _share_form(request: Request, share: Share, page: Mapping[str, object]) -> HttpResponse:
+    form = ShareForm(request.POST or None, instance=share)
+    if carried_out(form, lambda: save_share(user=request.user, share=share)):
+        messages.success(request, f"{share} is saved.")
+        return redirect("share", share.pk)
+    return render(request, "form_page.html", {"form": form, **page})
