@@ -52,7 +52,9 @@ def repackage(
             raise refusal("event.components", "must name the company, as this is a second spin-off")
     elif figure is not None and isinstance(method, Ratio):
         unit[share] = Decimal(0)
-        received = {method.bidder or share: 1 / Fraction(figure)}
+        # Where terms alone decide, a unit gets just what a shareholder gets: 3, not 3.00003.
+        ratio = Fraction(figure) if method.formula.prices() else method.formula.evaluate({})
+        received = {method.bidder or share: 1 / ratio}
     elif figure is not None:
         unit[share] = Decimal(0)
         cash = trimmed(sheet.figure(CASH, product, decimals, cash or Decimal(0), quantity, figure))

@@ -1,5 +1,6 @@
 """Events after which the share is gone: it is exchanged, bought for cash or delisted."""
 
+from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
@@ -13,6 +14,11 @@ from caops.engine.refusal import refusal
 from caops.engine.result import Caution
 from caops.engine.rounding import round_half_up
 from caops.engine.rulebooks import Rulebook
+
+
+def _cash_percent(cash: Decimal, before: Decimal, after: Decimal, prices: Quotes) -> Fraction:
+    in_shares = Fraction(after) / Fraction(before) * BIDDER_CLOSE.evaluate(prices)
+    return 100 * Fraction(cash) / (Fraction(cash) + in_shares)
 
 
 class Takeover(Event):
@@ -31,15 +37,10 @@ class Takeover(Event):
         offer = shares + self.term("cash", currency) / BIDDER_CLOSE
         return Ratio(constant(1) / offer, bidder=self.bidder)
 
-    def cash_part(self, prices: Quotes) -> Fraction:
-        """How much of the offer's value is cash, from 0 to 1."""
-        if not self.cash:
-            return Fraction(0)
-        shares = Fraction(self.shares_after) / Fraction(self.shares_before)
-        return Fraction(self.cash) / (Fraction(self.cash) + shares * BIDDER_CLOSE.evaluate(prices))
-
     def cautions(self, prices: Quotes, rulebook: Rulebook) -> list[Caution]:
-        percent = 100 * self.cash_part(prices)
+        if not self.cash:
+            return []
+        percent = _cash_percent(self.cash, self.shares_before, self.shares_after, prices)
         if percent <= rulebook.cash_threshold_percent:
             return []
         message = (
@@ -107,6 +108,19 @@ class CashTakeover(CloseOut):
         if self.shares_before:
             offer += per(self.term("shares_after"), self.term("shares_before")) * BIDDER_CLOSE
         return self._close_out(offer)
+
+    def cautions(self, prices: Quotes, rulebook: Rulebook) -> list[Caution]:
+        if not (self.shares_before and self.shares_after) or self.currency:
+            return []
+        percent = _cash_percent(self.cash, self.shares_before, self.shares_after, prices)
+        if percent > rulebook.cash_threshold_percent:
+            return []
+        message = (
+            f"Cash is only {round_half_up(percent, 1)}% of the offer. Up to "
+            f"{rulebook.cash_threshold_percent}% the rulebook adjusts the contracts by a ratio: "
+            "draft it as a takeover."
+        )
+        return [Caution(code="mostly_shares", message=message)]
 
 
 class Delisting(CloseOut):
