@@ -16,3 +16,8 @@ document.addEventListener("htmx:beforeSwap", (event) => {
     event.preventDefault();
   }
 });
+
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !window.confirm(question)) event.preventDefault();
+});

@@ -1,4 +1,4 @@
-"""A small desk for tests: one market, one share, an option and a future, through the real services."""
+"""A small desk for tests: one market, one share, an option and a future."""
 
 from datetime import UTC, date, datetime
 from decimal import Decimal

@@ -32,7 +32,7 @@ def save_plan(*, operator: User, plan: Plan) -> Action:
         require_open(stored.action)
         if stored.action.revision != action.revision:
             raise EditConflict("Somebody else has changed this action since you opened it.")
-        _carry_over(stored, plan)
+        plan.carry_over(stored)
     check_plan(plan)
     before, after = _summary(stored) if stored else {}, _summary(plan)
     if before == after:
@@ -107,18 +107,6 @@ def note_edit(
 def require_open(action: Action) -> None:
     if not action.is_open:
         raise ValidationError(f"This action is {action.state}, so it cannot be changed.")
-
-
-def _carry_over(stored: Plan, plan: Plan) -> None:
-    """Keeps what a form does not hold: a step's progress, and the conditions already met."""
-    for old, new in zip(stored.steps, plan.steps, strict=False):
-        new.pk, new.adjustment_id = old.pk, old.adjustment_id
-        new.correction_reason = old.correction_reason
-    for condition in plan.conditions:
-        for met in stored.conditions:
-            if met.text == condition.text:
-                condition.met_at, condition.met_by_id = met.met_at, met.met_by_id
-                condition.evidence = met.evidence
 
 
 def _drop_outdated_volatilities(stored: Plan, plan: Plan) -> None:

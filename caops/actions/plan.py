@@ -1,12 +1,16 @@
 """An action with all its parts, stored or still in a form."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Self
 
+from django.db.models import Q
+
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.engine.events.spin_offs import SpinOff
+from caops.engine.events.takeovers import CloseOut
 from caops.refdata.calendars import Calendar, calendar_of
 from caops.refdata.history import as_of, share_by_isin
 from caops.refdata.models import Market, Product, Share
@@ -32,6 +36,17 @@ class Plan:
             list(action.conditions.all()),
         )
 
+    def carry_over(self, stored: "Plan") -> None:
+        """Takes on what a form does not hold: the steps' progress and the conditions met."""
+        for old, new in zip(stored.steps, self.steps, strict=False):
+            new.pk, new.adjustment_id = old.pk, old.adjustment_id
+            new.correction_reason = old.correction_reason
+        for condition in self.conditions:
+            for met in stored.conditions:
+                if met.text == condition.text:
+                    condition.met_at, condition.met_by_id = met.met_at, met.met_by_id
+                    condition.evidence = met.evidence
+
     @property
     def included(self) -> list[AffectedProduct]:
         return [each for each in self.products if not each.left_out_because]
@@ -54,6 +69,13 @@ class Plan:
         """The contracts' own market may be closed on the share's last cum day."""
         day = self.last_cum_day(step)
         return calendar_of(self.action.market.calendar).on_or_before(day) if day else None
+
+    def needs_volatilities(self, step: Step) -> bool:
+        event = step.event
+        options = [
+            each for each in self.included if each.product.is_option and not each.product.package
+        ]
+        return isinstance(event, CloseOut) and event.valuation == "fair_value" and bool(options)
 
     def share_before(self, step: Step) -> Share:
         return as_of(eve_of(step), [self.action.share])[0]
@@ -85,3 +107,16 @@ def products_on(market: Market, share: Share) -> list[Product]:
     return sorted(
         found, key=lambda product: (Product.Kind.values.index(product.kind), product.code)
     )
+
+
+def shares_to_act_on(query: str) -> list[tuple[Share, Market, list[str]]]:
+    """Each matching share with a market that has live products on it, and their codes."""
+    matching = Q(name__icontains=query) | Q(isin__iexact=query) | Q(products__code__iexact=query)
+    shares = Share.objects.filter(matching).distinct().in_bulk()
+    live = Product.objects.exclude(status=Status.CLOSED).select_related("market")
+    codes: dict[tuple[Share, Market], list[str]] = defaultdict(list)
+    for product in live.filter(Q(share__in=Share.objects.filter(matching)) | ~Q(package=[])):
+        for pk in {product.share_id, *dict(product.package)} & shares.keys():
+            codes[shares[pk], product.market].append(product.code)
+    found = [(share, market, names) for (share, market), names in codes.items()]
+    return sorted(found, key=lambda row: (row[0].name.casefold(), row[1].name))

@@ -26,6 +26,7 @@ class Need:
     due_at: datetime
     found: Close | ExchangeRate | None
     previous: Close | ExchangeRate | None
+    indicative: Close | None = None  # of the day itself
     share: Share | None = None
     pair: tuple[str, str] | None = None
     scale: int = 0  # the power of ten from the stored price to the request's
@@ -42,9 +43,9 @@ class Need:
         return Decimal((sign, figures, int(exponent) + self.scale))
 
 
-def price_needs(plan: Plan, step: Step, request: Request) -> list[Need]:
-    """Nothing is needed until the effective date is known."""
-    day = plan.last_cum_day(step)
+def price_needs(plan: Plan, step: Step, request: Request, day: date | None = None) -> list[Need]:
+    """Those of the last cum day, unless another is given. Without a day nothing is needed yet."""
+    day = day or plan.last_cum_day(step)
     if day is None:
         return []
     needs = []
@@ -81,7 +82,10 @@ def _close(name: str, share: Share, last_cum_day: date) -> Need:
     calendar = calendar_of(share.home_market)
     day = calendar.on_or_before(last_cum_day)
     previous = share.closes.filter(day__lt=day).order_by("day", "is_official", "id").last()
-    return Need(name, day, calendar.close(day), official_close(share, day), previous, share=share)
+    indicative = share.closes.filter(day=day, is_official=False).order_by("id").last()
+    return Need(
+        name, day, calendar.close(day), official_close(share, day), previous, indicative, share
+    )
 
 
 def _rate(plan: Plan, day: date, contracts: str, paid_in: str) -> Need:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
 
-from caops.actions.models import AffectedProduct, Step
+from caops.actions.models import Action, AffectedProduct, Step
 from caops.actions.ordering import later_adjustments, rival_steps
 from caops.actions.plan import Plan, other_shares, products_on
 from caops.actions.requests import outline
@@ -84,6 +84,7 @@ def _dates_and_products(plan: Plan) -> Iterator[Fault]:
 def _applied_steps(plan: Plan) -> Iterator[Fault]:
     """What has been published stands; a correction may change the terms, but not the day."""
     planned = {step.position: step for step in plan.steps}
+    included = {each.product_id for each in plan.included}
     for old in plan.action.steps.exclude(adjustment=None) if plan.action.pk else []:
         new = planned.get(old.position)
         if new is None or new.terms["type"] != old.terms["type"]:
@@ -94,6 +95,12 @@ def _applied_steps(plan: Plan) -> Iterator[Fault]:
             yield Fault(
                 f"The final notice of {old} is out. Only a correction can change its terms."
             )
+        elif not old.is_open and included != _included_ids(plan.action):
+            yield Fault(f"The final notice of {old} is out, so the products stay the same.")
+
+
+def _included_ids(action: Action) -> set[int]:
+    return {*action.products.filter(left_out_because="").values_list("product", flat=True)}
 
 
 def _date(plan: Plan, earlier: Step | None, step: Step) -> Iterator[str]:
@@ -141,6 +148,8 @@ def _requests(plan: Plan) -> Iterator[Fault]:
         except Refusal as refusal:
             yield from _refused(refusal, step)
             continue
+        if plan.needs_volatilities(step) and not step.terms.get("announced_on"):
+            yield Fault("Volatilities are implied from the days before it.", step, "announced_on")
         for each in plan.included:
             if each.lot_treatment != "single" and not request.rulebook.offers_lot_choices:
                 message = f"The rulebook {request.rulebook.id} knows only one adjusted lot."

@@ -21,11 +21,8 @@ from caops.engine.volatility import TradingDay, mean_volatility, observe
 from caops.refdata.models import Close, Settlement, Terms
 from caops.refdata.prices import official_close, settlements_on
 
-
-def needs_volatilities(plan: Plan, step: Step) -> bool:
-    event = step.event
-    has_options = any(each.product.is_option for each in plan.included)
-    return isinstance(event, CloseOut) and event.valuation == "fair_value" and has_options
+# Beyond this a tree of the usual size undervalues long-dated calls.
+_HIGHEST_PERCENT = 200
 
 
 def options_of(plan: Plan, step: Step) -> list[Terms]:
@@ -85,14 +82,19 @@ def override_volatilities(
             continue
         if percent is not None and not reason.strip():
             raise ValidationError({"reason": "Say why the implied volatility will not do."})
-        if percent is not None and not 1 <= percent <= 500:
-            raise ValidationError(f"The volatility of {row} must be from 1% to 500%.")
+        if percent is not None:
+            check_override(percent)
         before[str(row)] = row.percent
         row.override, row.reason = percent, "" if percent is None else reason
         row.save()
         after[str(row)] = row.percent
     if after:
         note_edit(operator, plan.action, "set volatilities", before, {**after, "reason": reason})
+
+
+def check_override(percent: Decimal) -> None:
+    if not 1 <= percent <= _HIGHEST_PERCENT:
+        raise ValidationError(f"Give a volatility in percent, from 1 to {_HIGHEST_PERCENT}.")
 
 
 def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[TradingDay], set[int]]:

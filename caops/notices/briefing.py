@@ -8,7 +8,7 @@ from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan, eve_of, other_shares
 from caops.actions.prices import price_needs
 from caops.actions.requests import outline
-from caops.actions.volatilities import history_days, needs_volatilities, options_of
+from caops.actions.volatilities import history_days, options_of
 from caops.documents.brief import (
     Amendment,
     Brief,
@@ -49,7 +49,8 @@ def announcement_of(plan: Plan) -> Subject:
     return Subject(plan, Notice.Kind.UPDATE if plan.action.announced_terms else Notice.Kind.PREVIEW)
 
 
-def brief_of(subject: Subject, language: str) -> Brief:
+def brief_of(subject: Subject, language: str, steps: list[Step] | None = None) -> Brief:
+    """Of the subject's own steps, unless others are asked for."""
     plan, action = subject.plan, subject.plan.action
     earlier = list(action.notices.published()) if action.pk else []
     reason = subject.reason or subject.steps[0].correction_reason
@@ -57,7 +58,7 @@ def brief_of(subject: Subject, language: str) -> Brief:
         kind=cast(Kind, subject.kind),
         language=language,
         issuer=_issuer(action.market, language),
-        steps=[_step(plan, step, subject.calculation, language) for step in subject.steps],
+        steps=[_step(plan, step, subject.calculation, language) for step in steps or subject.steps],
         step_count=len(plan.steps),
         reference=action.reference.get(language, ""),
         background=action.background.get(language, ""),
@@ -103,7 +104,7 @@ def _issuer(market: Market, language: str) -> Issuer:
 
 def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str) -> StepBrief:
     request = calculation.request if calculation else outline(plan, step)
-    valued = needs_volatilities(plan, step)
+    valued = plan.needs_volatilities(step)
     return StepBrief(
         position=step.position,
         request=request,

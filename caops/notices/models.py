@@ -73,6 +73,7 @@ class Notice(models.Model):
     # Copied, so that a list shows what the notice says even after a company is renamed.
     title = models.CharField(max_length=200)
     isin = models.CharField(max_length=12)
+    keywords = models.TextField()  # the names, ISINs and codes by which it is found
     effective_date = models.DateField(null=True)
     languages = models.CharField(max_length=20)
 
@@ -131,6 +132,10 @@ class Notice(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.number}".strip()
+
+    def overtakes(self, earlier: "Notice") -> bool:
+        """A final notice gives way only to its correction, not to the next step's notices."""
+        return earlier.step_id is None or self.step_id == earlier.step_id
 
     @property
     def language_codes(self) -> list[str]:

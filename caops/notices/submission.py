@@ -5,10 +5,10 @@ from django.core.exceptions import ValidationError
 from caops.accounts.models import Role, User
 from caops.actions.announced import unannounced
 from caops.actions.drafting import require_open
-from caops.actions.models import Action
-from caops.actions.plan import Plan
+from caops.actions.models import Action, Step
+from caops.actions.plan import Plan, other_shares
 from caops.actions.validation import check_plan
-from caops.actions.volatilities import needs_volatilities, options_of
+from caops.actions.volatilities import options_of
 from caops.audit.log import record, write
 from caops.notices.briefing import Subject, announcement_of
 from caops.notices.content import build_content
@@ -28,7 +28,7 @@ def submit_announcement(*, operator: User, action: Action) -> Notice:
         raise ValidationError("Nothing has changed since the last notice.")
     for step in plan.steps:
         if (
-            needs_volatilities(plan, step)
+            plan.needs_volatilities(step)
             and options_of(plan, step)
             and not step.volatilities.exists()
         ):
@@ -84,6 +84,7 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
         reason=subject.reason,
         title=action.title,
         isin=plan.share_before(step).isin,
+        keywords=_keywords(plan, step),
         effective_date=step.effective_date,
         languages=action.market.languages,
         submitted_by=operator,
@@ -91,6 +92,17 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
     verb = f"submitted the {notice.get_kind_display().lower()}"
     record(operator, verb, action, after={"content": content.sha256})
     return notice
+
+
+def _keywords(plan: Plan, step: Step) -> str:
+    shares = [plan.share_before(step), *filter(None, other_shares(step).values())]
+    words = [word for share in shares for word in (share.name, share.isin)]
+    words += [step.event.new_name or "", step.event.new_isin or ""]
+    words += [product.code for product in plan.products_before(step)]
+    words += [
+        c for each in plan.included for c in (each.new_code, each.o_class_code, each.successor_code)
+    ]
+    return " ".join(filter(None, words))
 
 
 def _open_plan(action: Action) -> Plan:

@@ -17,6 +17,7 @@ _SECTIONS = {
     "/products/": "Products",
     "/prices/": "Prices",
     "/import/": "Import",
+    "/calendars/": "Calendars",
     "/markets/": "Markets",
     "/users/": "Users",
     "/audit/": "Audit log",

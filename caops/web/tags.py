@@ -7,12 +7,18 @@ from typing import Any
 from django import forms, template
 from django.utils import dateformat, timezone
 from django.utils.html import format_html
+from django.utils.timesince import timesince, timeuntil
 
+from caops import clock
 from caops.actions.models import in_any_language
 from caops.engine.rounding import digits
 
 register = template.Library()
-register.filter("text", in_any_language)
+
+
+@register.filter
+def text(wording: str | dict[str, str]) -> str:
+    return wording if isinstance(wording, str) else in_any_language(wording)
 
 
 @register.filter
@@ -29,18 +35,47 @@ def moment(value: datetime | None) -> str:
 
 
 @register.filter
+def venue_time(value: datetime) -> str:
+    """In the venue's own time zone, which is how traders know its close."""
+    return dateformat.format(
+        value, "D j M, H:i T" if value.year == clock.now().year else "j M Y, H:i T"
+    )
+
+
+@register.filter
+def from_now(value: datetime) -> str:
+    now = clock.now()
+    return f"in {timeuntil(value, now)}" if value > now else f"{timesince(value, now)} ago"
+
+
+@register.simple_tag
+def change(old: object, new: object) -> str:
+    if new is None or new == old:
+        return figure(old)
+    return format_html('<span class="muted">{} →</span> {}', figure(old), figure(new))
+
+
+@register.filter
 def words(name: object) -> str:
     return str(name).replace("_", " ")
 
 
 @register.filter
-def has_errors(forms_: list[forms.BaseForm]) -> bool:
-    return any(form.errors for form in forms_)
+def in_use(fields: list[forms.BoundField]) -> bool:
+    """Whether a folded group of fields has anything in it to be seen."""
+    return any(field.errors or field.value() not in (None, "") for field in fields)
 
 
 @register.inclusion_tag("parts/errors.html")
 def error_summary(*given: forms.BaseForm | list[forms.BaseForm] | None) -> dict[str, Any]:
-    """Every error of these forms, each linked to its field."""
+    return {"errors": errors_of(*given)}
+
+
+@register.simple_tag
+def errors_of(
+    *given: forms.BaseForm | list[forms.BaseForm] | None,
+) -> list[tuple[str, str, object]]:
+    """Every error of these forms, each with the id and the label of its field."""
     found = [
         form for each in given if each for form in (each if isinstance(each, list) else [each])
     ]
@@ -48,7 +83,7 @@ def error_summary(*given: forms.BaseForm | list[forms.BaseForm] | None) -> dict[
     for form in found:
         errors += [("", "", text) for text in form.non_field_errors()]
         errors += [(f.id_for_label, str(f.label), text) for f in form for text in f.errors]
-    return {"errors": errors}
+    return errors
 
 
 @register.simple_tag(takes_context=True)

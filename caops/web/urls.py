@@ -6,5 +6,6 @@ urlpatterns = [
     path("", include("caops.web.drafting.urls")),
     path("", include("caops.web.portal.urls")),
     path("", include("caops.web.refdata.urls")),
+    path("", include("caops.web.imports.urls")),
     path("", include("caops.web.administration.urls")),
 ]

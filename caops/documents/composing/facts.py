@@ -106,7 +106,7 @@ def _effect(scope: Scope) -> Iterator[str]:
 
 
 def _purpose(brief: Brief, scope: Scope) -> Iterator[str]:
-    cited_kinds = ("final", "correction") if brief.kind == "correction" else ("preview", "update")
+    cited_kinds = ("final", "correction") if brief.kind == "correction" else ("preview",)
     if cited := [notice for notice in brief.earlier if notice.kind in cited_kinds]:
         yield scope.say(
             f"summary.{brief.kind}",

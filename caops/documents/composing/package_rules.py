@@ -42,8 +42,12 @@ def component_rules(scope: Scope) -> Iterator[Block]:
     if not products:
         return
     method, say = scope.method, scope.say
-    if isinstance(method, Ratio) and method.bidder:
-        change = say("package.change.bidder", bidder=scope.step.companies[method.bidder].name)
+    if isinstance(method, Ratio):
+        bidder = method.bidder and scope.step.companies[method.bidder].name
+        by_price, exact = ("bidder", "exact_bidder") if bidder else ("ratio", "exact")
+        change = say(
+            f"package.change.{by_price if method.formula.prices() else exact}", bidder=bidder
+        )
     else:
         change = say(f"package.change.{method.name}")
     if not isinstance(method, Package):

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from caops.web.portal import views
+
+urlpatterns = [
+    path("notices/", views.notices, name="notices"),
+    path("notices/<slug:slug>/", views.notice_page, name="notice"),
+    path("notices/<slug:slug>.<str:suffix>", views.notice_file, name="notice-file"),
+]

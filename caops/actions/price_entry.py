@@ -1,0 +1,60 @@
+"""Typing in a step's prices on one page."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from caops.accounts.models import Role, User
+from caops.actions.models import Step
+from caops.actions.plan import Plan
+from caops.actions.prices import Need
+from caops.actions.requests import live_terms, outline
+from caops.audit.log import write
+from caops.engine.methods import Ratio
+from caops.engine.packages import changes_package
+from caops.refdata.models import Close, ExchangeRate, Settlement, Terms
+from caops.refdata.prices import record_close, record_rate, record_settlements
+
+
+def series_to_settle(plan: Plan, step: Step) -> list[Terms]:
+    """The series whose settlement price or open interest enters the calculation."""
+    request = outline(plan, step)
+    rulebook, method = request.rulebook, request.method
+    wanted = set()
+    for affected, product in zip(plan.included, request.products, strict=True):
+        priced = product.kind != "option" or rulebook.option_remainder == "equalisation"
+        by_ratio = isinstance(method, Ratio) and not changes_package(request, product)
+        tested = method.name in ("ratio", "package") and product.needs_open_interest(rulebook)
+        if tested or (priced and by_ratio):
+            wanted.add(affected.product_id)
+    last_cum_day = request.last_cum_day
+    return [
+        terms
+        for terms in live_terms(plan, step)
+        if terms.series.product_id in wanted and terms.series.expiry != last_cum_day
+    ]
+
+
+@write
+def enter_prices(
+    *,
+    operator: User,
+    plan: Plan,
+    step: Step,
+    prices: Mapping[Need, Decimal],
+    settlements: Sequence[Settlement],
+) -> None:
+    operator.require(Role.OPERATOR)
+    for need, price in prices.items():
+        if need.share:
+            record_close(
+                operator=operator, close=Close(share=need.share, day=need.day, price=price)
+            )
+        elif need.pair:
+            base, quote = need.pair
+            rate = ExchangeRate(base=base, quote=quote, day=need.day, price=price)
+            record_rate(operator=operator, rate=rate)
+    day = plan.settlement_day(step)
+    for each in plan.included:
+        rows = [row for row in settlements if row.series.product_id == each.product_id]
+        if rows and day:
+            record_settlements(operator=operator, product=each.product, day=day, settlements=rows)

@@ -1,0 +1,130 @@
+"""The page on which a supervisor checks a notice, and approves or rejects it."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django_htmx.http import HttpResponseClientRefresh
+
+from caops.accounts.models import DESK, Role
+from caops.actions.plan import Plan
+from caops.documents.html import render_article
+from caops.notices.approval import approve_notice, objection_to, reject_notice
+from caops.notices.models import Notice
+from caops.notices.staleness import why_stale
+from caops.notices.submission import resubmit
+from caops.web.access import POST, Request, allow
+from caops.web.desk.calculation import calculation_context
+from caops.web.desk.drafts import cautions_on, draft_pdf, steps_in_words
+from caops.web.forms import carried_out, reported
+
+
+class ApprovalForm(forms.Form):
+    content_hash = forms.CharField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, notice: Notice) -> None:
+        super().__init__(data, initial={"content_hash": notice.content_id})
+        self.warnings = notice.content.data["warnings"]
+        for index, warning in enumerate(self.warnings):
+            self.fields[f"warning_{index}"] = forms.BooleanField(
+                label=warning, error_messages={"required": "Acknowledge this warning to approve."}
+            )
+
+
+class RejectionForm(forms.Form):
+    reason = forms.CharField(
+        label="What is wrong", max_length=2000, widget=forms.Textarea({"rows": 3})
+    )
+
+
+@allow(*DESK)
+def review(request: Request, pk: int) -> HttpResponse:
+    notice = get_object_or_404(Notice, pk=pk)
+    if request.htmx and not request.htmx.boosted:  # asking whether the worker has published it
+        is_busy = notice.state == Notice.State.APPROVED
+        return HttpResponse(status=204) if is_busy else HttpResponseClientRefresh()
+    return _page(request, notice)
+
+
+@allow(*DESK)
+def review_pdf(request: Request, pk: int, language: str) -> HttpResponse:
+    notice = get_object_or_404(Notice.objects.exclude(state=Notice.State.PUBLISHED), pk=pk)
+    content = notice.content.data
+    if language not in content["documents"]:
+        raise Http404
+    return draft_pdf(content["documents"][language], content["files"])
+
+
+@allow(Role.SUPERVISOR, methods=POST)
+def approve(request: Request, pk: int) -> HttpResponse:
+    notice = get_object_or_404(Notice, pk=pk)
+    form = ApprovalForm(request.POST, notice)
+    if carried_out(
+        form,
+        lambda: approve_notice(
+            supervisor=request.user,
+            notice=notice,
+            content_hash=form.cleaned_data["content_hash"],
+            acknowledged=range(len(form.warnings)),
+        ),
+    ):
+        return redirect("review", pk)
+    return _page(request, notice, approval=form)
+
+
+@allow(Role.SUPERVISOR, methods=POST)
+def reject(request: Request, pk: int) -> HttpResponse:
+    notice = get_object_or_404(Notice, pk=pk)
+    form = RejectionForm(request.POST)
+    if carried_out(
+        form, lambda: reject_notice(supervisor=request.user, notice=notice, **form.cleaned_data)
+    ):
+        messages.success(request, "Rejected. The action is back with the operators.")
+        return redirect("action", notice.action_id)
+    return _page(request, notice, rejection=form)
+
+
+@allow(Role.OPERATOR, methods=POST)
+def submit_again(request: Request, pk: int) -> HttpResponse:
+    notice = get_object_or_404(Notice, pk=pk)
+    reported(request, lambda: resubmit(operator=request.user, notice=notice), "Submitted again.")
+    return redirect("action", notice.action_id)
+
+
+def _page(
+    request: Request,
+    notice: Notice,
+    approval: ApprovalForm | None = None,
+    rejection: RejectionForm | None = None,
+) -> HttpResponse:
+    is_waiting = notice.state == Notice.State.SUBMITTED
+    stale = why_stale(notice) if is_waiting else None
+    documents = notice.content.data["documents"]
+    context: dict[str, Any] = {
+        "notice": notice,
+        "stale": stale,
+        "is_open": is_waiting and not stale,
+        "objection": objection_to(request.user, notice),
+        "approval": approval or ApprovalForm(None, notice),
+        "rejection": rejection or RejectionForm(),
+        "successor": notice.action.notices.pending().exclude(pk=notice.pk).first(),
+    }
+    if notice.state != Notice.State.PUBLISHED:
+        context["articles"] = {
+            code: render_article(documents[code]) for code in notice.language_codes
+        }
+    if context["is_open"]:
+        plan = Plan.of(notice.action_id)
+        steps = [each for each in steps_in_words(plan) if each.step.is_open]
+        context |= {
+            "steps": [each for each in steps if notice.step_id in (None, each.step.pk)],
+            "has_steps": len(plan.steps) > 1,
+            "cautions": cautions_on(plan),
+            "left_out": [each for each in plan.products if each.left_out_because],
+            "conditions": plan.conditions,
+        }
+    if notice.calculation:
+        context |= calculation_context(request, notice.calculation)
+    return render(request, "desk/review.html", context)

@@ -1,0 +1,138 @@
+"""One page for all the prices that a step needs."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from caops.accounts.models import Role
+from caops.actions.models import Step
+from caops.actions.plan import Plan
+from caops.actions.price_entry import enter_prices, series_to_settle
+from caops.actions.prices import Need, price_needs
+from caops.actions.requests import outline
+from caops.engine.fields import LIMIT
+from caops.engine.rounding import digits
+from caops.refdata.fields import FigureField, validate_not_negative, validate_positive
+from caops.refdata.models import Settlement, Terms
+from caops.refdata.prices import settlements_on
+from caops.web.access import FORM, Request, allow
+from caops.web.desk.action import back_to
+from caops.web.forms import carried_out
+
+# More than this are for the import.
+_MOST_ROWS = 100
+
+
+class PricesForm(forms.Form):
+    """Fields start blank, beside what is stored, so that nothing is entered again unseen."""
+
+    def __init__(self, data: Any, plan: Plan, step: Step) -> None:
+        super().__init__(data)
+        self.needs = price_needs(plan, step, outline(plan, step))
+        for need in self.needs:
+            self.fields[need.name] = FigureField(
+                label=need.label[0].upper() + need.label[1:],
+                required=False,
+                validators=[validate_positive],
+                help_text=_hint(need),
+            )
+
+        self.day = plan.settlement_day(step)
+        self.known = (
+            settlements_on(self.day, [each.product for each in plan.included]) if self.day else {}
+        )
+        series = series_to_settle(plan, step)
+        self.lacking = [terms for terms in series if self._lacks(terms)]
+        if self.data:
+            self.series = [t for t in series if f"price_{t.series_id}" in self.data]
+        else:
+            self.series = series if len(series) <= _MOST_ROWS else self.lacking[:_MOST_ROWS]
+        for terms in self.series:
+            self.fields[f"price_{terms.series_id}"] = FigureField(
+                label=f"Settlement price of {terms.series}",
+                required=False,
+                validators=[validate_not_negative],
+            )
+            self.fields[f"open_interest_{terms.series_id}"] = forms.IntegerField(
+                label=f"Open interest of {terms.series}",
+                required=False,
+                min_value=0,
+                max_value=LIMIT - 1,
+            )
+
+    def _lacks(self, terms: Terms) -> bool:
+        known = self.known.get(terms.series_id)
+        return (
+            known is None
+            or known.open_interest is None
+            or (known.price is None and known.open_interest > 0)
+        )
+
+    def clean(self) -> None:
+        if not self.errors and all(value is None for value in self.cleaned_data.values()):
+            raise forms.ValidationError("Type at least one price.")
+
+    def need_fields(self) -> list[forms.BoundField]:
+        return [self[need.name] for need in self.needs]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "terms": terms,
+                "known": self.known.get(terms.series_id),
+                "fields": [
+                    self[f"{name}_{terms.series_id}"] for name in ("price", "open_interest")
+                ],
+            }
+            for terms in self.series
+        ]
+
+    def entered(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        rows = [
+            Settlement(
+                series=terms.series,
+                price=data[f"price_{terms.series_id}"],
+                open_interest=data[f"open_interest_{terms.series_id}"],
+            )
+            for terms in self.series
+        ]
+        return {
+            "prices": {need: data[need.name] for need in self.needs if data[need.name]},
+            "settlements": [r for r in rows if r.price is not None or r.open_interest is not None],
+        }
+
+
+def _hint(need: Need) -> str:
+    parts = [
+        f"On {need.day.day} {need.day:%B %Y}"
+        + (f", in {need.share.currency}." if need.share else ".")
+    ]
+    if need.found:
+        parts.append(f"Stored: {digits(need.found.price)}. A new one replaces it.")
+    elif previous := need.previous:
+        parts.append(f"It was {digits(previous.price)} on {previous.day.day} {previous.day:%B}.")
+    return " ".join(parts)
+
+
+@allow(Role.OPERATOR, methods=FORM)
+def step_prices(request: Request, pk: int) -> HttpResponse:
+    plan = Plan.of(get_object_or_404(Step, pk=pk, effective_date__isnull=False).action_id)
+    step = plan.step(pk)
+    form = PricesForm(request.POST or None, plan, step)
+    if carried_out(
+        form, lambda: enter_prices(operator=request.user, plan=plan, step=step, **form.entered())
+    ):
+        messages.success(request, "The prices are stored.")
+        return redirect("action", plan.action.pk)
+    context = {
+        "form": form,
+        "title": "Enter the prices",
+        "lead": "The desk calculates by itself as soon as it has all that it needs.",
+        "button": "Store the prices",
+        "back": back_to(plan.action),
+    }
+    return render(request, "desk/step_prices.html", context)

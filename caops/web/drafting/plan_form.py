@@ -1,0 +1,144 @@
+"""The whole drafting form: event, products and wording, to and from a plan."""
+
+from copy import copy
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import QueryDict
+
+from caops import clock
+from caops.actions.models import AffectedProduct, Condition, Step
+from caops.actions.plan import Plan, products_on
+from caops.actions.validation import FaultyPlan, check_plan
+from caops.documents.wording import Wording
+from caops.refdata.markets import rulebook_on
+from caops.web.drafting.event_forms import EVENT_FORMS
+from caops.web.drafting.product_form import ProductForm
+from caops.web.forms import TranslatedForm
+
+
+def event_choices() -> list[tuple[str, str]]:
+    return [(name, Wording("en")(f"event.{name}.name")) for name in EVENT_FORMS]
+
+
+class HeadForm(forms.Form):
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+    event_type = forms.ChoiceField(label="Event", choices=event_choices)
+
+
+class WordingForm(TranslatedForm):
+    """All that an operator writes. The rest of a notice is generated."""
+
+    def __init__(self, data: Any, *, plan: Plan) -> None:
+        action = plan.action
+        conditions = {
+            code: "\n".join(each.text.get(code, "") for each in plan.conditions)
+            for code in action.market.language_codes
+        }
+        initial = {name: getattr(action, name) for name in ("reference", "background", "remarks")}
+        super().__init__(data, market=action.market, initial=initial | {"conditions": conditions})
+        hint = "One to a line. The calculation waits until each has been confirmed."
+        self.add_translated("background", "Background", rows=3, required=False)
+        self.add_translated("conditions", "Conditions", rows=2, required=False, help_text=hint)
+        hint = "Such as: Press release, 29 July 2026."
+        self.add_translated("reference", "Source", required=False, help_text=hint)
+        self.add_translated("remarks", "Remarks", rows=2, required=False)
+
+    def clean(self) -> None:
+        self.texts = {
+            name: self.translated(name) for name in ("reference", "background", "remarks")
+        }
+        self.lines = {
+            code: [line.strip() for line in text.splitlines() if line.strip()]
+            for code, text in self.translated("conditions").items()
+        }
+        if len({len(lines) for lines in self.lines.values()}) > 1:
+            message = "Give the same number of conditions in each language."
+            self.add_error(f"conditions_{self.languages[-1]}", message)
+
+    def conditions(self) -> list[Condition]:
+        rows = zip(*self.lines.values(), strict=True)
+        return [Condition(text=dict(zip(self.lines, row, strict=True))) for row in rows]
+
+
+class PlanForm:
+    def __init__(self, stored: Plan, data: QueryDict | None, *, checked: bool = True) -> None:
+        """Unless `checked`, the data only fills the fields, as when the event is switched."""
+        self.stored = stored
+        bound = data if checked else None
+        current = stored.steps[0].terms["type"] if stored.steps else next(iter(EVENT_FORMS))
+        is_settled = any(step.adjustment_id for step in stored.steps)
+        chosen = data.get("event_type", "") if data and not is_settled else ""
+        event_type = chosen if chosen in EVENT_FORMS else current
+
+        self.head = HeadForm(
+            bound, initial={"revision": stored.action.revision, "event_type": event_type}
+        )
+        self.head.fields["event_type"].disabled = is_settled
+        self.step = EVENT_FORMS[event_type](bound, event_type=event_type, plan=stored, typed=data)
+        day = next((step.effective_date for step in stored.steps if step.effective_date), None)
+        rulebook = rulebook_on(stored.action.market, day or clock.today())
+        self.products = [
+            ProductForm(bound, affected=affected, step_form=self.step, rulebook=rulebook)
+            for affected in _offered(stored)
+        ]
+        self.wording = WordingForm(bound, plan=stored)
+        if data and not checked:
+            for form in self.forms:
+                _fill(form, data)
+
+    @property
+    def forms(self) -> list[forms.Form]:
+        return [self.head, self.step, *self.products, self.wording]
+
+    def plan(self) -> Plan | None:
+        """The plan that was typed, or None with each fault beside its field."""
+        if not all([form.is_valid() for form in self.forms]):  # noqa: C419, so that all are checked
+            return None
+        action = copy(self.stored.action)
+        action.revision = self.head.cleaned_data["revision"]
+        for name, texts in self.wording.texts.items():
+            setattr(action, name, texts)
+        try:
+            products = [form.affected() for form in self.products]
+            plan = Plan(action, self.step.steps(), products, self.wording.conditions())
+            plan.carry_over(self.stored)
+            check_plan(plan)
+        except ValidationError as error:
+            self.show(error)
+            return None
+        return plan
+
+    def show(self, error: ValidationError) -> None:
+        if not isinstance(error, FaultyPlan):
+            self.head.add_error(None, error.messages)
+            return
+        for fault in error.faults:
+            form: forms.Form = self.head
+            field = None
+            if isinstance(fault.part, Step):
+                form, field = self.step, self.step.field_for(fault.part, fault.field)
+            elif fault.part:
+                form = next(each for each in self.products if each.product == fault.part.product)
+                field = fault.field if fault.field in form.fields else None
+            if fault.message not in form.errors.get(field or "__all__", []):
+                form.add_error(field, fault.message)
+
+
+def _offered(plan: Plan) -> list[AffectedProduct]:
+    """The action's products, and the others on its share, but for its own successors."""
+    named = {each.product_id for each in plan.products}
+    own = {step.adjustment_id for step in plan.steps if step.adjustment_id}
+    live = products_on(plan.action.market, plan.action.share)
+    others = [p for p in live if p.pk not in named and p.listed_by_id not in own]
+    return [*plan.products, *(AffectedProduct(product=product) for product in others)]
+
+
+def _fill(form: forms.Form, data: QueryDict) -> None:
+    for field in form:
+        widget = field.field.widget
+        if not field.field.disabled and not widget.value_omitted_from_data(
+            data, {}, field.html_name
+        ):
+            form.initial[field.name] = widget.value_from_datadict(data, {}, field.html_name)

@@ -1,0 +1,89 @@
+from django import forms
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.cache import get_conditional_response
+from django.utils.http import content_disposition_header
+
+from caops.documents.html import article_of
+from caops.notices.models import Notice, NoticeFile
+from caops.refdata.models import Market
+from caops.refdata.models.markets import LANGUAGES
+from caops.web.access import public
+from caops.web.lists import in_order, page_of
+
+_TYPES = {
+    "pdf": "application/pdf",
+    "html": "text/html; charset=utf-8",
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
+}
+_DATA_FILES = {
+    "csv": "Figures for every series (CSV)",
+    "volatilities.csv": "Volatilities (CSV)",
+    "request.json": "Calculation request (JSON)",
+}
+
+
+class NoticeFilters(forms.Form):
+    q = forms.CharField(label="Company, ISIN, product or number", required=False)
+    market = forms.ModelChoiceField(
+        Market.objects.none(), to_field_name="code", required=False, empty_label="All"
+    )
+    kind = forms.ChoiceField(choices=[("", "All"), *Notice.Kind.choices], required=False)
+
+
+@public()
+def notices(request: HttpRequest) -> HttpResponse:
+    visible = Notice.objects.visible_to(request.user)
+    filters = NoticeFilters(request.GET)
+    filters.fields["market"].queryset = Market.objects.filter(pk__in=visible.values("market"))  # type: ignore[attr-defined]
+    rows = visible.select_related("market").reverse() if filters.is_valid() else visible.none()
+    if query := filters.cleaned_data.get("q"):
+        rows = rows.filter(
+            Q(title__icontains=query) | Q(keywords__icontains=query) | Q(number__icontains=query)
+        )
+    rows = rows.filter(**{k: v for k, v in filters.cleaned_data.items() if v and k != "q"})
+    columns = {"issued": "published_at", "action": "title", "effective": "effective_date"}
+    page = page_of(request, in_order(request, rows, columns))
+    return render(request, "portal/notices.html", {"filters": filters, "page": page})
+
+
+@public()
+def notice_page(request: HttpRequest, slug: str) -> HttpResponse:
+    notice = get_object_or_404(Notice.objects.visible_to(request.user), slug=slug)
+    codes = notice.language_codes
+    language = request.GET["language"] if request.GET.get("language") in codes else codes[0]
+    files = {file.suffix: file for file in notice.files.defer("content")}
+    chain = list(notice.action.notices.published())
+    context = {
+        "notice": notice,
+        "article": article_of(bytes(files[f"{language}.html"].content).decode()),
+        "language": language,
+        "languages": {code: LANGUAGES[code] for code in codes},
+        "prefix": "" if language == codes[0] else f"{language}.",
+        "pdf": files[f"{language}.pdf"],
+        "data_files": {suffix: title for suffix, title in _DATA_FILES.items() if suffix in files},
+        "chain": chain,
+        "later": [each for each in chain[chain.index(notice) + 1 :] if each.overtakes(notice)][-1:],
+    }
+    return render(request, "portal/notice.html", context)
+
+
+@public()
+def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBase:
+    """The stored bytes. A plain `.pdf` or `.html` is in the notice's first language."""
+    notice = get_object_or_404(Notice.objects.visible_to(request.user), slug=slug)
+    stored = f"{notice.language_codes[0]}.{suffix}" if suffix in ("pdf", "html") else suffix
+    file = get_object_or_404(NoticeFile.objects.defer("content"), notice=notice, suffix=stored)
+    etag, extension = f'"{file.sha256}"', suffix.rpartition(".")[2]
+    response = get_conditional_response(request, etag=etag) or HttpResponse(
+        file.content, _TYPES[extension]
+    )
+    response["ETag"] = etag
+    # Private, as a market can be closed to the public later.
+    response["Cache-Control"] = "private, no-cache"
+    response["Content-Disposition"] = (
+        content_disposition_header(extension != "html", f"{slug}.{suffix}") or ""
+    )
+    return response
