@@ -152,6 +152,10 @@ def test_expired_series_and_those_listed_later_can_be_found(desk, operator):
     assert listed(operator.get(f"{url}&show=all&sort=-strike")) == ["C100", "P60", "C40"]
 
 
+def test_a_product_whose_series_have_all_expired_opens_on_them(desk, operator):
+    assert listed(operator.get(f"/products/{desk.option.pk}/")) == ["C40", "P60"]
+
+
 def test_a_series_is_listed_and_the_next_starts_from_its_expiry(desk, operator):
     url = f"/products/{desk.option.pk}/series/new/"
     form = operator.post(url, SERIES | {"another": ""}, follow=True).context["form"]

@@ -55,7 +55,7 @@ def _in_words(value: Any, field: Field[Any, Any] | None, names: _Names) -> str:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if model := _model_behind(field):
+    if (model := _model_behind(field)) and isinstance(value, int):
         return names.get((model, value), f"no. {value}")
     return str(dict(field.flatchoices).get(value, value) if field else value)
 

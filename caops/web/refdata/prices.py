@@ -53,8 +53,8 @@ class CloseForm(forms.ModelForm[Close]):
 
     class Meta:
         model = Close
-        fields = ["share", "day", "price"]
-        help_texts = {"price": "In the unit in which the share is quoted."}
+        fields = ["share", "price", "day"]
+        help_texts = {"price": "In the unit shown under the share."}
 
     def clean_is_indicative(self) -> bool:
         self.instance.is_official = not self.cleaned_data["is_indicative"]

@@ -69,7 +69,7 @@ class ProductForm(forms.ModelForm[Product]):
         help_texts = {
             "standard_lot": "Shares in one contract.",
             "exercise_style": "",
-            "strike_decimals": "Usually 2, or 0 in pence. Only a flexible option may go without.",
+            "strike_decimals": "Usually 2, or 0 in pence. Needed unless the option is flexible.",
             "strike_interval": "With it, a final notice lists the new standard strikes.",
             "lepo_strike": "A call listed at this strike is a low-exercise-price option.",
         }
@@ -126,7 +126,7 @@ def add_product(request: Request) -> HttpResponse:
         "button": "Add the product",
         "back": link(share.name, "share", share.pk) if share else link("Products", "products"),
     }
-    form = ProductForm(request.POST or None, initial=initial | {"strike_decimals": 2})
+    form = ProductForm(request.POST or None, initial=initial)
     return _product_form(request, form, page)
 
 

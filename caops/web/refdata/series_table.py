@@ -34,7 +34,10 @@ class SeriesFilters(Filters):
 
 
 def series_table(request: Request, product: Product) -> dict[str, Any]:
-    filters = SeriesFilters(request.GET)
+    asked = request.GET.copy()
+    if not product.series.filter(expiry__gte=clock.today()).exists():
+        asked.setdefault("show", "all")  # or the page would open on an empty list
+    filters = SeriesFilters(asked)
     if not product.is_option:
         del filters.fields["put_call"]
     day = filters.chosen("day") or clock.today()
