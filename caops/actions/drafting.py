@@ -49,7 +49,7 @@ def save_plan(*, operator: User, plan: Plan) -> Action:
     rows: list[Step | AffectedProduct | Condition] = [*plan.steps, *plan.products, *plan.conditions]
     for row in rows:
         row.action = action
-        row.full_clean(validate_unique=False)
+        row.clean_fields()
         row.save()
     if stored:
         _drop_outdated_volatilities(stored, plan)

@@ -10,7 +10,7 @@ from caops.engine.fields import LIMIT
 from caops.engine.formula import Quotes
 from caops.engine.methods import FairValue, NoAdjustment, Ratio
 from caops.engine.ratio_method import RatioAdjuster
-from caops.engine.refusal import Refusal, refusal
+from caops.engine.refusal import Refusal, UnknownOpenInterest, refusal
 from caops.engine.request import Product, Request, Series
 from caops.engine.result import ProductResult, Reason, Result, SeriesResult
 from caops.engine.rounding import trimmed
@@ -148,10 +148,7 @@ def _reason_to_leave(
     if any(series.open_interest for series in live):
         return None
     if unknown := [series.id for series in live if series.open_interest is None]:
-        raise refusal(
-            f"series {unknown[0]}",
-            f"open_interest is unknown, and {product.code} is adjusted only if it has some",
-        )
+        raise UnknownOpenInterest(product.code, unknown[0])
     return "no_open_interest"
 
 

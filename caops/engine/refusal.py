@@ -34,3 +34,12 @@ def refusal(where: str, message: str) -> Refusal:
 def not_one_of(where: str, choices: Iterable[str], given: object) -> Refusal:
     instead = f", not {given!r}" if isinstance(given, str) else ""
     return refusal(where, f"must be one of {', '.join(choices)}{instead}")
+
+
+class UnknownOpenInterest(Refusal):
+    """Nothing is wrong with the request but that this figure is still to come."""
+
+    def __init__(self, product: str, series: str) -> None:
+        message = f"open_interest is unknown, and {product} is adjusted only if it has some"
+        super().__init__(Problem(f"series {series}", message))
+        self.product = product

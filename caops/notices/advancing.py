@@ -7,7 +7,7 @@ from caops.actions.calculations import calculate_step
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
-from caops.engine.refusal import Refusal
+from caops.engine.refusal import Refusal, UnknownOpenInterest
 from caops.notices.briefing import Subject
 from caops.notices.content import build_content
 from caops.notices.models import Notice
@@ -42,6 +42,8 @@ def _propose_final(plan: Plan, step: Step) -> str:
     """Calculates the step and submits its notice, or says what it is waiting for instead."""
     try:
         calculation = calculate_step(plan, step)
+    except UnknownOpenInterest as unknown:
+        return f"the open interest of {unknown.product}, which decides whether it is adjusted"
     except Refusal as refusal:
         problems = "; ".join(map(str, refusal.problems))
         return f"inputs that the engine accepts. It refuses {problems}"

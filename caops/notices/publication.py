@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db.models import Max
-from django.utils.text import slugify
 
 from caops import clock
 from caops.actions.application import apply_calculation
@@ -47,8 +46,7 @@ def _next_place(market_id: int) -> Place:
     last = market.notices.filter(year=today.year).aggregate(last=Max("serial"))["last"]
     serial = (last or 0) + 1
     number = market.notice_number(today.year, serial)
-    slug = slugify(f"{market.code} {number}".replace("/", " ").replace(".", " "))
-    return Place(today, serial, number, slug)
+    return Place(today, serial, number, market.notice_slug(number))
 
 
 def _render(content: Content, place: Place) -> dict[str, bytes]:

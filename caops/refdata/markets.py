@@ -52,7 +52,7 @@ def _keep_addresses_apart(market: Market) -> None:
 
 def _slug_pattern(market: Market) -> re.Pattern[str]:
     """Matches every slug that the market's number format can give."""
-    shape = "-".join(re.findall(r"[^/.\- ]+", f"{market.code} {market.number_format}".lower()))
+    shape = market.notice_slug(market.number_format)
     shape = re.sub(r"\{(n+)\}", lambda token: rf"(?P<serial>\d{{{len(token[1])},}})", shape)
     shape = re.sub(r"\{(y+)\}", lambda token: rf"(?P<year>\d{{{len(token[1])}}})", shape)
     return re.compile(shape)
@@ -108,14 +108,18 @@ def delete_edition(*, administrator: User, edition: DeskEdition) -> None:
     edition.delete()
 
 
+def rulebook_on(market: Market, effective_date: date) -> Rulebook:
+    """The desk's own editions go before the packaged ones."""
+    own = _own_edition(market, effective_date)
+    return own.rulebook if own else edition_on(market.rulebook, effective_date)
+
+
 def rulebook_in_force(market: Market, effective_date: date) -> str | dict[str, Any]:
-    """The edition for that date, as a request names it. The desk's own go before packaged ones."""
-    own = market.editions.filter(in_force_from__lte=effective_date).last()
-    if own:
+    """The same edition, as a request names it."""
+    if own := _own_edition(market, effective_date):
         return {"id": own.name, "base": own.base, **dict(sorted(own.settings.items()))}
     return edition_on(market.rulebook, effective_date).id
 
 
-def rulebook_on(market: Market, effective_date: date) -> Rulebook:
-    own = market.editions.filter(in_force_from__lte=effective_date).last()
-    return own.rulebook if own else edition_on(market.rulebook, effective_date)
+def _own_edition(market: Market, effective_date: date) -> DeskEdition | None:
+    return market.editions.filter(in_force_from__lte=effective_date).last()

@@ -22,12 +22,22 @@ _SECTIONS = {
     "/users/": "Users",
     "/audit/": "Audit log",
 }
+_BELONGS_TO = {
+    "/series/": "/products/",
+    "/review/": "/actions/",
+    "/steps/": "/actions/",
+    "/conditions/": "/actions/",
+}
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
+    here = request.path
+    for prefix, section in _BELONGS_TO.items():
+        here = section if here.startswith(prefix) else here
+
     def menu() -> list[dict[str, Any]]:
         return [
-            {"path": path, "title": title, "is_current": request.path.startswith(path)}
+            {"path": path, "title": title, "is_current": here.startswith(path)}
             for path, title in _SECTIONS.items()
             if _may_open(request, path)
         ]
@@ -36,10 +46,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
 
 
 def _may_open(request: HttpRequest, path: str) -> bool:
-    try:
-        rule = rule_of(resolve(path).func)
-    except Exception:  # TEMPORARY
-        return False
+    rule = rule_of(resolve(path).func)
     user = getattr(request, "user", None)
     if rule is None or rule.roles is None:
         return rule is not None

@@ -84,6 +84,10 @@ class Market(models.Model):
         number = _SERIAL.sub(lambda token: str(serial).zfill(len(token[1])), self.number_format)
         return _YEAR.sub(lambda token: str(year)[-len(token[1]) :], number)
 
+    def notice_slug(self, number: str) -> str:
+        """Given the number format instead of a number, it keeps the placeholders."""
+        return "-".join(re.findall(r"[^/.\- ]+", f"{self.code} {number}".lower()))
+
 
 class Letterhead(models.Model):
     """What every notice of a market says in one language. Blank parts are left out."""

@@ -7,9 +7,9 @@ from caops.accounts.models import STAFF
 from caops.audit.models import Entry
 from caops.web.access import Request, allow
 from caops.web.administration.differences import model_of, with_differences
+from caops.web.filters import Filters, search_box
 from caops.web.forms import DayField
 from caops.web.lists import in_order, page_of
-from caops.web.refdata.filters import Filters, search_box
 
 LINES_A_PAGE = 200
 

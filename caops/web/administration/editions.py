@@ -11,7 +11,7 @@ from caops.refdata.models import DeskEdition, Market
 from caops.web.access import FORM, Request, allow
 from caops.web.administration.rulebook_settings import SETTINGS, field_for, in_words
 from caops.web.forms import DayField, carried_out
-from caops.web.refdata.links import link
+from caops.web.links import link
 
 
 class EditionForm(forms.Form):

@@ -7,7 +7,7 @@ from caops.accounts.users import missing_roles
 from caops.refdata.markets import missing_letterheads
 from caops.refdata.models import Market
 from caops.refdata.models.markets import LANGUAGES
-from caops.web.refdata.links import Link, link
+from caops.web.links import Link, link
 
 _TO_ADD = {
     Role.OPERATOR: "Add an operator, who drafts actions and enters prices",

@@ -20,10 +20,10 @@ from caops.refdata.models.markets import LANGUAGES
 from caops.web.access import FORM, Request, allow
 from caops.web.administration.edition_table import edition_table
 from caops.web.administration.first_steps import first_steps
+from caops.web.filters import Filters, search_box
 from caops.web.forms import CodeField, carried_out
+from caops.web.links import link
 from caops.web.lists import in_order, page_of
-from caops.web.refdata.filters import Filters, search_box
-from caops.web.refdata.links import link
 
 _COLUMNS = {"name": "name", "code": "code", "rulebook": "rulebook", "products": "product_count"}
 _NEVER_THE_PUBLISHED = "A change never alters a published notice. One awaiting approval goes stale."

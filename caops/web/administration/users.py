@@ -9,10 +9,10 @@ from caops.accounts.models import Role, User
 from caops.accounts.users import save_user, set_password
 from caops.web.access import FORM, Request, allow
 from caops.web.administration.first_steps import first_steps
+from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import carried_out
+from caops.web.links import link
 from caops.web.lists import in_order, page_of
-from caops.web.refdata.filters import Filters, one_of, search_box
-from caops.web.refdata.links import link
 
 _COLUMNS = {"name": "username", "email": "email", "seen": "last_login"}
 _ROLES = {

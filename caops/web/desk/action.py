@@ -6,7 +6,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 
 from caops.accounts.models import DESK, Role
 from caops.actions.corrections import drop_correction, open_correction
@@ -21,6 +20,7 @@ from caops.notices.work import retry_job
 from caops.web.access import FORM, POST, Request, allow
 from caops.web.desk.drafts import cautions_on, draft_of, draft_pdf, steps_in_words
 from caops.web.forms import TranslatedForm, carried_out, reported
+from caops.web.links import Link, link
 
 
 @allow(*DESK)
@@ -164,8 +164,8 @@ def drop(request: Request, pk: int) -> HttpResponse:
     return redirect("action", step.action_id)
 
 
-def back_to(action: Action) -> dict[str, str]:
-    return {"url": reverse("action", args=[action.pk]), "title": action.title}
+def back_to(action: Action) -> Link:
+    return link(action.title, "action", action.pk)
 
 
 def _form_page(

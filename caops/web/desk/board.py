@@ -1,7 +1,7 @@
 """The staff's home page, and the list of all actions."""
 
 from django import forms
-from django.db.models import Min, Q
+from django.db.models import Min
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -13,6 +13,7 @@ from caops.notices.models import Notice
 from caops.notices.progress import Progress, progress_of
 from caops.refdata.models import Market
 from caops.web.access import Request, allow
+from caops.web.filters import Filters, one_of, search_box
 from caops.web.lists import in_order, page_of
 
 _GROUPS = ("Close has passed", "Tonight", "Coming days", "Date to be announced")
@@ -41,20 +42,21 @@ def _group(progress: Progress) -> str:
     return tonight if progress.close.date() == progress.plan.calendar.today() else coming
 
 
-class ActionFilters(forms.Form):
-    q = forms.CharField(label="Company, ISIN or event", required=False)
+class ActionFilters(Filters):
+    searched = ("title", "share__isin")
+    lookups = {"market": "market", "state": "state"}
+
+    q = search_box("Company, ISIN or event")
     market = forms.ModelChoiceField(Market.objects.all(), required=False, empty_label="All")
-    state = forms.ChoiceField(choices=[("", "All"), *Action.State.choices], required=False)
+    state = one_of("State", Action.State.choices)
 
 
 @allow(*DESK)
 def actions(request: Request) -> HttpResponse:
     filters = ActionFilters(request.GET)
-    filters.is_valid()
-    rows = Action.objects.select_related("market").annotate(day=Min("steps__effective_date"))
-    if query := filters.cleaned_data.get("q"):
-        rows = rows.filter(Q(title__icontains=query) | Q(share__isin__iexact=query))
-    rows = rows.filter(**{k: v for k, v in filters.cleaned_data.items() if v and k != "q"})
+    rows = filters.narrow(Action.objects.select_related("market")).annotate(
+        day=Min("steps__effective_date")
+    )
     columns = {"action": "title", "market": "market__name", "date": "day", "state": "state"}
     page = page_of(request, in_order(request, rows.order_by("-id"), columns))
     return render(request, "desk/actions.html", {"filters": filters, "page": page})

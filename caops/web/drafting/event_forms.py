@@ -91,7 +91,7 @@ class SpinOffForm(StepForm):
     )
     contract_name = contract_name("Name of the contracts on the package", "Alpha ex-event package")
     second_date = DayField(
-        label="Effective date of the ratio step",
+        label="Date of the ratio step",
         required=False,
         help_text="If blank, the trading day after the package step.",
     )

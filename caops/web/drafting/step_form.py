@@ -15,13 +15,17 @@ from caops.web.forms import DayField, IsinField, TranslatedForm
 
 Columns = Callable[[], dict[str, forms.Field]]
 
+_OF_THE_STEP = ("effective_date", "contract_name", "blocks_exercise")
+# The event's own terms come first.
+_LATER = {"effective_date": 1, "second_date": 2, "contract_name": 3, "blocks_exercise": 4}
+
 
 class StepForm(TranslatedForm):
     # Shown only on request, unless they hold something.
     rarely_used: ClassVar[tuple[str, ...]] = ()
     uses_ratio: ClassVar[bool] = True
     closes_out: ClassVar[bool] = False
-    _not_terms: ClassVar[tuple[str, ...]] = ("effective_date", "contract_name", "blocks_exercise")
+    _not_terms: ClassVar[tuple[str, ...]] = _OF_THE_STEP
 
     effective_date = DayField(required=False, help_text="Leave it blank until it is announced.")
     new_name = forms.CharField(label="New name of the company", max_length=120, required=False)
@@ -34,7 +38,7 @@ class StepForm(TranslatedForm):
         self._rows: dict[str, list[list[str]]] = {}
         super().__init__(data, market=plan.action.market, initial=self.stored())
         self.add_fields()
-        self.order_fields([name for name in self.fields if name not in StepForm.base_fields])
+        self.order_fields(sorted(self.fields, key=lambda name: _LATER.get(name, 0)))
         currency = plan.action.share.currency
         for name, field in self.fields.items():
             field.disabled = self.is_settled(name)
@@ -60,7 +64,7 @@ class StepForm(TranslatedForm):
         return [self.step(self.terms())]
 
     def step(self, terms: dict[str, Any]) -> Step:
-        fields = {name: self.cleaned_data[name] for name in self._not_terms if name in self.fields}
+        fields = {name: self.cleaned_data[name] for name in _OF_THE_STEP if name in self.fields}
         return Step(terms=terms, **fields)
 
     def terms(self) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def _draft(request: Request, stored: Plan) -> HttpResponse:
     """A post saves, unless it only asks for the notice beside the form or for other fields."""
     data = request.POST or None
     language = request.POST.get("language", "")
-    if "preview" in request.POST:
+    if request.htmx.target == "preview":
         return render(request, "drafting/preview.html", _preview(stored, data, language))
     saving = data is not None and not ("refresh" in data or "add_row" in data)
     form = PlanForm(stored, data, checked=saving)

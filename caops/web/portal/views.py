@@ -1,5 +1,3 @@
-from django import forms
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.cache import get_conditional_response
@@ -10,6 +8,7 @@ from caops.notices.models import Notice, NoticeFile
 from caops.refdata.models import Market
 from caops.refdata.models.markets import LANGUAGES
 from caops.web.access import public
+from caops.web.filters import Filters, one_of, search_box
 from caops.web.lists import in_order, page_of
 
 _TYPES = {
@@ -25,25 +24,22 @@ _DATA_FILES = {
 }
 
 
-class NoticeFilters(forms.Form):
-    q = forms.CharField(label="Company, ISIN, product or number", required=False)
-    market = forms.ModelChoiceField(
-        Market.objects.none(), to_field_name="code", required=False, empty_label="All"
-    )
-    kind = forms.ChoiceField(choices=[("", "All"), *Notice.Kind.choices], required=False)
+class NoticeFilters(Filters):
+    searched = ("title", "keywords", "number")
+    lookups = {"market": "market__code", "kind": "kind"}
+
+    q = search_box("Company, ISIN, product or number")
+    market = one_of("Market", [])
+    kind = one_of("Kind", Notice.Kind.choices)
 
 
 @public()
 def notices(request: HttpRequest) -> HttpResponse:
     visible = Notice.objects.visible_to(request.user)
     filters = NoticeFilters(request.GET)
-    filters.fields["market"].queryset = Market.objects.filter(pk__in=visible.values("market"))  # type: ignore[attr-defined]
-    rows = visible.select_related("market").reverse() if filters.is_valid() else visible.none()
-    if query := filters.cleaned_data.get("q"):
-        rows = rows.filter(
-            Q(title__icontains=query) | Q(keywords__icontains=query) | Q(number__icontains=query)
-        )
-    rows = rows.filter(**{k: v for k, v in filters.cleaned_data.items() if v and k != "q"})
+    markets = Market.objects.filter(pk__in=visible.values("market"))
+    filters.fields["market"] = one_of("Market", markets.values_list("code", "name"))
+    rows = filters.narrow(visible.select_related("market").reverse())
     columns = {"issued": "published_at", "action": "title", "effective": "effective_date"}
     page = page_of(request, in_order(request, rows, columns))
     return render(request, "portal/notices.html", {"filters": filters, "page": page})

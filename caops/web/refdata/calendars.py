@@ -22,9 +22,9 @@ from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Closure, Market
 from caops.refdata.venues import venue_choices
 from caops.web.access import FORM, Request, allow
+from caops.web.filters import Filters
 from caops.web.forms import DayField, carried_out
-from caops.web.refdata.filters import Filters
-from caops.web.refdata.links import link
+from caops.web.links import link
 from caops.web.refdata.touched_actions import touched_actions
 
 _A_YEAR = timedelta(days=365)

@@ -12,10 +12,10 @@ from caops.refdata.history import shares_matching
 from caops.refdata.models import Close, ExchangeRate, Source
 from caops.refdata.prices import close_history, rate_history, record_close, record_rate
 from caops.web.access import FORM, Request, allow
+from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import CurrencyField, DayField, carried_out
+from caops.web.links import link, way_back
 from caops.web.lists import in_order, page_of
-from caops.web.refdata.filters import Filters, one_of, search_box
-from caops.web.refdata.links import link, way_back
 from caops.web.refdata.share_picker import ShareField, share_in_address
 
 _CLOSE_COLUMNS = {"day": "day", "share": "share__name", "recorded": "recorded_at"}

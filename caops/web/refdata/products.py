@@ -13,11 +13,11 @@ from caops.refdata.listings import KEEPERS, save_product
 from caops.refdata.models import Market, Product
 from caops.refdata.models.contracts import Status
 from caops.web.access import FORM, Request, allow
+from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import CodeField, carried_out
+from caops.web.links import link
 from caops.web.lists import in_order, page_of
 from caops.web.refdata.changes import changes_of, package_parts
-from caops.web.refdata.filters import Filters, one_of, search_box
-from caops.web.refdata.links import link
 from caops.web.refdata.series_table import series_table
 from caops.web.refdata.share_picker import ShareField, share_in_address
 

@@ -17,10 +17,10 @@ from caops.refdata.models import Product, Series, Settlement, Terms
 from caops.refdata.models.contracts import ALWAYS
 from caops.refdata.prices import record_settlement, settlement_history
 from caops.web.access import FORM, POST, Request, allow
+from caops.web.filters import Filters
 from caops.web.forms import DayField, carried_out
+from caops.web.links import link
 from caops.web.lists import page_of
-from caops.web.refdata.filters import Filters
-from caops.web.refdata.links import link
 
 SETTLEMENTS_A_PAGE = 20
 

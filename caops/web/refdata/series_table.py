@@ -10,9 +10,9 @@ from caops import clock
 from caops.refdata.history import standing_terms, terms_in_force
 from caops.refdata.models import Product, Settlement, Terms
 from caops.web.access import Request
+from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import DayField
 from caops.web.lists import in_order, page_of
-from caops.web.refdata.filters import Filters, one_of, search_box
 
 _COLUMNS = {
     "id": "series__identifier",

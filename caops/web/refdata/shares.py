@@ -13,11 +13,11 @@ from caops.refdata.models import Share
 from caops.refdata.prices import close_history
 from caops.refdata.venues import share_venue_choices
 from caops.web.access import FORM, Request, allow
+from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import CurrencyField, IsinField, carried_out
+from caops.web.links import link
 from caops.web.lists import in_order, page_of
 from caops.web.refdata.changes import changes_of
-from caops.web.refdata.filters import Filters, one_of, search_box
-from caops.web.refdata.links import link
 
 RECENT_CLOSES = 10
 
