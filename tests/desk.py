@@ -95,7 +95,9 @@ class Desk:
         return save_series(
             user=self.operator,
             series=Series(product=product, identifier=identifier, expiry=expiry, put_call=put_call),
-            terms=Terms(effective_from=listed, strike=strike, **{"lot": "100"} | terms),
+            terms=Terms(
+                effective_from=listed, strike=strike and Decimal(strike), **{"lot": "100"} | terms
+            ),
         )
 
     def close(self, price="50.00", day=LAST_CUM_DAY, share=None, by=None):

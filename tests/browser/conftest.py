@@ -1,0 +1,63 @@
+"""Chromium, and the real `serve` with its worker."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.desk import PASSWORD
+from tests.running_desk import running_desk
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+PATIENCE = 30_000  # milliseconds; a loaded machine renders a PDF slowly
+
+
+# Playwright's event loop makes Django refuse the database, so it must end with each module.
+@pytest.fixture(scope="module")
+def chromium():
+    executable = (
+        os.environ.get("CAOPS_CHROMIUM")
+        or shutil.which("chromium")
+        or shutil.which("chromium-browser")
+    )
+    if executable is None:
+        missing = "Chromium is not installed. Install it, or name it in CAOPS_CHROMIUM."
+        pytest.fail(missing) if os.environ.get("CI") else pytest.skip(missing)
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture(scope="module")
+def demo(chromium, tmp_path_factory):
+    environment = {"CAOPS_DEMO_PASSWORD": PASSWORD}
+    with running_desk(tmp_path_factory.mktemp("demo"), demo=True, environment=environment) as desk:
+        yield desk
+
+
+@pytest.fixture
+def visit(chromium):
+    """Opens a window on a desk, signed in if a user is named. A script error fails the test."""
+    contexts, errors = [], []
+
+    def open_window(desk, username=None):
+        contexts.append(
+            chromium.new_context(base_url=desk.url, viewport={"width": 1366, "height": 800})
+        )
+        page = contexts[-1].new_page()
+        page.set_default_timeout(PATIENCE)
+        page.on("pageerror", lambda error: errors.append(error))
+        if username:
+            page.goto("/sign-in/")
+            page.get_by_label("Username").fill(username)
+            page.get_by_label("Password").fill(PASSWORD)
+            page.get_by_role("button", name="Sign in").click()
+        return page
+
+    yield open_window
+    for context in contexts:
+        context.close()
+    assert errors == []

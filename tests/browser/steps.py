@@ -1,0 +1,43 @@
+"""What people do in a browser."""
+
+import pypdf
+from playwright.sync_api import expect
+
+
+def fill(page, values):
+    """Labels are matched by how they start."""
+    for label, value in values.items():
+        field = page.locator(f'label:text-matches("^\\\\s*{label}")').first
+        if value is True:
+            field.check()
+        elif field.evaluate("label => label.control.tagName") == "SELECT":
+            field.select_option(label=value)
+        else:
+            field.fill(value)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def review(page, company):
+    """Waits on the board, which refreshes itself, until there is something to review."""
+    page.goto("/board/")
+    page.get_by_role("row").filter(has_text=company).get_by_role("link", name="Review").click()
+
+
+def approve(page, company, button="Publish"):
+    review(page, company)
+    press(page, button)
+    expect(page.get_by_text("and published as")).to_be_visible()
+
+
+def downloaded_text(page, name):
+    with page.expect_download() as download:
+        follow(page, name)
+    pages = pypdf.PdfReader(download.value.path()).pages
+    return " ".join(" ".join(each.extract_text() for each in pages).split())

@@ -1,0 +1,71 @@
+"""The two languages say the same things, each with its own numbers and dates."""
+
+import re
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from caops.documents.composing.tables import MOST_ROWS, table
+from caops.documents.wording import Wording, catalogue
+from caops.engine.events import EVENTS
+from caops.refdata.models.markets import LANGUAGES
+
+
+def placeholders(language):
+    return {key: set(re.findall(r"\{(\w+)", text)) for key, text in catalogue(language).items()}
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_each_language_has_every_text_with_the_same_placeholders(language):
+    assert placeholders(language) == placeholders("en")
+
+
+@pytest.mark.parametrize("event", EVENTS)
+def test_every_event_has_its_wording(event):
+    assert {f"event.{event}.name", f"event.{event}.terms"} <= set(catalogue("en"))
+
+
+@pytest.mark.parametrize(
+    ("value", "english", "german"),
+    [
+        ("1000", "1000", "1000"),
+        ("113.9370", "113.9370", "113,9370"),
+        ("-0.0025", "-0.0025", "-0,0025"),
+        ("1E-8", "0.00000001", "0,00000001"),
+        ("12345.5", "12,345.5", "12.345,5"),
+        (
+            "100000000000.123456789012345678901",
+            "100,000,000,000.123456789012345678901",
+            "100.000.000.000,123456789012345678901",
+        ),
+    ],
+)
+def test_numbers_keep_every_digit(value, english, german):
+    assert [Wording(code).number(Decimal(value)) for code in ("en", "de")] == [english, german]
+
+
+def test_dates():
+    day = date(2010, 10, 7)
+
+    assert [Wording("en").day(day), Wording("en").short_day(day)] == [
+        "7 October 2010",
+        "7 Oct 2010",
+    ]
+    assert [Wording("de").day(day), Wording("de").short_day(day)] == [
+        "7. Oktober 2010",
+        "07.10.2010",
+    ]
+
+
+def test_figures_line_up_on_their_point():
+    lots = table(Wording("de"), [{"lot": Decimal(text)} for text in ("100", "1.5", "113.9373")])
+
+    assert lots.rows == [[("100", ",0000")], [("1,5", "000")], [("113,9373", "")]]
+
+
+def test_a_table_too_long_for_paper_refers_to_the_file():
+    rows = [{"lot": Decimal(lot)} for lot in range(MOST_ROWS + 1)]
+
+    assert len(table(Wording("en"), rows[1:] * 2).rows) == MOST_ROWS
+    assert "attached CSV file" in table(Wording("en"), rows).text

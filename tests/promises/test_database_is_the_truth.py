@@ -1,0 +1,110 @@
+"""Promise 6: due work is a row with a lease. A message only makes it prompt."""
+
+from datetime import timedelta
+
+import pytest
+
+from caops import celery, clock
+from caops.jobs import tasks
+from caops.notices import work
+from caops.notices.models import Job
+from tests.desk import LAST_CUM_DAY, at
+from tests.screens import Screen
+
+# Xetra closes at 17:30 in Frankfurt, which is 15:30 UTC in May.
+BEFORE_THE_CLOSE, AFTER_THE_CLOSE = at(LAST_CUM_DAY, 15, 29), at(LAST_CUM_DAY, 15, 30)
+SPLIT = {"type": "split", "shares_before": "1", "shares_after": "2"}
+
+
+class Killed(BaseException):
+    """Like kill -9, it leaves no chance to clean up."""
+
+
+def run_due_jobs():
+    for job_id in work.due_jobs():
+        work.run_job(job_id)
+
+
+def test_the_close_alone_makes_a_step_due(desk):
+    with clock.set_to(BEFORE_THE_CLOSE):
+        action = desk.announce(SPLIT)
+        desk.settle(F1=("50.1", 10))
+        assert desk.pending(action) is None
+        assert work.due_jobs() == []
+
+    with clock.set_to(AFTER_THE_CLOSE):
+        assert desk.pending(action).kind == "final"
+
+
+def test_a_write_commits_though_the_broker_is_down(committed_desk, monkeypatch):
+    desk = committed_desk
+    action = desk.announce()
+    attempts = []
+
+    def down(*args, **kwargs):
+        attempts.append(kwargs)
+        raise ConnectionRefusedError
+
+    monkeypatch.setattr(celery.app, "send_task", down)
+    desk.prices_in()
+
+    assert attempts
+    assert desk.pending(action).kind == "final"
+
+
+def test_a_message_is_never_scheduled_for_later(desk, monkeypatch):
+    sent = []
+    monkeypatch.setattr(tasks.run_job, "apply_async", lambda *args, **options: sent.append(options))
+    with clock.set_to(BEFORE_THE_CLOSE):
+        desk.submit(desk.draft())
+        tasks.sweep()
+
+    assert sent
+    assert not any({"eta", "countdown"} & set(options) for options in sent)
+
+
+def test_a_killed_worker_holds_its_job_only_until_the_lease_ends(desk, monkeypatch):
+    action = desk.announce()
+    desk.prices_in()
+
+    def die(action_id):
+        raise Killed
+
+    with monkeypatch.context() as broken:
+        broken.setattr(work, "advance", die)
+        with pytest.raises(Killed):
+            run_due_jobs()
+
+    work.run_job(Job.objects.get().pk)  # the same message, delivered again
+    assert not action.notices.pending()
+    with clock.set_to(clock.now() + work.LEASE):
+        assert desk.pending(action).kind == "final"
+
+
+def test_a_job_that_always_fails_is_given_up_shown_and_holds_up_no_other(desk, monkeypatch):
+    doomed = desk.announce()
+    share = desk.add_share("Beta AG")
+    desk.add_series(desk.add_product("BET", "option", share=share), "B1", "C", "10")
+    healthy = desk.announce(share=share)
+    desk.prices_in()
+    desk.close("20.00", share=share)
+    advance, tries = work.advance, []
+
+    def failing(action_id):
+        if action_id != doomed.pk:
+            return advance(action_id)
+        tries.append(action_id)
+        raise RuntimeError("The disk is full")
+
+    with monkeypatch.context() as broken:
+        broken.setattr(work, "advance", failing)
+        for hours in range(10):
+            with clock.set_to(clock.now() + timedelta(hours=hours)):
+                run_due_jobs()
+
+    assert len(tries) == work.MOST_ATTEMPTS
+    assert healthy.notices.pending().get().kind == "final"
+    board = Screen(desk.operator).open("/board/")
+    assert "Failed RuntimeError: The disk is full" in board.text
+    board.follow("Alpha AG").press("Try again")
+    assert desk.pending(doomed).kind == "final"

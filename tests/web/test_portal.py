@@ -1,0 +1,72 @@
+"""What members find and download."""
+
+import pytest
+
+from tests.desk import Desk, add_user
+from tests.screens import Screen
+
+
+def test_a_member_finds_both_notices_and_their_files(db):
+    desk = Desk(languages="de,en")
+    action = desk.announce()
+    desk.prices_in()
+    final = desk.publish(action)
+    page = Screen().open("/notices/?q=alpha")
+    assert "Final notice Tst" in page.text
+    assert "Preview notice Tst" in page.text
+
+    assert "R-Faktor 0,96000000" in page.follow(final.number).text
+    assert "R-factor 0.96000000" in page.follow("English").text
+    for suffix, stored in {
+        "pdf": "de.pdf",
+        "en.pdf": "en.pdf",
+        "html": "de.html",
+        "csv": "csv",
+    }.items():
+        response = page.client.get(f"/notices/{final.slug}.{suffix}")
+        assert response.content == bytes(final.files.get(suffix=stored).content)
+        assert f'filename="{final.slug}.{suffix}"' in response["Content-Disposition"]
+    assert page.client.get(f"/notices/{final.slug}.fr.pdf").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ("q=FUT", True),
+        ("q=/001", True),
+        ("market=TST", True),
+        ("kind=final", False),
+        ("q=beta", False),
+    ],
+)
+def test_search_and_filters(desk, query, found):
+    notice = desk.announce().notices.get()
+
+    assert (notice.number in Screen().open(f"/notices/?{query}").text) == found
+
+
+def test_an_unchanged_file_is_not_sent_twice(desk):
+    url = f"/notices/{desk.announce().notices.get().slug}.pdf"
+    client = Screen().client
+
+    assert client.get(url, headers={"If-None-Match": client.get(url)["ETag"]}).status_code == 304
+
+
+def test_no_draft_is_listed_even_for_staff(desk):
+    desk.approve(desk.submit(desk.draft()))
+
+    assert "No notice has been published yet." in Screen(desk.supervisor).open("/notices/").text
+
+
+def test_a_members_only_market_shows_nothing_without_a_role(db):
+    desk = Desk(is_public=False)
+    slug = desk.announce().notices.get().slug
+    urls = [f"/notices/{slug}/", f"/notices/{slug}.pdf", f"/notices/{slug}.html"]
+
+    for outsider in (Screen(), Screen(add_user("without-a-role"))):
+        assert "Tst" not in outsider.open("/notices/").text
+        assert [outsider.client.get(url).status_code for url in urls] == [404] * 3
+    for url in urls:
+        response = Screen(desk.member).client.get(url)
+        assert response.status_code == 200
+        assert "private" in response["Cache-Control"]
