@@ -16,7 +16,7 @@ from .limits import MAX_FILE_BYTES
 from .options import Options
 from .reading import read
 from .rows import CloseRow, PositionRow, ProductRow, SeriesRow, SettlementRow
-from .schema import Layout
+from .schema import AnyLayout, Layout
 from .table import Table, Understood
 from .writing import clean_csv, template
 
@@ -29,6 +29,7 @@ __all__ = [
     "SERIES",
     "SETTLEMENTS",
     "Answer",
+    "AnyLayout",
     "CloseRow",
     "HeadingQuestion",
     "Layout",

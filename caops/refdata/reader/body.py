@@ -147,4 +147,4 @@ class Body:
                     f"The column {quoted(heading)} holds {quoted(text)}. "
                     f"Is it {name}, or should it be ignored?"
                 )
-                raise self._header.question(message, self._layout, [name])
+                raise self._header.question(message, self._layout, [name], heading)

@@ -74,7 +74,7 @@ class HeadingQuestion(Question):
     """Answered heading by heading; the answers are the layout's columns.
 
     `mapping` holds every heading in the file with the column it is taken for so far, and
-    `unsettled` the columns in doubt.
+    `unsettled` the columns in doubt. `suspect` is the heading that it asks about, if only one.
     """
 
     def __init__(
@@ -83,11 +83,13 @@ class HeadingQuestion(Question):
         columns: Iterable[str],
         mapping: Mapping[str, str | None],
         unsettled: Iterable[str],
+        suspect: str | None = None,
     ) -> None:
         answers = (Answer(column, column.replace("_", " ")) for column in columns)
         super().__init__(message, "headings", answers)
         self.mapping = dict(mapping)
         self.unsettled = tuple(unsettled)
+        self.suspect = suspect
 
 
 def quoted(value: str) -> str:

@@ -37,8 +37,10 @@ class Header:
         count = len(set(self.columns.values()))
         return count if count > 1 else 0
 
-    def question(self, message: str, layout: AnyLayout, unsettled: Sequence[str]) -> Question:
-        return HeadingQuestion(message, layout.names, self.mapping, unsettled)
+    def question(
+        self, message: str, layout: AnyLayout, unsettled: Sequence[str], suspect: str | None = None
+    ) -> Question:
+        return HeadingQuestion(message, layout.names, self.mapping, unsettled, suspect)
 
 
 def find_header(sources: Sequence[Source], layout: AnyLayout, options: Options) -> Header:
@@ -162,4 +164,4 @@ def _require_columns(header: Header, layout: AnyLayout) -> None:
         if alike:
             name = absent[alike[0]]
             message = f"Is the column {quoted(heading)} {name}, or should it be ignored?"
-            raise header.question(message, layout, [name])
+            raise header.question(message, layout, [name], heading)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import starmap
-from typing import Generic
+from typing import Any, Generic
 
 from .kinds import Value
 from .options import DateOrder, DecimalMark
@@ -46,3 +46,11 @@ class Table(Generic[Row]):
 
     def __iter__(self) -> Iterator[Row]:
         return starmap(self.layout.row, zip(*self._fields, strict=True))
+
+    def column(self, name: str) -> Sequence[Any]:
+        return self._fields[1 + self.layout.names.index(name)]
+
+    def take(self, indexes: Sequence[int]) -> list[Row]:
+        """The rows at these positions, counted from 0."""
+        picked = (map(field.__getitem__, indexes) for field in self._fields)
+        return list(map(self.layout.row, *picked))
