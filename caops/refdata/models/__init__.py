@@ -1,4 +1,5 @@
 from caops.refdata.models.contracts import Adjustment, Change, Product, Series, Share, Terms
+from caops.refdata.models.imports import Import, RememberedHeading, Upload
 from caops.refdata.models.markets import Closure, DeskEdition, Letterhead, Market
 from caops.refdata.models.prices import Close, ExchangeRate, Settlement, Source
 
@@ -9,12 +10,15 @@ __all__ = [
     "Closure",
     "DeskEdition",
     "ExchangeRate",
+    "Import",
     "Letterhead",
     "Market",
     "Product",
+    "RememberedHeading",
     "Series",
     "Settlement",
     "Share",
     "Source",
     "Terms",
+    "Upload",
 ]

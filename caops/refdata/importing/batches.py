@@ -1,0 +1,79 @@
+"""Working through a large file a part at a time, so that neither queries nor memory pile up."""
+
+import gc
+import marshal
+from array import array
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from caops.refdata.reader import Table
+from caops.refdata.reader.schema import Row
+
+T = TypeVar("T")
+
+BATCH = 2_000
+
+
+def batched(items: Iterable[T]) -> Iterator[list[T]]:
+    rest = iter(items)
+    while batch := list(islice(rest, BATCH)):
+        yield batch
+
+
+def batches_by(table: Table[Row], column: str) -> Iterator[list[Row]]:
+    """The rows in order of a column, then of date. Those that agree in it share a batch."""
+    keys = table.column(column)
+    order = _sorted_indexes(table, column)
+    start = 0
+    while start < len(order):
+        end = start + BATCH
+        while end < len(order) and keys[order[end]] == keys[order[end - 1]]:
+            end += 1
+        yield table.take(order[start:end].tolist())
+        start = end
+
+
+def _sorted_indexes(table: Table[Row], column: str) -> "array[int]":
+    order = sorted(range(len(table)), key=table.column("date").__getitem__)
+    order.sort(key=table.column(column).__getitem__)
+    return array("L", order)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows make no cycles, yet Python would search a million of them for some, again and again."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+class Spool:
+    """Rows of plain values, packed: a fraction of the memory, and ready to be hashed."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._packed: list[bytes] = []
+        self._loose: list[tuple[Any, ...]] = []
+
+    def add(self, row: tuple[Any, ...]) -> None:
+        self._loose.append(row)
+        self.count += 1
+        if self.count % BATCH == 0:
+            self._packed.append(self._pack())
+            self._loose.clear()
+
+    def packed(self) -> list[bytes]:
+        return [*self._packed, self._pack()] if self._loose else self._packed
+
+    def batches(self) -> Iterator[list[tuple[Any, ...]]]:
+        return map(marshal.loads, self.packed())
+
+    def _pack(self) -> bytes:
+        # Later versions note which objects are shared, so equal rows could pack differently.
+        return marshal.dumps(self._loose, 2)
