@@ -1,0 +1,9 @@
+from caops.refdata import reader
+
+from ._importing import ImportCommand
+
+
+class Command(ImportCommand):
+    help = "Store a file of closing prices."
+    layout = reader.CLOSES
+    has_market = False

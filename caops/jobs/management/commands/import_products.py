@@ -1,0 +1,8 @@
+from caops.refdata import reader
+
+from ._importing import ImportCommand
+
+
+class Command(ImportCommand):
+    help = "Store a file of products."
+    layout = reader.PRODUCTS
