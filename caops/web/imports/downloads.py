@@ -1,0 +1,30 @@
+"""Lists as CSV files."""
+
+import csv
+from collections.abc import Iterable, Sequence
+
+from django.http import HttpResponse
+
+from caops.refdata.importing.findings import Cell, spelled
+
+
+def attachment(name: str, text: str = "") -> HttpResponse:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return HttpResponse(text, "text/csv; charset=utf-8", headers=headers)
+
+
+def csv_attachment(
+    name: str, headings: Sequence[str], rows: Iterable[Sequence[Cell]]
+) -> HttpResponse:
+    # Without the byte-order mark, Excel takes UTF-8 for its own code page.
+    response = attachment(name, "\ufeff")
+    writer = csv.writer(response)
+    writer.writerow(headings)
+    writer.writerows(map(_harmless, row) for row in rows)
+    return response
+
+
+def _harmless(cell: Cell) -> str:
+    """A bad cell is quoted as it came, and a spreadsheet must not run it as a formula."""
+    text = spelled(cell)
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,138 @@
+"""Sending a file, and answering the reader's questions about it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from caops.accounts.models import Role, User
+from caops.refdata.importing import uploads
+from caops.refdata.models import Market, Upload
+from caops.refdata.models.imports import Kind
+from caops.refdata.reader import LAYOUTS, MAX_FILE_BYTES, Question
+from caops.refdata.reader.limits import MEGABYTE
+from caops.web.imports.understood import title_of
+
+_IGNORE = "ignore"
+
+
+def kinds_for(user: User) -> list[Kind]:
+    return list(Kind) if user.has_role(Role.OPERATOR) else [Kind.SERIES, Kind.PRODUCTS]
+
+
+class FileForm(forms.Form):
+    file = forms.FileField(required=False, max_length=255, help_text="CSV, TSV or XLSX.")
+    cells = forms.CharField(
+        label="Or paste cells",
+        required=False,
+        strip=False,  # a tab at either end stands for a blank cell
+        widget=forms.Textarea(attrs={"rows": 6, "wrap": "off", "spellcheck": "false"}),
+        help_text="Copy them from a spreadsheet, with their headings.",
+    )
+    market = forms.ModelChoiceField(
+        Market.objects.all(), required=False, empty_label="As the product codes say"
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("file", "cells"):
+            self.fields[name].template_name = "imports/parts/either_field.html"
+
+    def clean(self) -> None:
+        file, cells = self.cleaned_data.get("file"), self.cleaned_data.get("cells", "").strip()
+        if file and file.size > MAX_FILE_BYTES:
+            limit = MAX_FILE_BYTES // MEGABYTE
+            raise ValidationError({"file": f"It is larger than {limit} MB. Split it."})
+        if file and cells:
+            raise ValidationError({"file": "Choose a file or paste cells, but not both."})
+        if not (file or cells or self.errors):
+            raise ValidationError({"file": "Choose a file, or paste cells."})
+
+    def receive(self, user: User, kind: str, *, is_reconciliation: bool = False) -> Upload:
+        file = self.cleaned_data["file"]
+        return uploads.receive_upload(
+            user=user,
+            kind=kind,
+            content=file.read() if file else self.cleaned_data["cells"].encode(),
+            file_name=file.name if file else "",
+            market=self.cleaned_data["market"],
+            is_reconciliation=is_reconciliation,
+        )
+
+
+class ImportForm(FileForm):
+    field_order = ["kind"]
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["kind"] = forms.ChoiceField(
+            label="What it holds",
+            choices=[(kind.value, kind.label) for kind in kinds_for(user)],
+            widget=forms.RadioSelect,
+        )
+        self.order_fields(self.field_order)
+
+
+class AnswerForm(forms.Form):
+    """No answer is ticked in advance: that would be a guess."""
+
+    def __init__(self, *args: Any, question: Question, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.option = question.option
+        self.fields[self.option] = forms.ChoiceField(
+            label=question.message,
+            choices=[(value, label[:1].upper() + label[1:]) for value, label in question.answers],
+            widget=forms.RadioSelect,
+            error_messages={"required": "Choose an answer."},
+        )
+
+    def save(self, upload: Upload) -> None:
+        value = self.cleaned_data[self.option]
+        uploads.answer_question(upload=upload, option=self.option, value=value)
+
+
+class HeadingsForm(forms.Form):
+    """A column for each heading. `suspect` is one that the user must decide on."""
+
+    def __init__(
+        self,
+        *args: Any,
+        kind: str,
+        mapping: Mapping[str, str | None],
+        suspect: str | None = None,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        self._mapping, self._suspect = mapping, suspect
+        self._headings = {f"heading_{at}": heading for at, heading in enumerate(sorted(mapping))}
+        choices = [(_IGNORE, "Ignore it")]
+        choices += [(name, title_of(name)) for name in LAYOUTS[kind].names]
+        names = {heading: name for name, heading in self._headings.items()}
+        for heading, column in sorted(mapping.items(), key=lambda pair: pair[1] is not None):
+            self.fields[names[heading]] = forms.ChoiceField(
+                label=f"“{heading}”",
+                choices=[("", "Choose…"), *choices] if heading == suspect else choices,
+                initial="" if heading == suspect else column or _IGNORE,
+                error_messages={"required": "Choose a column, or ignore it."},
+            )
+
+    def clean(self) -> None:
+        taken: dict[str, str] = {}
+        for name, column in list(self.cleaned_data.items()):
+            first = taken.setdefault(column, name)
+            if column != _IGNORE and first != name:
+                self.add_error(name, f"“{self._headings[first]}” is that column already.")
+
+    def save(self, upload: Upload) -> None:
+        mapping = {
+            self._headings[name]: None if column == _IGNORE else column
+            for name, column in self.cleaned_data.items()
+        }
+        # A heading that was merely left alone stays open, so the reader can still ask about it.
+        decided = {
+            heading: column
+            for heading, column in mapping.items()
+            if column != self._mapping[heading] or heading == self._suspect
+        }
+        uploads.map_headings(upload=upload, decided=decided, mapping=mapping)

@@ -1,0 +1,89 @@
+"""Where reading stops short of a table: the question to answer, or the faults to mend."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from caops.accounts.models import STAFF
+from caops.refdata.importing import uploads
+from caops.refdata.models import Upload
+from caops.refdata.reader import HeadingQuestion, Question, ReadError, Refusal
+from caops.web.access import FORM, POST, Request, allow
+from caops.web.imports.downloads import csv_attachment
+from caops.web.imports.forms import AnswerForm, HeadingsForm
+from caops.web.lists import page_of
+
+
+def own_upload(request: Request, pk: int, **filters: bool) -> Upload:
+    return get_object_or_404(uploads.uploads_of(request.user), pk=pk, **filters)
+
+
+def page_for(upload: Upload) -> str:
+    name = "reconcile-result" if upload.is_reconciliation else "import-review"
+    return reverse(name, args=[upload.pk])
+
+
+def stopped(request: Request, upload: Upload, error: ReadError) -> HttpResponse:
+    """Stands in for the page that needed the table. An answer is posted to that page."""
+    data = request.POST or None
+    if isinstance(error, HeadingQuestion):
+        form = HeadingsForm(data, kind=upload.kind, mapping=error.mapping, suspect=error.suspect)
+        return _ask(request, upload, form, "Which column is which?", error.message)
+    if isinstance(error, Question):
+        return _ask(request, upload, AnswerForm(data, question=error), "One question first")
+    context = {
+        "upload": upload,
+        "message": error.message,
+        "page": page_of(request, error.problems if isinstance(error, Refusal) else ()),
+        "has_answers": uploads.has_answers(upload),
+    }
+    return render(request, "imports/refused.html", context)
+
+
+@allow(*STAFF, methods=FORM)
+def headings(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    try:
+        understood = uploads.read_upload(upload).understood
+    except ReadError:
+        return redirect(page_for(upload))
+    mapping = {**understood.headings, **dict.fromkeys(understood.ignored)}
+    form = HeadingsForm(request.POST or None, kind=upload.kind, mapping=mapping)
+    return _ask(request, upload, form, "Which column is which?")
+
+
+@allow(*STAFF, methods=POST)
+def forget(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    uploads.forget_answers(upload=upload)
+    messages.success(request, "Your answers and your remembered headings are forgotten.")
+    return redirect(page_for(upload))
+
+
+@allow(*STAFF)
+def faults(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    try:
+        uploads.read_upload(upload)
+    except Refusal as refusal:
+        return csv_attachment("faults.csv", ["line", "column", "value", "fault"], refusal.problems)
+    except Question:
+        pass
+    return redirect(page_for(upload))
+
+
+def _ask(
+    request: Request, upload: Upload, form: AnswerForm | HeadingsForm, title: str, doubt: str = ""
+) -> HttpResponse:
+    if form.is_valid():
+        form.save(upload)
+        return redirect(page_for(upload))
+    context = {
+        "upload": upload,
+        "form": form,
+        "title": title,
+        "doubt": doubt,
+        "maps_headings": isinstance(form, HeadingsForm),
+    }
+    return render(request, "imports/question.html", context)

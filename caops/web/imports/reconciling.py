@@ -1,0 +1,63 @@
+"""The ex-date reconciliation: the trading system's series against the published terms."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from caops.accounts.models import DESK
+from caops.refdata.importing import Difference, Mismatch, reconcile, uploads
+from caops.refdata.importing.findings import Cell
+from caops.refdata.models.imports import Kind
+from caops.refdata.reader import ReadError
+from caops.web.access import FORM, Request, allow
+from caops.web.imports.downloads import csv_attachment
+from caops.web.imports.forms import FileForm
+from caops.web.imports.questions import own_upload, page_for, stopped
+from caops.web.imports.understood import understood_context
+from caops.web.lists import page_of
+
+_HEADINGS = ["difference", "product", "series_id", "line", "column", "file", "desk", "notice"]
+
+
+@allow(*DESK, methods=FORM)
+def start(request: Request) -> HttpResponse:
+    form = FileForm(request.POST or None, request.FILES or None)
+    if form.is_valid():
+        return redirect(page_for(form.receive(request.user, Kind.SERIES, is_reconciliation=True)))
+    return render(request, "imports/reconcile.html", {"form": form})
+
+
+@allow(*DESK, methods=FORM)
+def result(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk, is_reconciliation=True)
+    try:
+        table = uploads.read_upload(upload)
+        found = reconcile(table, uploads.market_of(upload))
+    except ReadError as error:
+        return stopped(request, upload, error)
+    counts = Counter(each.mismatch for each in found.differences)
+    context = understood_context(upload, table, found.markets) | {
+        "found": found,
+        "counts": {mismatch: counts[mismatch] for mismatch in Mismatch},
+        "page": page_of(request, found.differences),
+    }
+    return render(request, "imports/reconciliation.html", context)
+
+
+@allow(*DESK)
+def download(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk, is_reconciliation=True)
+    try:
+        found = reconcile(uploads.read_upload(upload), uploads.market_of(upload))
+    except ReadError:
+        return redirect(page_for(upload))
+    rows = (row for difference in found.differences for row in _rows(difference))
+    return csv_attachment(f"reconciliation-{found.day}.csv", _HEADINGS, rows)
+
+
+def _rows(each: Difference) -> Iterator[tuple[Cell, ...]]:
+    notice = each.terms.notice_number if each.terms else None
+    for column in each.columns or [("", None, None)]:
+        yield each.mismatch, each.product, each.series_id, each.line, *column, notice

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from caops.web.imports import questions, reconciling, views
+
+urlpatterns = [
+    path("import/", views.start, name="import"),
+    path("import/templates/<slug:kind>.csv", views.template, name="import-template"),
+    path("import/<int:pk>/", views.review, name="import-review"),
+    path("import/<int:pk>/findings.csv", views.findings, name="import-findings"),
+    path("import/<int:pk>/store/", views.store, name="import-store"),
+    path("import/<int:pk>/headings/", questions.headings, name="import-headings"),
+    path("import/<int:pk>/forget/", questions.forget, name="import-forget"),
+    path("import/<int:pk>/faults.csv", questions.faults, name="import-faults"),
+    path("import/reconcile/", reconciling.start, name="reconcile"),
+    path("import/reconcile/<int:pk>/", reconciling.result, name="reconcile-result"),
+    path("import/reconcile/<int:pk>/differences.csv", reconciling.download, name="reconcile-csv"),
+]

@@ -1,0 +1,93 @@
+"""From a file to the desk: send it, read what it would change, store it."""
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from caops.accounts.models import STAFF
+from caops.refdata import reader
+from caops.refdata.importing import Outcome, StaleComparison, compare, roles_for, uploads
+from caops.refdata.listings import KEEPERS
+from caops.refdata.models import Import
+from caops.refdata.models.imports import Kind
+from caops.web.access import FORM, POST, Request, allow
+from caops.web.imports.downloads import attachment, csv_attachment
+from caops.web.imports.forms import ImportForm, kinds_for
+from caops.web.imports.questions import own_upload, page_for, stopped
+from caops.web.imports.understood import understood_context
+from caops.web.lists import PAGE_SIZE
+
+_RECENT = 10
+_LISTED = (Outcome.WRONG, Outcome.BREAK, Outcome.CHANGED, Outcome.NEW)
+
+
+@allow(*KEEPERS, methods=FORM)
+def start(request: Request) -> HttpResponse:
+    initial = {"kind": request.GET.get("kind", Kind.SERIES)}
+    form = ImportForm(
+        request.POST or None, request.FILES or None, user=request.user, initial=initial
+    )
+    if form.is_valid():
+        return redirect(page_for(form.receive(request.user, form.cleaned_data["kind"])))
+    context = {
+        "form": form,
+        "kinds": kinds_for(request.user),
+        "recent": Import.objects.select_related("entered_by").order_by("-id")[:_RECENT],
+    }
+    return render(request, "imports/start.html", context)
+
+
+@allow(*STAFF)
+def template(request: Request, kind: str) -> HttpResponse:
+    if kind not in Kind.values:
+        raise Http404
+    return attachment(f"{kind}.csv", reader.template(reader.LAYOUTS[kind]))
+
+
+@allow(*KEEPERS, methods=FORM)
+def review(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk, is_reconciliation=False)
+    try:
+        table = uploads.read_upload(upload)
+        comparison = compare(table, uploads.market_of(upload))
+    except reader.ReadError as error:
+        return stopped(request, upload, error)
+    found = comparison.findings
+    context = understood_context(upload, table, comparison.markets) | {
+        "comparison": comparison,
+        "counts": {outcome.name.lower(): found.rows[outcome] for outcome in Outcome},
+        "listed": {outcome.name.lower(): found.of(outcome) for outcome in _LISTED},
+        "most_shown": PAGE_SIZE,
+        "may_store": request.user.has_role(*roles_for(table)),
+    }
+    return render(request, "imports/review.html", context)
+
+
+@allow(*KEEPERS)
+def findings(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk, is_reconciliation=False)
+    try:
+        found = compare(uploads.read_upload(upload), uploads.market_of(upload)).findings
+    except reader.ReadError:
+        return redirect(page_for(upload))
+    headings = ["outcome", "line", "date", "subject", "column", "file", "desk", "remark"]
+    rows = ((outcome.name.lower(), *each[1:]) for outcome in _LISTED for each in found.of(outcome))
+    return csv_attachment("findings.csv", headings, rows)
+
+
+@allow(*KEEPERS, methods=POST)
+def store(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk, is_reconciliation=False)
+    try:
+        stored = uploads.store_upload(upload=upload, shown=request.POST.get("shown", ""))
+    except (reader.ReadError, StaleComparison) as error:
+        messages.error(request, error.message)
+        return redirect(page_for(upload))
+    if stored.summary:
+        messages.success(request, f"Stored {stored.summary}.")
+    else:
+        messages.info(request, "This file has been stored already.")
+    if breaks := stored.findings.rows[Outcome.BREAK]:
+        messages.warning(request, f"Rows left out as breaks: {breaks:,}.")
+    return redirect(reverse("import", query={"kind": upload.kind}))
