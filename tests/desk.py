@@ -10,7 +10,7 @@ from caops.actions.drafting import save_plan
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan, products_on
 from caops.actions.waiting import waits_of
-from caops.notices import work
+from caops.notices import alerts, work
 from caops.notices.approval import approve_notice
 from caops.notices.submission import submit_announcement
 from caops.refdata.history import terms_on
@@ -159,6 +159,7 @@ class Desk:
         """What the worker does, in this process. A job that fails, fails the test."""
         for job_id in work.due_jobs():
             work.run_job(job_id)
+        alerts.check_published()
         assert not list(work.Job.objects.exclude(error="").values_list("error", flat=True))
 
     def pending(self, action):

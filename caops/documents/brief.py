@@ -107,6 +107,7 @@ class Brief:
     background: str
     remarks: str
     conditions: list[tuple[str, bool]]  # each with whether it has been met
+    left_out: dict[str, str]  # why, by product code
     earlier: list[EarlierNotice]
     amendments: list[Amendment]
     reason: str = ""  # of a correction or a withdrawal

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from caops.documents.brief import OptionVolatility
+from caops.engine.differences import differences
 from caops.engine.request import Request
 from caops.engine.result import Result, SeriesResult
 from caops.engine.rounding import digits
@@ -16,6 +17,7 @@ ADJUSTMENT_COLUMNS = (
     *("new_lot", "position_factor", "o_class", "o_class_lot", "settlement_price"),
     *("reference_price", "equalisation", "old_dividends_paid", "new_dividends_paid", "fair_value"),
 )
+DIFFERENCE_COLUMNS = ("product", "series_id", "figure", "published", "corrected")
 VOLATILITY_COLUMNS = ("product", "series_id", "expiry", "put_call", "strike", "volatility_percent")
 
 
@@ -35,6 +37,10 @@ def adjustments_csv(request: Request, result: Result) -> str:
         for new in [results[old.id]]
     ]
     return _csv(ADJUSTMENT_COLUMNS, rows)
+
+
+def differences_csv(published: Result, request: Request, corrected: Result) -> str:
+    return _csv(DIFFERENCE_COLUMNS, differences(published, request, corrected))
 
 
 def volatilities_csv(options: Iterable[OptionVolatility]) -> str:

@@ -64,6 +64,7 @@ def brief_of(subject: Subject, language: str, steps: list[Step] | None = None) -
         background=action.background.get(language, ""),
         remarks=action.remarks.get(language, ""),
         conditions=[(str(c.text.get(language, c)), bool(c.met_at)) for c in plan.conditions],
+        left_out={str(p): p.left_out_because for p in plan.products if p.left_out_because},
         earlier=[EarlierNotice(n.kind, n.number, n.issued_on) for n in earlier if n.issued_on],
         amendments=[Amendment(d.subject, d.step, d.before, d.after) for d in unannounced(plan)],
         reason=reason.get(language, ""),

@@ -8,7 +8,7 @@ from caops.actions.announced import terms_of
 from caops.audit.hashing import canonical, sha256
 from caops.documents.brief import Brief
 from caops.documents.composing import compose
-from caops.documents.data_files import adjustments_csv, volatilities_csv
+from caops.documents.data_files import adjustments_csv, differences_csv, volatilities_csv
 from caops.notices.briefing import Subject, brief_of
 from caops.notices.models import Content, Notice
 
@@ -32,6 +32,10 @@ def build_content(subject: Subject) -> Content:
             "csv": adjustments_csv(calculation.request, calculation.result),
             "request.json": calculation.request_json,
         }
+        if replaced := briefs[0].replaced:
+            data["files"]["differences.csv"] = differences_csv(
+                replaced, calculation.request, calculation.result
+            )
     elif subject.kind != Notice.Kind.WITHDRAWAL:
         data["warnings"] = list(_volatility_warnings(briefs[0]))
         if options := [option for step in briefs[0].steps for option in step.volatilities]:

@@ -171,3 +171,24 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return str(self.action)
+
+
+class Alert(models.Model):
+    """An input of a published final notice has changed, so it may need a correction."""
+
+    notice = models.ForeignKey(Notice, models.PROTECT, related_name="alerts")
+    text = models.TextField()
+    dismissed_because = models.CharField(max_length=300, blank=True)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Watermark(models.Model):
+    """How far the rows of a table have been checked against published notices."""
+
+    table = models.CharField(max_length=50, primary_key=True)
+    last_id = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return self.table

@@ -93,9 +93,13 @@ def test_a_correction_starts_from_the_stored_earlier_terms(desk):
 
     assert desk.terms("C40") == ("38.00", "105.2632", 1)  # by 0.95, and still version 1
     assert f"This notice replaces notice {final.number}" in text
-    assert "R-factor 0.96000000 0.95000000" in text
-    assert "OPT New strike 38.40 38.00 1" in text
-    assert "OPT New lot 104.1667 105.2632 2" in text
+    assert "R-factor: 0.95000000, in place of 0.96000000." in text
+    assert "OPT C40 New strike 38.40 38.00" in text
+    assert "OPT C40, P60 New lot 104.1667 105.2632" in text
+    assert (
+        "FUT,F1,reference_price,48.0960,47.5950"
+        in Screen().client.get(f"/notices/{action.notices.last().slug}.differences.csv").text
+    )
     assert "There is a later notice: Correction" in Screen().open(f"/notices/{final.slug}/").text
 
 

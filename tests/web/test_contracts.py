@@ -52,7 +52,7 @@ def test_series_that_expire_first_or_are_listed_later_keep_their_terms(desk):
 
     assert desk.terms("GONE") == ("40.00", "100", 0)
     assert desk.terms("NEW") == ("48.00", "100", 0)
-    assert "OPT 1 GONE Expired on or before the last cum day" in words_of(final)
+    assert "OPT GONE Expired on or before the last cum day" in words_of(final)
 
 
 def test_dividends_already_paid_are_adjusted_for_the_running_period(desk):
@@ -124,8 +124,9 @@ def test_a_product_left_out_keeps_its_terms(desk):
     form = start_action(desk, "Special dividend").fill(DIVIDEND).fill({"FUT": False})
     assert form.press("Save the action").error_beside("If left out", choices(desk.future))
 
-    finish(desk, form.fill({"If left out": "It is being delisted."}, choices(desk.future)))
+    final = finish(desk, form.fill({"If left out": "It is being delisted."}, choices(desk.future)))
 
+    assert "FUT Left out by the exchange: It is being delisted." in words_of(final)
     assert desk.terms("F1") == (None, "100", 0)
 
 

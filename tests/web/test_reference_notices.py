@@ -225,7 +225,7 @@ def test_unibail_final_without_open_interest_in_ublf(staff, unibail):
     final = staff.approve()
 
     assert not missing(
-        final, "UBLF 2 UBLF-1, UBLF-2 No open interest in the product, which gets no successor"
+        final, "UBLF UBLF-1, UBLF-2 No open interest in the product, which gets no successor"
     )
     assert missing(final, "UBLG")
     assert set(Product.objects.values_list("code", flat=True)) == {"UBL", "UBLF", "U1BL", "U2BL"}

@@ -1,28 +1,19 @@
 """What an update or a correction changes, beside what members were told before."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
 from caops.documents.blocks import Block, Paragraph
 from caops.documents.brief import Amendment, Brief
 from caops.documents.composing.scope import Scope
-from caops.documents.composing.tables import Row, table
+from caops.documents.composing.tables import Row, series_named, table
 from caops.documents.composing.terms import terms_in_words
+from caops.engine.differences import differences
 from caops.engine.parsing import parse_event
 from caops.engine.result import Result
 
-_FIGURES = {
-    "strike": "new_strike",
-    "version": "new_version",
-    "lot": "new_lot",
-    "position_factor": "position_factor",
-    "o_class_lot": "o_class_lot",
-    "reference_price": "reference_price",
-    "equalisation": "equalisation",
-    "dividends_paid": "dividends_paid",
-    "fair_value": "fair_value",
-}
+_LABELS = {"strike": "new_strike", "version": "new_version", "lot": "new_lot"}
 
 
 def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
@@ -38,39 +29,33 @@ def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
         yield Paragraph(text)
 
 
-def differences(scope: Scope, published: Result, corrected: Result) -> Iterator[Block]:
+def corrections(scope: Scope, published: Result, corrected: Result) -> Iterator[Block]:
     """Each figure that differs. Series that differ alike share a row."""
     say = scope.say
-    headlines = [
-        (say(f"fact.{scope.rulebook.ratio_name}"), published.ratio, corrected.ratio),
-        (say("fact.share_value"), published.share_value, corrected.share_value),
-    ]
+    headlines = {
+        scope.rulebook.ratio_name: (published.ratio, corrected.ratio),
+        "share_value": (published.share_value, corrected.share_value),
+    }
+    for name, (old, new) in headlines.items():
+        if old != new:
+            old_text, new_text = (say("name.none") if v is None else v for v in (old, new))
+            yield Paragraph(
+                say("amendment.headline", name=say(f"fact.{name}"), before=old_text, after=new_text)
+            )
+    alike: dict[tuple[str, str, object, object], list[str]] = defaultdict(list)
+    for each in differences(published, scope.request, corrected):
+        alike[each.product, each.figure, each.before, each.after].append(each.series_id)
     rows: list[Row] = [
-        {"product": None, "figure": name, "published": old, "corrected": new, "series_count": None}
-        for name, old, new in headlines
-        if old != new
-    ]
-    earlier = {series.id: series for series in published.series}
-    counts = Counter(
-        (product.code, label, was, getattr(new, figure))
-        for figure, label in _FIGURES.items()
-        for product, _, new in scope.pairs
-        if (was := getattr(earlier.get(new.id), figure, None)) != getattr(new, figure)
-    )
-    rows += [
         {
-            "product": code,
-            "figure": say(f"table.{label}"),
-            "published": old,
-            "corrected": new,
-            "series_count": count,
+            "product": product,
+            "series": series_named(scope.wording, ids),
+            "figure": say(f"table.{_LABELS.get(figure, figure)}"),
+            "published": before,
+            "corrected": after,
         }
-        for (code, label, old, new), count in counts.items()
+        for (product, figure, before, after), ids in alike.items()
     ]
-    if rows:
-        yield table(scope.wording, rows)
-    if not counts:
-        yield Paragraph(say("amendment.no_figure"))
+    yield table(scope.wording, rows) if rows else Paragraph(say("amendment.no_figure"))
 
 
 def _amendment(scope: Scope, amendment: Amendment) -> str:

@@ -76,7 +76,7 @@ def _ratio(scope: Scope) -> str:
 
 def _attachments(brief: Brief) -> str:
     if brief.steps[0].result:
-        return "fact.adjustment_files"
+        return "fact.correction_files" if brief.replaced else "fact.adjustment_files"
     has_volatilities = brief.kind != "withdrawal" and any(step.volatilities for step in brief.steps)
     return "fact.volatility_file" if has_volatilities else "name.none"
 

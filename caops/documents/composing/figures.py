@@ -1,17 +1,15 @@
 """The tables of a final notice. They only arrange the calculation; they work nothing out."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
 from caops.documents.blocks import Block, Heading, Paragraph
 from caops.documents.composing.scope import Pair, Scope, codes
-from caops.documents.composing.tables import MOST_ROWS, Row, table
+from caops.documents.composing.tables import MOST_ROWS, Row, series_named, table
 from caops.documents.wording import padded
 from caops.engine.listings import runs_off
 from caops.engine.request import Product, Series
-
-_MOST_IDS_NAMED = 6
 
 
 def new_terms(scope: Scope) -> Iterator[Block]:
@@ -45,7 +43,7 @@ def settlement_values(scope: Scope) -> Iterator[Block]:
         yield from _per_series(scope, closed, rows)
 
 
-def unadjusted(scope: Scope) -> Iterator[Block]:
+def unadjusted(scope: Scope, left_out: Mapping[str, str]) -> Iterator[Block]:
     left: dict[tuple[str, str], list[str]] = defaultdict(list)
     for product, old, new in scope.pairs:
         if new.reason:
@@ -54,11 +52,14 @@ def unadjusted(scope: Scope) -> Iterator[Block]:
     rows: list[Row] = [
         {
             "product": code,
-            "series_count": len(ids),
-            "series": ", ".join(ids) if len(ids) <= _MOST_IDS_NAMED else None,
+            "series": series_named(scope.wording, ids),
             "why": scope.say(f"reason.{reason}"),
         }
         for (code, reason), ids in left.items()
+    ]
+    rows += [
+        {"product": code, "series": None, "why": scope.say("reason.left_out", reason=reason)}
+        for code, reason in left_out.items()
     ]
     yield table(scope.wording, rows) if rows else Paragraph(scope.say("reason.all_adjusted"))
 

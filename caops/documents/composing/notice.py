@@ -60,7 +60,7 @@ def _sections(brief: Brief, scopes: list[Scope]) -> Iterator[tuple[str, Iterable
     if brief.kind != "withdrawal":
         yield say("heading.amendments"), changes.amendments(brief, scopes)
         if brief.replaced and result:
-            yield say("heading.differences"), changes.differences(first, brief.replaced, result)
+            yield say("heading.differences"), changes.corrections(first, brief.replaced, result)
         yield say("heading.background"), _paragraphs(brief.background)
         yield say("heading.conditions"), _conditions(brief, first)
         yield say("heading.contracts"), [_contracts(first)]
@@ -74,8 +74,8 @@ def _sections(brief: Brief, scopes: list[Scope]) -> Iterator[tuple[str, Iterable
             yield say("heading.values"), figures.settlement_values(first)
         else:
             yield say("heading.figures"), figures.new_terms(first)
-    if result:
-        yield say("heading.unadjusted"), figures.unadjusted(first)
+    if result or (brief.left_out and brief.kind != "withdrawal"):
+        yield say("heading.unadjusted"), figures.unadjusted(first, brief.left_out)
     yield say("heading.remarks"), _paragraphs(brief.remarks)
     yield say("heading.rules"), [Paragraph(" ".join(_rules(first)))]
 

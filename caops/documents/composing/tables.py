@@ -11,6 +11,7 @@ Row = Mapping[str, object]
 
 # Laying out a PDF takes seconds for each thousand rows, and nobody reads that many on paper.
 MOST_ROWS = 400
+_MOST_IDS = 4
 
 
 def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
@@ -22,6 +23,13 @@ def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
     columns = [_column(wording, name, [row[name] for row in distinct]) for name in names]
     cells = zip(*(cells for _, cells in columns), strict=True)
     return Table([column for column, _ in columns], [list(row) for row in cells])
+
+
+def series_named(wording: Wording, ids: Sequence[str]) -> str:
+    """A few by their ids, and more by their number."""
+    return (
+        ", ".join(ids) if len(ids) <= _MOST_IDS else wording("table.series_count", count=len(ids))
+    )
 
 
 def _column(wording: Wording, name: str, values: list[object]) -> tuple[Column, list[Cell]]:

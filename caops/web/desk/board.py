@@ -9,6 +9,7 @@ from caops import clock
 from caops.accounts.models import DESK
 from caops.actions.models import Action
 from caops.actions.plan import Plan
+from caops.notices.alerts import open_alerts
 from caops.notices.models import Notice
 from caops.notices.progress import Progress, progress_of
 from caops.refdata.models import Market
@@ -28,6 +29,7 @@ def board(request: Request) -> HttpResponse:
     groups = {title: [row for row in rows if _group(row) == title] for title in _GROUPS}
     context = {
         "groups": {title: rows for title, rows in groups.items() if rows},
+        "alerts": open_alerts(),
         "published": Notice.objects.published().select_related("market").reverse()[:6],
     }
     return render(request, "desk/board_rows.html" if request.htmx else "desk/board.html", context)

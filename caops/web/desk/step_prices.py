@@ -39,6 +39,7 @@ class PricesForm(forms.Form):
                 validators=[validate_positive],
                 help_text=_hint(need),
             )
+            self.fields[need.name].widget.attrs["autofocus"] = need.found is None
 
         self.day = plan.settlement_day(step)
         self.known = (

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from caops.web.desk import action, board, review, step_prices, volatilities
+from caops.web.desk import action, alerts, board, review, step_prices, volatilities
 
 urlpatterns = [
     path("board/", board.board, name="board"),
@@ -18,6 +18,7 @@ urlpatterns = [
     path("steps/<int:pk>/volatilities/imply/", volatilities.imply, name="volatilities-imply"),
     path("steps/<int:pk>/correct/", action.correct, name="step-correct"),
     path("steps/<int:pk>/drop-correction/", action.drop, name="step-drop-correction"),
+    path("alerts/<int:pk>/dismiss/", alerts.dismiss, name="alert-dismiss"),
     path("review/<int:pk>/", review.review, name="review"),
     path("review/<int:pk>/draft.<slug:language>.pdf", review.review_pdf, name="review-pdf"),
     path("review/<int:pk>/approve/", review.approve, name="review-approve"),

@@ -19,6 +19,7 @@ _TYPES = {
 }
 _DATA_FILES = {
     "csv": "Figures for every series (CSV)",
+    "differences.csv": "What is corrected (CSV)",
     "volatilities.csv": "Volatilities (CSV)",
     "request.json": "Calculation request (JSON)",
 }

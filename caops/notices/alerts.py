@@ -1,0 +1,125 @@
+"""Raises an alert when a price or a series changes after the final notice that rests on it."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from decimal import Decimal
+from typing import TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db.models import F, Max, Model, Q, QuerySet
+
+from caops.accounts.models import Role, User
+from caops.actions.calculations import gather_inputs
+from caops.actions.models import Calculation, Step
+from caops.actions.plan import Plan
+from caops.audit.log import record, write
+from caops.engine.adjustment import calculate
+from caops.engine.differences import differences
+from caops.engine.parsing import read_request
+from caops.engine.refusal import Refusal
+from caops.notices.models import Alert, Notice, Watermark
+from caops.refdata.models import Close, ExchangeRate, Settlement, Terms
+
+M = TypeVar("M", bound=Model)
+
+# No venue stays closed for longer between a last cum day and its effective date.
+_LONGEST_GAP = timedelta(days=14)
+
+
+def open_alerts() -> QuerySet[Alert]:
+    """An alert rests while a correction is being made, and ends when its notice is replaced."""
+    return Alert.objects.filter(
+        dismissed_because="",
+        notice__slug=F("notice__step__adjustment__notice_slug"),
+        notice__step__correction_reason={},
+    ).select_related("notice__action")
+
+
+def check_published() -> None:
+    """Looks at the applied steps that the rows stored since its last run could bear on."""
+    seen = dict(Watermark.objects.values_list("table", "last_id"))
+    reached: dict[str, int] = {}
+
+    def new(rows: QuerySet[M]) -> QuerySet[M]:
+        table = rows.model._meta.db_table
+        reached[table] = rows.aggregate(last=Max("id"))["last"] or 0
+        return rows.filter(id__gt=seen.get(table, 0), id__lte=reached[table])
+
+    days = {*new(Close.objects.all()).values_list("day", flat=True).distinct()}
+    days |= {*new(ExchangeRate.objects.all()).values_list("day", flat=True).distinct()}
+    days |= {*new(Settlement.objects.all()).values_list("day", flat=True).distinct()}
+    listed = new(Terms.objects.all()).filter(adjustment=None)
+    if reached == seen:
+        return
+
+    concerned = Q(action__products__product__in=listed.values("series__product"))
+    if days:
+        concerned |= Q(effective_date__range=(min(days), max(days) + _LONGEST_GAP))
+    slugs = (
+        Step.objects.exclude(adjustment=None).filter(concerned).values("adjustment__notice_slug")
+    )
+    for notice in Notice.objects.filter(slug__in=slugs):
+        _check(notice)
+    for table, last in reached.items():
+        Watermark.objects.update_or_create(table=table, defaults={"last_id": last})
+
+
+@write
+def dismiss_alert(*, supervisor: User, alert: Alert, reason: str) -> None:
+    """Letting published figures stand is a decision on them, so it is a supervisor's."""
+    supervisor.require(Role.SUPERVISOR)
+    if not reason.strip():
+        raise ValidationError({"reason": "Say why no correction is needed."})
+    if open_alerts().filter(pk=alert.pk).update(dismissed_because=reason):
+        after = {"alert": alert.text, "reason": reason}
+        record(supervisor, "let the published figures stand", alert.notice.action, after=after)
+
+
+def _check(notice: Notice) -> None:
+    if notice.calculation is None:
+        return
+    plan = Plan.of(notice.action_id)
+    current = gather_inputs(plan, plan.step(notice.step_id))
+    text = " ".join(_changes(notice.calculation, current.request_json, current.origins))
+    if text or notice.alerts.filter(dismissed_because="").exists():
+        _set_alert(notice, text)
+
+
+def _changes(
+    published: Calculation, request_json: str, origins: list[dict[str, str]]
+) -> Iterator[str]:
+    if request_json == published.request_json:
+        return
+    moved = [
+        f"The {new['label']} is now {new['price']}; the notice used {old['price']}."
+        for old, new in zip(published.origins, origins, strict=False)
+        if Decimal(old["price"]) != Decimal(new["price"])
+    ]
+    yield from moved
+    if moved:
+        return
+    # Open interest is restated most mornings, so settlements count only where a figure moves.
+    request = read_request(request_json)
+    try:
+        found = differences(published.result, request, calculate(request))
+    except Refusal as refusal:
+        yield f"Its inputs have changed, and would now be refused: {refusal}"
+        return
+    differing = sorted({each.series_id for each in found})
+    if differing:
+        yield (
+            f"Series or settlement prices have changed since. {len(differing)} series would now "
+            f"come out differently, first {differing[0]}."
+        )
+
+
+@write
+def _set_alert(notice: Notice, text: str) -> None:
+    notice.alerts.filter(dismissed_because="").exclude(text=text).delete()
+    if text and Alert.objects.get_or_create(notice=notice, text=text)[1]:
+        record(
+            None,
+            f"raised an alert on notice {notice.number}",
+            notice.action,
+            after={"reason": text},
+        )
