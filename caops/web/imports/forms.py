@@ -14,6 +14,7 @@ from caops.refdata.reader import LAYOUTS, MAX_FILE_BYTES, Question
 from caops.refdata.reader.limits import MEGABYTE
 from caops.web.imports.understood import title_of
 
+_EITHER = "imports/parts/either_field.html"
 _IGNORE = "ignore"
 
 
@@ -37,7 +38,8 @@ class FileForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name in ("file", "cells"):
-            self.fields[name].template_name = "imports/parts/either_field.html"
+            # django-stubs does not know this attribute.
+            self.fields[name].template_name = _EITHER  # type: ignore[attr-defined]
 
     def clean(self) -> None:
         file, cells = self.cleaned_data.get("file"), self.cleaned_data.get("cells", "").strip()
