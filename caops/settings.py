@@ -40,8 +40,10 @@ INSTALLED_APPS = [
     "django_htmx",
     "caops.audit",
     "caops.accounts",
+    "caops.outbox",
     "caops.refdata",
     "caops.actions",
+    "caops.announcements",
     "caops.notices",
     "caops.jobs",
     "caops.web",
@@ -112,6 +114,9 @@ LOGOUT_REDIRECT_URL = "home"
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 TIME_ZONE = os.environ.get("CAOPS_TIME_ZONE", "UTC")
+
+# Files dropped here are imported.
+WATCHED_DIR = Path(os.environ.get("CAOPS_WATCHED_DIR") or DATA_DIR / "inbox")
 
 FONT_DIR = Path(font_source_sans_pro.__file__).parent / "files"
 STATIC_URL = "/static/"

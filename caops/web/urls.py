@@ -7,5 +7,8 @@ urlpatterns = [
     path("", include("caops.web.portal.urls")),
     path("", include("caops.web.refdata.urls")),
     path("", include("caops.web.imports.urls")),
+    path("", include("caops.web.announcements.urls")),
+    path("", include("caops.web.feeds.urls")),
     path("", include("caops.web.administration.urls")),
+    path("", include("caops.api.urls")),
 ]

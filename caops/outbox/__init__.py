@@ -1,0 +1,1 @@
+"""Mail, stored with the write that causes it and sent afterwards."""

@@ -1,0 +1,1 @@
+"""The screens for ISO 20022 announcements."""

@@ -1,0 +1,1 @@
+"""The screens for what arrives by itself: API tokens and the watched folder."""
