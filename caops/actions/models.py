@@ -38,6 +38,7 @@ class Action(models.Model):
     background = models.JSONField(default=dict, blank=True)
     remarks = models.JSONField(default=dict, blank=True)
     announced_terms = models.JSONField(default=dict, blank=True)
+    held_for = models.TextField(blank=True)  # completes "Waiting for …"; no step goes on until then
 
     def __str__(self) -> str:
         return self.title
@@ -133,6 +134,43 @@ class Condition(models.Model):
 
     def __str__(self) -> str:
         return in_any_language(self.text)
+
+
+class Attachments(models.Manager["Attachment"]):
+    def get_queryset(self) -> models.QuerySet["Attachment"]:
+        return super().get_queryset().defer("content")
+
+    def standing(self) -> models.QuerySet["Attachment"]:
+        return self.filter(removed_at=None)
+
+
+class Attachment(models.Model):
+    """A source document. It has no action while its form is unsaved, and is kept once removed."""
+
+    action = models.ForeignKey(Action, models.PROTECT, null=True, related_name="attachments")
+    name = models.CharField(max_length=200)
+    media_type = models.CharField(max_length=40)
+    size = models.PositiveIntegerField()
+    sha256 = models.CharField(max_length=64)
+    content = models.BinaryField()
+    added_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    added_at = models.DateTimeField(default=clock.now)
+    removed_at = models.DateTimeField(null=True)
+
+    objects = Attachments()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["action", "sha256"],
+                condition=models.Q(removed_at=None),
+                name="a_document_once_an_action",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Volatility(models.Model):

@@ -109,6 +109,17 @@ def products_on(market: Market, share: Share) -> list[Product]:
     )
 
 
+def markets_with_products(share: Share) -> list[Market]:
+    """Those on which an event on this share needs an action."""
+    live = Product.objects.exclude(status=Status.CLOSED).select_related("market")
+    found = {
+        product.market
+        for product in live.filter(Q(share=share) | ~Q(package=[]))
+        if share.pk in (product.share_id, *dict(product.package))
+    }
+    return sorted(found, key=lambda market: market.name)
+
+
 def shares_to_act_on(query: str) -> list[tuple[Share, Market, list[str]]]:
     """Each matching share with a market that has live products on it, and their codes."""
     matching = Q(name__icontains=query) | Q(isin__iexact=query) | Q(products__code__iexact=query)

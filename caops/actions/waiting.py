@@ -33,6 +33,8 @@ def waits_of(plan: Plan, step: Step) -> list[Wait]:
 
 
 def _announcement(plan: Plan, step: Step) -> Iterator[Wait]:
+    if plan.action.held_for:
+        yield Wait("message", plan.action.held_for)
     if plan.action.state == Action.State.DRAFT:
         yield Wait("preview", "the preview notice to be published")
     elif not step.correction_reason and unannounced(plan):

@@ -1,0 +1,157 @@
+"""Messages as they came, and what operators made of them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from django.db import models
+
+from caops import clock
+from caops.accounts.models import User
+from caops.actions.models import Action
+from caops.documents.wording import Wording
+from caops.refdata.models import Market, Share
+
+LONGEST_ID = 70
+# Nothing will come of such an action, whatever a message says.
+ENDED = (Action.State.WITHDRAWN, Action.State.DISCARDED)
+
+
+class Kind(models.TextChoices):
+    NEW = "new", "Announcement"
+    REPLACEMENT = "replacement"
+    REMINDER = "reminder"
+    CANCELLATION = "cancellation"
+
+
+class Effect(models.TextChoices):
+    """What a message did when it arrived."""
+
+    LEADS = "leads"  # it became the latest word on its event
+    REPEATS = "repeats"
+    CONTRADICTS = "contradicts"  # a reminder with other terms
+    LATE = "late"
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str  # of its field in the drafting form
+    label: str
+    value: str = ""
+    gap: str = ""  # why the operator must supply it
+
+
+class Announcement(models.Model):
+    """One message, byte for byte, with what was read from it."""
+
+    frozen_when = "TRUE"
+
+    content = models.BinaryField()
+    sha256 = models.CharField(max_length=64)
+    fingerprint = models.CharField(max_length=64, unique=True)
+    received_at = models.DateTimeField(default=clock.now)
+    received_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    kind = models.CharField(max_length=12, choices=Kind)
+    share = models.ForeignKey(Share, models.PROTECT, related_name="+")
+    isin = models.CharField(max_length=12)  # may be that of a right to the share
+    event_id = models.CharField(max_length=LONGEST_ID, db_index=True)
+    event_code = models.CharField(max_length=LONGEST_ID)
+    own_ids = models.JSONField(default=list)
+    previous_id = models.TextField(blank=True)
+    sent_at = models.DateTimeField(null=True)
+
+    event_type = models.CharField(max_length=30, blank=True)  # blank if it fills no form
+    read_terms = models.JSONField(default=list)
+    notes = models.JSONField(default=list)
+
+    effect = models.CharField(max_length=12, choices=Effect)
+    follows = models.OneToOneField("self", models.PROTECT, null=True, related_name="successor")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} {self.event_id}"
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return [Term(**each) for each in self.read_terms]
+
+    @property
+    def left_blank(self) -> list[str]:
+        return [f"{term.label}: {term.gap}" for term in self.terms if term.gap]
+
+    @property
+    def event_name(self) -> str:
+        return Wording("en")(f"event.{self.event_type}.name") if self.event_type else ""
+
+    @property
+    def cancels(self) -> bool:
+        return self.kind == Kind.CANCELLATION
+
+    @property
+    def is_latest(self) -> bool:
+        return self.effect == Effect.LEADS and not hasattr(self, "successor")
+
+    def of_the_event(self) -> models.QuerySet["Announcement"]:
+        """Senders choose their ids, so one names an event only together with its share."""
+        same = Announcement.objects.filter(share=self.share_id, event_id=self.event_id)
+        return same.defer("content")
+
+
+class Proposals(models.QuerySet["Proposal"]):
+    def undecided(self) -> Self:
+        return self.filter(outcome="").exclude(action__state__in=ENDED)
+
+    def for_the_event_of(self, announcement: Announcement) -> Self:
+        return self.filter(announcement__in=announcement.of_the_event())
+
+
+class Proposal(models.Model):
+    """What a message asks of one market: to draft an action, or to change or end the one it has."""
+
+    class Outcome(models.TextChoices):
+        DRAFTED = "drafted"
+        APPLIED = "applied"
+        DISMISSED = "dismissed"
+        OVERTAKEN = "overtaken"
+
+    announcement = models.ForeignKey(Announcement, models.PROTECT, related_name="proposals")
+    market = models.ForeignKey(Market, models.PROTECT, related_name="+")
+    action = models.ForeignKey(Action, models.PROTECT, null=True, related_name="proposals")
+    outcome = models.CharField(max_length=10, choices=Outcome, blank=True, db_index=True)
+    decided_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(null=True)
+    reason = models.CharField(max_length=300, blank=True)
+
+    objects = Proposals.as_manager()
+
+    class Meta:
+        ordering = ["announcement_id", "id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=~models.Q(outcome="dismissed", reason=""), name="a_dismissal_has_a_reason"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.announcement} on {self.market}"
+
+    @property
+    def live_action(self) -> Action | None:
+        return self.action if self.action and self.action.state not in ENDED else None
+
+    @property
+    def is_undecided(self) -> bool:
+        return not self.outcome and self.action == self.live_action
+
+    @property
+    def state(self) -> str:
+        if self.outcome == self.Outcome.OVERTAKEN:
+            return "Overtaken by a later message"
+        if self.outcome:
+            return self.get_outcome_display()
+        if self.action and not self.live_action:
+            return f"The action is {self.action.state}"
+        return "Awaits an operator"

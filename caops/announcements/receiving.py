@@ -1,0 +1,121 @@
+"""Takes in a message. It never changes an action's terms: an operator does that."""
+
+from dataclasses import asdict, dataclass
+
+from django.core.exceptions import ValidationError
+
+from caops.accounts.models import Role, User
+from caops.actions.plan import markets_with_products
+from caops.announcements.events import Unsupported, read_terms, require_supported
+from caops.announcements.holds import update_hold
+from caops.announcements.models import Announcement, Effect, Kind, Proposal
+from caops.announcements.parsing import Message, parse_message
+from caops.announcements.reading import remarks_in
+from caops.announcements.sequence import UNORDERED, effect_of, stated_order
+from caops.announcements.states import actions_of, state_of
+from caops.announcements.values import isin_of
+from caops.audit.hashing import sha256
+from caops.audit.log import record, write
+from caops.refdata.history import share_by_isin
+from caops.refdata.models import Share
+
+
+@dataclass(frozen=True)
+class Receipt:
+    id: int
+    kind: str  # new, replacement, reminder or cancellation
+    state: str
+    left_blank: list[str]
+    is_repeat: bool  # the id is then that of the first copy
+
+
+@write
+def receive_announcement(*, operator: User, content: bytes) -> Receipt:
+    """Raises ValidationError, and stores nothing, if the desk has no use for the message."""
+    operator.require(Role.OPERATOR)
+    message = parse_message(content)
+    if first := Announcement.objects.filter(fingerprint=message.fingerprint).first():
+        state = f"Already received, so nothing has changed. {state_of(first)}"
+        return Receipt(first.pk, first.kind, state, first.left_blank, is_repeat=True)
+
+    new = Announcement(
+        content=content,
+        sha256=sha256(content),
+        fingerprint=message.fingerprint,
+        received_by=operator,
+        kind=message.kind.value,
+        share=_share_of(message),
+        isin=message.isin,
+        event_id=message.event_id,
+        event_code=message.event_code,
+        own_ids=message.own_ids,
+        previous_id=message.previous_id,
+        sent_at=message.sent_at,
+        effect=Effect.LEADS,
+    )
+    known = list(new.of_the_event())
+    _read(new, message, is_followed=bool(known))
+    if known:
+        _place(new, known)
+    new.save()
+    details = {"sha256": new.sha256, "isin": new.isin, "effect": new.effect}
+    record(operator, "received the message", new, after=details)
+    if new.effect == Effect.LEADS:
+        _propose(operator, new)
+    return Receipt(new.pk, new.kind, state_of(new), new.left_blank, is_repeat=False)
+
+
+def _share_of(message: Message) -> Share:
+    if share := share_by_isin(message.isin):
+        return share
+    if earlier := Announcement.objects.filter(event_id=message.event_id, isin=message.isin).first():
+        return earlier.share
+    # The exercise of rights is announced on the right, and pays out the share.
+    if message.event_code == "EXRI" and len(message.isin) == 12:
+        for movement in message.body.iterfind(".//SctiesMvmntDtls[CdtDbtInd='CRDT']"):
+            if share := share_by_isin(isin_of(movement)):
+                return share
+    raise ValidationError(
+        f"No share has the ISIN {message.isin}. Add the share, then send the message again."
+    )
+
+
+def _read(new: Announcement, message: Message, *, is_followed: bool) -> None:
+    new.notes = list(remarks_in(message.body))
+    try:
+        if new.cancels:
+            require_supported(message)
+            return
+        reading = read_terms(message, new.share)
+    except Unsupported as unsupported:
+        # To refuse it would leave an action running on terms that no longer hold.
+        if not is_followed:
+            raise
+        new.notes.insert(0, unsupported.message)
+        return
+    new.event_type, new.read_terms = reading.event_type, [asdict(term) for term in reading.terms]
+    new.notes = reading.notes + new.notes
+
+
+def _place(new: Announcement, known: list[Announcement]) -> None:
+    latest = [each for each in known if each.effect == Effect.LEADS][-1]
+    new.effect = effect_of(new, latest, known)
+    if new.effect == Effect.LEADS:
+        new.follows = latest
+        is_plain = new.cancels or (latest.kind, new.kind) == (Kind.NEW, Kind.REPLACEMENT)
+        if not is_plain and stated_order(new, latest, known) is None:
+            new.notes.insert(0, UNORDERED)
+
+
+def _propose(operator: User, new: Announcement) -> None:
+    undecided = Proposal.objects.for_the_event_of(new).undecided()
+    undecided.update(outcome=Proposal.Outcome.OVERTAKEN)
+    actions = actions_of(new)
+    for market, action in actions.items():
+        Proposal.objects.create(announcement=new, market=market, action=action)
+        update_hold(action)
+        verb = f"received the {new.get_kind_display().lower()} {new.event_id}"
+        record(operator, verb, action, after={"message": new.sha256})
+    for market in markets_with_products(new.share) if new.event_type else []:
+        if market not in actions:
+            Proposal.objects.create(announcement=new, market=market)

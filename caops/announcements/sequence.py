@@ -1,0 +1,40 @@
+"""Where a message belongs among those of its event, which may arrive in any order."""
+
+from caops.announcements.models import Announcement, Effect, Kind
+
+UNORDERED = (
+    "Neither this message nor the one before it says which is later. "
+    "They are taken in the order in which they arrived."
+)
+
+
+def effect_of(new: Announcement, latest: Announcement, known: list[Announcement]) -> Effect:
+    is_same = (new.event_type, new.read_terms) == (latest.event_type, latest.read_terms)
+    if new.kind == Kind.REMINDER:
+        return Effect.REPEATS if is_same else Effect.CONTRADICTS
+    if new.cancels and latest.cancels:
+        return Effect.REPEATS
+    is_later = stated_order(new, latest, known)
+    if is_later is None:
+        # Without evidence, nothing lifts a cancellation and a first word undoes no other.
+        is_later = not latest.cancels and (new.kind != Kind.NEW or latest.kind == Kind.NEW)
+    if not is_later:
+        return Effect.LATE
+    return Effect.REPEATS if new.kind == Kind.NEW and is_same else Effect.LEADS
+
+
+def stated_order(new: Announcement, latest: Announcement, known: list[Announcement]) -> bool | None:
+    """Whether the new message is the later one, if their references or their headers tell."""
+    if new.previous_id in latest.own_ids and not latest.cancels:
+        return True
+    if any(
+        each.previous_id in new.own_ids and each.previous_id not in each.own_ids for each in known
+    ):
+        return False
+    if new.sent_at and latest.sent_at and new.sent_at != latest.sent_at:
+        return new.sent_at > latest.sent_at
+    # The latest refers to one that has not come yet, and the new one to one from before that.
+    seen = {own for each in known for own in each.own_ids}
+    if latest.previous_id and latest.previous_id not in seen and new.previous_id in seen:
+        return False
+    return None

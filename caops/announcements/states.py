@@ -1,0 +1,47 @@
+"""Where messages stand, in words, and which of them await an operator."""
+
+from django.db.models import QuerySet
+
+from caops.actions.models import Action
+from caops.announcements.models import Announcement, Effect, Proposal
+from caops.refdata.models import Market
+
+_WITHOUT_EFFECT = {
+    Effect.REPEATS.value: "It says nothing new, so nothing has changed.",
+    Effect.CONTRADICTS.value: (
+        "A reminder changes nothing, but this one differs from the latest message. "
+        "Ask the sender whether a replacement is missing."
+    ),
+    Effect.LATE.value: "A later message had already arrived, so nothing has changed.",
+}
+
+
+def awaiting_operator() -> QuerySet[Proposal]:
+    """One for each message and market, oldest first, in one query."""
+    undecided = Proposal.objects.undecided()
+    related = undecided.select_related("announcement__share", "market", "action")
+    return related.defer("announcement__content")
+
+
+def actions_of(announcement: Announcement) -> dict[Market, Action]:
+    """The action that follows the message's event on each market."""
+    proposals = Proposal.objects.for_the_event_of(announcement).select_related("market", "action")
+    return {each.market: each.live_action for each in proposals if each.live_action}
+
+
+def state_of(announcement: Announcement) -> str:
+    if announcement.effect in _WITHOUT_EFFECT:
+        return _WITHOUT_EFFECT[announcement.effect]
+    proposals = announcement.proposals.all()
+    if undecided := [each for each in proposals if each.is_undecided]:
+        if not any(each.action_id for each in undecided):
+            return "A draft awaits an operator."
+        what = "The event is cancelled" if announcement.cancels else "The terms are replaced"
+        return f"{what}, and the action is held for an operator."
+    if states := dict.fromkeys(each.state for each in proposals):
+        return " ".join(f"{state}." for state in states)
+    if not announcement.is_latest:
+        return "Overtaken by a later message."
+    if announcement.event_type:
+        return "No market had live products on the share, so there was nothing to draft."
+    return "No action follows this event, so there is nothing to do."

@@ -1,0 +1,141 @@
+"""Dates, cash and ratios in a message. Whatever is absent or could mean two things is a Gap."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from decimal import Context, Decimal
+from xml.etree.ElementTree import Element
+
+from caops.announcements.parsing import text_at
+from caops.engine.fields import currency_code, figure
+from caops.engine.rounding import digits, trimmed
+
+# Wide enough for the product of any two figures, so that nothing is rounded.
+EXACTLY = Context(prec=100)
+
+NEW_FOR_OLD, ADDITIONAL = "RateDtls/NewToOd", "RateDtls/AddtlQtyForExstgScties"
+# The element's name changed between versions.
+_GROSS_RATES = ("RateAndAmtDtls/GrssDstrbtnRate", "RateAndAmtDtls/GrssDvddRate")
+# Doing nothing, trading the rights and oversubscribing say nothing about the terms.
+_BESIDE_THE_POINT = {"NOAC", "LAPS", "SLLE", "BUYA", "OVER", "ABST", "CONN", "CONY"}
+_PENCE = {("GBP", "GBX"): 2, ("GBX", "GBP"): -2}
+
+NOT_GIVEN = "the message does not give it"
+_UNKNOWN = "the message says that it is not yet known"
+
+
+class Gap(Exception):
+    """Its text says why a term is left blank."""
+
+
+@dataclass(frozen=True)
+class Cash:
+    amount: Decimal
+    currency: str
+
+    def __str__(self) -> str:
+        return f"{digits(self.amount)} {self.currency}"
+
+    def counted_in(self, currency: str) -> Decimal:
+        if self.currency == currency:
+            return self.amount
+        if shift := _PENCE.get((self.currency, currency)):
+            return trimmed(self.amount.scaleb(shift, EXACTLY))
+        raise Gap(f"the message gives {self}, but the form needs {currency}")
+
+
+def day_at(body: Element, *names: str) -> date:
+    """The first of these dates that the message has, even if it has it as unknown."""
+    for name in names:
+        for element in body.iterfind(f"CorpActnDtls/DtDtls/{name}"):
+            if element.find("DtCd") is not None:
+                raise Gap(_UNKNOWN)
+            text = text_at(element, "Dt", "Dt/Dt", "Dt/DtTm", "DtTm")
+            if match := re.fullmatch(r"(\d{4}-\d\d-\d\d)([TZ+-].*)?", text):
+                try:
+                    return date.fromisoformat(match[1])
+                except ValueError:
+                    pass
+            raise Gap(f"“{text[:40]}” is not a date")
+    raise Gap(NOT_GIVEN)
+
+
+def number(text: str) -> Decimal:
+    try:
+        if (value := figure(text)) > 0:
+            return value
+    except ValueError:
+        pass
+    raise Gap(f"“{text[:40]}” is not a figure above zero")
+
+
+def options_of(body: Element) -> list[Element]:
+    """The options that a holder can take up."""
+    return [
+        option
+        for option in body.iterfind("CorpActnOptnDtls")
+        if text_at(option, "OptnTp/Cd") not in _BESIDE_THE_POINT
+        and text_at(option, "OptnAvlbtySts/Cd") not in ("CANC", "INTV")
+    ]
+
+
+def movements(option: Element, name: str, direction: str = "CRDT") -> list[Element]:
+    return [each for each in option.iterfind(name) if text_at(each, "CdtDbtInd") == direction]
+
+
+def isin_of(movement: Element) -> str:
+    return text_at(movement, "SctyDtls//ISIN").upper()
+
+
+def cash_received(option: Element) -> Cash:
+    paid_out = movements(option, "CshMvmntDtls")
+    for holders in (paid_out, [option]):
+        for paths in (_GROSS_RATES, ("PricDtls/GncCshPricRcvdPerPdct",)):
+            found = [e for holder in holders for path in paths for e in holder.iterfind(path)]
+            if len(found) > 1 or (found and len(paid_out) > 1):
+                listed = " and ".join(str(_cash(each)) for each in found[:5])
+                raise Gap(f"the message has several payments, giving {listed}")
+            if found:
+                return _cash(found[0])
+    if any(option.find(f".//{name}") is not None for name in ("NetDstrbtnRate", "NetDvddRate")):
+        raise Gap("the message gives only the amount after tax")
+    raise Gap(NOT_GIVEN)
+
+
+def price_paid(option: Element) -> Cash:
+    """It may stand with the cash, with the shares or with both."""
+    prices = {_cash(each) for each in option.iterfind(".//GncCshPricPdPerPdct")}
+    if len(prices) > 1:
+        raise Gap("the message gives several prices")
+    if not prices:
+        raise Gap(NOT_GIVEN)
+    return prices.pop()
+
+
+def ratio_at(holder: Element, path: str) -> tuple[Decimal, Decimal] | None:
+    """So many received, for so many held."""
+    element = holder.find(path)
+    if element is None:
+        return None
+    if element.find("NotSpcfdRate") is not None:
+        raise Gap(_UNKNOWN)
+    if element.find(".//Qty1") is None:
+        raise Gap("the message gives it in amounts of money, not in shares")
+    return number(text_at(element, ".//Qty1")), number(text_at(element, ".//Qty2"))
+
+
+def _cash(element: Element) -> Cash:
+    if code := text_at(element, "NotSpcfdRate", "NotSpcfdPric"):
+        raise Gap("the message says that nothing is paid" if code == "NILP" else _UNKNOWN)
+    is_plain_price = text_at(element, "AmtPric/AmtPricTp") == "ACTU"
+    paths = ["AmtPric/PricVal"] if is_plain_price else ["Amt", "*[Amt]/Amt"]
+    amount = next((found for path in paths for found in element.iterfind(path)), None)
+    if amount is None or (not is_plain_price and element.find(".//PricVal") is not None):
+        raise Gap("the message does not give it as an amount per share")
+    try:
+        cash = Cash(number(text_at(amount, ".")), currency_code(amount.get("Ccy", "").strip()))
+    except ValueError:
+        raise Gap("the message names no valid currency for it") from None
+    if text_at(element, "*/RateSts", "*/RateSts/Cd") == "INDI":
+        raise Gap(f"the message calls {cash} only indicative")
+    return cash
