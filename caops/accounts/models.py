@@ -5,6 +5,8 @@ from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models.functions import Lower
 
+from caops import clock
+
 
 class Role(models.TextChoices):
     OPERATOR = "operator"
@@ -62,3 +64,47 @@ class User(AbstractBaseUser):
     def require(self, *roles: Role) -> None:
         if not self.has_role(*roles):
             raise PermissionDenied(f"This needs the role of {' or '.join(roles)}.")
+
+
+class Scope(models.TextChoices):
+    """What a token is for. There is none for approving."""
+
+    READ = "read", "Read notices"
+    PRICES = "prices", "Send prices"
+    ANNOUNCEMENTS = "announcements", "Send announcements"
+
+    @property
+    def roles(self) -> tuple[Role, ...]:
+        return tuple(Role) if self is Scope.READ else (Role.OPERATOR,)
+
+
+class Token(models.Model):
+    """Lets a program act as its owner, within its scopes. Only the secret's hash is kept."""
+
+    frozen_when = "OLD.revoked_at IS NOT NULL"
+
+    owner = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=60)
+    scopes = models.JSONField()
+    sha256 = models.CharField(max_length=64, unique=True)
+    ending = models.CharField(max_length=4)  # of the secret, to tell which one a program holds
+    created_at = models.DateTimeField(default=clock.now)
+    last_used_at = models.DateTimeField(null=True, blank=True)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} (…{self.ending})"
+
+    @property
+    def granted(self) -> list[Scope]:
+        return [scope for scope in Scope if scope in self.scopes]
+
+    @property
+    def usable(self) -> list[Scope]:
+        """Those that the owner's present roles still allow."""
+        return [scope for scope in self.granted if self.owner.has_role(*scope.roles)]
+
+    def require(self, scope: Scope) -> None:
+        if scope not in self.granted:
+            raise PermissionDenied(f"This token may not {scope.label.lower()}.")
+        self.owner.require(*scope.roles)

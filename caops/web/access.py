@@ -1,23 +1,19 @@
 """Who may use a route. One that declares nothing is closed to everybody."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseNotAllowed
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.middleware import HtmxDetails
 
-from caops.accounts.models import Role, User
+from caops.accounts.access import FORM, POST, READ, Rule, allow, public, rule_of
+from caops.accounts.models import User
 
-View = TypeVar("View", bound=Callable[..., HttpResponseBase])
-
-READ = ("GET", "HEAD")
-FORM = (*READ, "POST")
-POST = ("POST",)
+__all__ = ["FORM", "POST", "READ", "DenyByDefault", "Request", "Rule", "allow", "public", "rule_of"]
 
 
 class Request(HttpRequest):
@@ -25,32 +21,6 @@ class Request(HttpRequest):
 
     user: User
     htmx: HtmxDetails
-
-
-@dataclass(frozen=True)
-class Rule:
-    roles: tuple[Role, ...] | None  # None lets anybody in
-    methods: tuple[str, ...]
-
-
-def allow(*roles: Role, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
-    return _declare(Rule(roles, methods))
-
-
-def public(*, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
-    return _declare(Rule(None, methods))
-
-
-def rule_of(view: Callable[..., Any]) -> Rule | None:
-    return getattr(view, "access_rule", None)
-
-
-def _declare(rule: Rule) -> Callable[[View], View]:
-    def declared(view: View) -> View:
-        view.access_rule = rule  # type: ignore[attr-defined]
-        return view
-
-    return declared
 
 
 class DenyByDefault(MiddlewareMixin):

@@ -1,0 +1,58 @@
+"""Making, recognising and revoking API tokens."""
+
+import secrets
+from collections.abc import Collection
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+
+from caops import clock
+from caops.accounts.models import Role, Scope, Token, User
+from caops.audit.hashing import sha256
+from caops.audit.log import record, write
+
+# A poller should not cost a write with each call.
+_USE_NOTED_EVERY = timedelta(minutes=1)
+
+
+@write
+def create_token(*, owner: User, name: str, scopes: Collection[str]) -> str:
+    """Gives the secret, which cannot be found out again."""
+    granted = [scope for scope in Scope if scope in scopes]
+    if not granted:
+        raise ValidationError({"scopes": "Choose what the token may do."})
+    for scope in granted:
+        owner.require(*scope.roles)
+    if owner.tokens.filter(name=name, revoked_at=None).exists():
+        raise ValidationError({"name": "You have a token of that name. Revoke it, or use another."})
+    # 256 random bits cannot be guessed, so a quick hash is enough.
+    secret = f"caops_{secrets.token_hex(32)}"
+    token = Token(owner=owner, name=name, scopes=granted, sha256=sha256(secret), ending=secret[-4:])
+    token.full_clean()
+    token.save()
+    record(owner, "created the token", token, after={"scopes": granted})
+    return secret
+
+
+@write
+def revoke_token(*, user: User, token: Token) -> None:
+    if token.owner_id != user.pk:
+        user.require(Role.ADMINISTRATOR)
+    if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=clock.now()):
+        record(user, "revoked the token", token, after={"owner": token.owner.username})
+
+
+def tokens_managed_by(user: User) -> QuerySet[Token]:
+    tokens = Token.objects.select_related("owner")
+    return tokens if user.has_role(Role.ADMINISTRATOR) else tokens.filter(owner=user)
+
+
+def use_token(secret: str) -> Token | None:
+    """The token with this secret, unless it is revoked or its owner disabled. Notes the use."""
+    live = Token.objects.filter(sha256=sha256(secret), revoked_at=None)
+    token = live.filter(owner__is_active=True).select_related("owner").first()
+    now = clock.now()
+    if token and not (token.last_used_at and abs(now - token.last_used_at) < _USE_NOTED_EVERY):
+        live.update(last_used_at=now)
+    return token
