@@ -115,8 +115,8 @@ LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 TIME_ZONE = os.environ.get("CAOPS_TIME_ZONE", "UTC")
 
-# Files dropped here are imported.
-WATCHED_DIR = Path(os.environ.get("CAOPS_WATCHED_DIR") or DATA_DIR / "inbox")
+# Files dropped here are imported. The demo must not take those meant for a real desk.
+WATCHED_DIR = Path(("" if DEMO else os.environ.get("CAOPS_WATCHED_DIR")) or DATA_DIR / "inbox")
 
 FONT_DIR = Path(font_source_sans_pro.__file__).parent / "files"
 STATIC_URL = "/static/"
@@ -138,7 +138,10 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
 )
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "caops.sweep", "schedule": 5, "options": {"expires": 30}}}
+CELERY_BEAT_SCHEDULE = {
+    "sweep": {"task": "caops.sweep", "schedule": 5, "options": {"expires": 30}},
+    "read_folder": {"task": "caops.read_folder", "schedule": 2, "options": {"expires": 10}},
+}
 
 LOGGING = {
     "version": 1,

@@ -1,3 +1,21 @@
-from django.urls import URLPattern
+from typing import cast
 
-urlpatterns: list[URLPattern] = []
+from django.urls import URLPattern, include, path
+
+from caops.accounts.access import POST, public
+from caops.api.reference import reference
+from caops.api.root import api
+
+_patterns, _application, _namespace = api.urls
+_operations = [each for each in cast(list[URLPattern], _patterns) if each.name != "api-root"]
+
+# The middleware knows sessions alone, so it lets these by. Each then checks its own token.
+for _each in _operations:
+    public(methods=POST if str(_each.name).startswith("post_") else ("GET",))(_each.callback)
+
+urlpatterns = [
+    path(
+        "api/v1/",
+        include(([*_operations, path("", reference, name="api-root")], _application), _namespace),
+    )
+]

@@ -29,6 +29,10 @@ class DataDirectory:
         return self.path / "queue"
 
     @property
+    def inbox(self) -> Path:
+        return self.path / "inbox"
+
+    @property
     def scratch(self) -> Path:
         return self.path / "serve.tmp"
 
@@ -49,6 +53,7 @@ class DataDirectory:
             shutil.rmtree(self.scratch, ignore_errors=True)
             self.scratch.mkdir(exist_ok=True)
             self.queue.mkdir(exist_ok=True)
+            self.inbox.mkdir(exist_ok=True)
             yield
 
     def keep_secret_key(self) -> None:

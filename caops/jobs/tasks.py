@@ -1,7 +1,10 @@
 """Celery tasks. They carry an id at most: what is to be done is in the database."""
 
+from django.conf import settings
+
 from caops.celery import app
 from caops.notices import alerts, work
+from caops.refdata.importing import arrivals
 
 
 @app.task(name="caops.sweep")
@@ -14,3 +17,9 @@ def sweep() -> None:
 @app.task(name="caops.run_job")
 def run_job(job_id: int) -> None:
     work.run_job(job_id)
+
+
+@app.task(name="caops.read_folder")
+def read_folder() -> None:
+    """Apart from the sweep, which a large file must not hold up."""
+    arrivals.read_folder(settings.WATCHED_DIR)

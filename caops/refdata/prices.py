@@ -78,13 +78,35 @@ def check_close(close: Close) -> None:
 @write
 def record_rate(*, operator: User | None, rate: ExchangeRate) -> None:
     _sign(rate, operator)
-    rate.clean_fields()
+    check_rate(rate)
+    earlier = exchange_rates(rate.base, rate.quote).filter(day=rate.day).last()
+    _replace(earlier, rate, "recorded the exchange rate")
+
+
+def check_rate(rate: ExchangeRate) -> None:
+    rate.clean_fields(exclude=["entered_by"])
     _require_past(rate.day)
     if "GBX" in (rate.base, rate.quote) or rate.base == rate.quote:
         message = "Give the rate between two currencies, with GBP rather than pence."
         raise ValidationError({"base" if rate.base == "GBX" else "quote": message})
-    earlier = exchange_rates(rate.base, rate.quote).filter(day=rate.day).last()
-    _replace(earlier, rate, "recorded the exchange rate")
+
+
+@write
+def record_rates(*, operator: User, rates: Sequence[ExchangeRate]) -> tuple[int, int]:
+    """Stores those that say something new. Counts the new ones, and those that replace one."""
+    for rate in rates:
+        _sign(rate, operator)
+        check_rate(rate)
+    days = [rate.day for rate in rates]
+    stored = ExchangeRate.objects.filter(day__range=(min(days), max(days))).order_by("id")
+    known = {str(rate): rate.price for rate in stored}
+    fresh = {str(rate): rate for rate in rates if rate.price != known.get(str(rate))}
+    before = {name: known[name] for name in fresh if name in known}
+    if fresh:
+        first, *_ = ExchangeRate.objects.bulk_create(fresh.values())
+        after = {name: rate.price for name, rate in fresh.items()} | {"source": first.source}
+        record(operator, "recorded exchange rates", first, before=before, after=after)
+    return len(fresh) - len(before), len(before)
 
 
 @write

@@ -12,7 +12,7 @@ from caops.web.access import rule_of
 from tests.desk import add_user
 
 PUBLIC = {"home", "health", "sign-in", "sign-out", "setup", "notices", "notice", "notice-file"}
-FOR_MEMBERS = {"password"}
+FOR_MEMBERS = {"password", "tokens", "token-revoke"}
 
 urlpatterns = [
     *get_resolver("caops.web.urls").url_patterns,
@@ -21,8 +21,12 @@ urlpatterns = [
 
 
 def routes(patterns=None):
+    """All but the API's, which take tokens: tests/api/test_tokens.py goes through those."""
     for pattern in get_resolver("caops.web.urls").url_patterns if patterns is None else patterns:
-        yield from routes(pattern.url_patterns) if isinstance(pattern, URLResolver) else [pattern]
+        if not isinstance(pattern, URLResolver):
+            yield pattern
+        elif pattern.namespace != "api":
+            yield from routes(pattern.url_patterns)
 
 
 def address(route):

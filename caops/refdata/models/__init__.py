@@ -1,10 +1,11 @@
 from caops.refdata.models.contracts import Adjustment, Change, Product, Series, Share, Terms
-from caops.refdata.models.imports import Import, RememberedHeading, Upload
+from caops.refdata.models.imports import Arrival, Import, RememberedHeading, Upload
 from caops.refdata.models.markets import Closure, DeskEdition, Letterhead, Market
 from caops.refdata.models.prices import Close, ExchangeRate, Settlement, Source
 
 __all__ = [
     "Adjustment",
+    "Arrival",
     "Change",
     "Close",
     "Closure",

@@ -50,6 +50,39 @@ class Upload(models.Model):
         return self.file_name or "Pasted cells"
 
 
+class Arrival(models.Model):
+    """A file from the watched folder, and what became of it."""
+
+    class State(models.TextChoices):
+        READING = "reading", "Being read"
+        STORED = "stored"
+        BREAKS = "breaks", "Stored with breaks"
+        SET_ASIDE = "set_aside", "Set aside"
+
+    name = models.TextField()  # its path within the folder
+    version = models.CharField(max_length=80, db_index=True)  # inode, size and time of writing
+    changed_ns = models.BigIntegerField()
+    arrived_at = models.DateTimeField(default=clock.now)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    last_receipt = models.BigIntegerField()  # the newest Import when it arrived
+
+    state = models.CharField(max_length=10, choices=State, default=State.READING, db_index=True)
+    kind = models.CharField(max_length=12, choices=Kind, blank=True)
+    outcome = models.TextField(blank=True)  # what was stored, or why nothing was
+    details = models.JSONField(default=list)  # a line for each bad row or break
+    # Kept until it is dealt with, because the screens cannot reach the worker's disk.
+    packed = models.BinaryField(null=True)
+    dealt_with_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def needs_attention(self) -> bool:
+        is_troubled = self.state in (self.State.BREAKS, self.State.SET_ASIDE)
+        return is_troubled and self.dealt_with_by_id is None
+
+
 class RememberedHeading(models.Model):
     """Each user has their own, so that nobody decides how another's prices are read."""
 

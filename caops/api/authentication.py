@@ -1,0 +1,42 @@
+"""Who is calling. Every operation names one of these, and one that names none is closed."""
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from ninja.errors import AuthenticationError
+from ninja.security import HttpBearer
+
+from caops.accounts.models import Scope, Token
+from caops.accounts.tokens import use_token
+
+
+class TokenRequest(HttpRequest):
+    auth: Token
+
+
+class Bearer(HttpBearer):
+    """A session never counts here, so no other site can post through a signed-in browser."""
+
+    def __init__(self, scope: Scope) -> None:
+        super().__init__()
+        self.scope = scope
+
+    def __call__(self, request: HttpRequest) -> object:
+        if token := super().__call__(request):
+            return token
+        raise AuthenticationError(message="Send a token, as 'Authorization: Bearer <token>'.")
+
+    def authenticate(self, request: HttpRequest, token: str) -> Token:
+        if (found := use_token(token.strip())) is None:
+            message = "This token is unknown or revoked, or its owner is disabled."
+            raise AuthenticationError(message=message)
+        found.require(self.scope)
+        return found
+
+    @property
+    def documented(self) -> dict[str, object]:
+        """For `openapi_extra`, as django-ninja lists no scopes."""
+        return {"x-scope": self.scope.label}
+
+
+def closed(request: HttpRequest) -> None:
+    raise PermissionDenied("This operation is closed.")

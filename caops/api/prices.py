@@ -1,0 +1,161 @@
+"""Posting closes, exchange rates and settlement prices."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+import pydantic
+from django.core.exceptions import ValidationError
+from ninja import Router
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, WrapValidator
+
+from caops.accounts.models import Scope
+from caops.api.authentication import Bearer, TokenRequest
+from caops.api.errors import Fault, reason_of, refusals
+from caops.api.values import Day, Figure
+from caops.refdata.importing import Outcome
+from caops.refdata.importing.posted import Rows, store_posted, store_posted_rates
+from caops.refdata.models import Market
+from caops.refdata.reader import CLOSES, SETTLEMENTS, AnyLayout, Problem
+
+_LONGEST_SHOWN = 60
+
+_sender = Bearer(Scope.PRICES)
+router = Router(auth=_sender, tags=["Prices"])
+
+
+def _kept_if_bad(given: object, validate: pydantic.ValidatorFunctionWrapHandler) -> object:
+    """A malformed row stays as its error, so that the other rows are checked too."""
+    try:
+        return validate(given)
+    except pydantic.ValidationError as error:
+        return error
+
+
+_OR_ITS_ERROR = WrapValidator(_kept_if_bad)
+
+
+class _Posted(BaseModel):
+    """An unknown field is refused, as it might have said "indicative" or "pence"."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Close(_Posted):
+    date: Day
+    isin: str = Field(max_length=12, description="Present or former.")
+    close: Figure
+    kind: Literal["official", "indicative"] = Field(
+        description="Only an official close is calculated with."
+    )
+    currency: str | None = Field(
+        None, max_length=3, description="Must be the share's. Required for GBP and GBX."
+    )
+
+
+class Rate(_Posted):
+    date: Day
+    base: str = Field(max_length=3)
+    quote: str = Field(max_length=3)
+    rate: Figure = Field(description="What one unit of the base costs in the quote currency.")
+
+
+class Settlement(_Posted):
+    date: Day
+    product: str = Field(max_length=12, description="Its code on that date.")
+    series_id: str = Field(max_length=64)
+    settlement_price: Figure | None = Field(None, description="Null keeps a stored price.")
+    open_interest: StrictInt | None = Field(None, description="Null keeps a stored figure.")
+
+
+class Closes(_Posted):
+    rows: list[Annotated[Close, _OR_ITS_ERROR]] = Field(min_length=1)
+
+
+class Rates(_Posted):
+    rows: list[Annotated[Rate, _OR_ITS_ERROR]] = Field(min_length=1)
+
+
+class Settlements(_Posted):
+    rows: list[Annotated[Settlement, _OR_ITS_ERROR]] = Field(min_length=1)
+    market: str | None = Field(
+        None, pattern="^[A-Z0-9]{1,8}$", description="Needed only if the codes leave it open."
+    )
+
+
+class Receipt(BaseModel):
+    new: int
+    changed: int = Field(description="Rows that replaced a stored figure.")
+    unchanged: int
+    left_out: int = Field(description="Rows that disagree with the desk's terms.")
+    breaks: list[Fault] = Field(description="Why those were left out.")
+
+
+_OPERATION: dict[str, Any] = {
+    "response": {200: Receipt, **refusals(400, 413, 422)},
+    "openapi_extra": _sender.documented,
+}
+
+
+@router.post("/closes", summary="Send closing prices", **_OPERATION)
+def post_closes(request: TokenRequest, body: Closes) -> Receipt:
+    """Stores all the rows or none. Sending them again changes nothing."""
+    return _store(request, CLOSES, body.rows)
+
+
+@router.post("/rates", summary="Send exchange rates", **_OPERATION)
+def post_rates(request: TokenRequest, body: Rates) -> Receipt:
+    """Stores all the rows or none. The base is the contracts' currency, with GBP for pence."""
+    rows, malformed = _sorted_out(body.rows)
+    new, changed = store_posted_rates(operator=request.auth.owner, rows=rows, malformed=malformed)
+    unchanged = len(rows) - new - changed
+    return Receipt(new=new, changed=changed, unchanged=unchanged, left_out=0, breaks=[])
+
+
+@router.post("/settlements", summary="Send settlement prices and open interest", **_OPERATION)
+def post_settlements(request: TokenRequest, body: Settlements) -> Receipt:
+    """One wrong row refuses them all. A row for a series that was closed, expired or under
+    another code on its date is a break: it is left out, and named in the receipt."""
+    market = Market.objects.filter(code=body.market).first() if body.market else None
+    if body.market and market is None:
+        raise ValidationError(f"There is no market {body.market}.")
+    return _store(request, SETTLEMENTS, body.rows, market)
+
+
+def _store(
+    request: TokenRequest, layout: AnyLayout, given: Sequence[object], market: Market | None = None
+) -> Receipt:
+    rows, malformed = _sorted_out(given)
+    findings = store_posted(
+        operator=request.auth.owner,
+        sender=f"Token {request.auth}",
+        layout=layout,
+        rows=rows,
+        malformed=malformed,
+        market=market,
+    ).findings
+    return Receipt(
+        new=findings.rows[Outcome.NEW],
+        changed=findings.rows[Outcome.CHANGED],
+        unchanged=findings.rows[Outcome.UNCHANGED],
+        left_out=findings.rows[Outcome.BREAK],
+        breaks=[Fault.of(each.problem) for each in findings.of(Outcome.BREAK)],
+    )
+
+
+def _sorted_out(given: Sequence[object]) -> tuple[Rows, list[Problem]]:
+    rows, malformed = {}, []
+    for number, row in enumerate(given, 1):
+        if isinstance(row, BaseModel):
+            cells = row.model_dump().items()
+            rows[number] = {name: None if cell is None else str(cell) for name, cell in cells}
+        elif isinstance(row, pydantic.ValidationError):
+            malformed += [
+                Problem(number, "".join(map(str, e["loc"][:1])), _shown(e["input"]), reason_of(e))
+                for e in row.errors()
+            ]
+    return rows, malformed
+
+
+def _shown(value: object) -> str:
+    return str(value)[:_LONGEST_SHOWN] if isinstance(value, str | int | Decimal) else ""

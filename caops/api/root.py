@@ -1,0 +1,30 @@
+"""Version 1 of the API, put together."""
+
+from ninja import NinjaAPI
+from ninja.operation import Operation
+
+from caops.api import announcements, prices
+from caops.api.authentication import closed
+from caops.api.errors import handle_errors
+from caops.api.values import ExactParser
+
+
+class _Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """Generated clients name their methods by it, so it leaves out our module's path."""
+        return operation.view_func.__name__
+
+
+api = _Api(
+    title="caops API",
+    version="1",
+    description="Decimals are strings, dates are written 2027-03-19, and a token is sent as "
+    "“Authorization: Bearer <token>”.",
+    urls_namespace="api",
+    docs_url=None,  # its own page needs a CDN and an inline script
+    auth=closed,
+    parser=ExactParser(),
+)
+api.add_router("", prices.router)
+api.add_router("", announcements.router)
+handle_errors(api)
