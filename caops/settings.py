@@ -1,6 +1,7 @@
 """Settings, from the environment. Importing them writes nothing: `calculate` relies on that."""
 
 import os
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "caops.web.site.resuming.KeepInterruptedForms",
     "caops.web.access.DenyByDefault",
 ]
 ROOT_URLCONF = "caops.web.urls"
@@ -72,13 +74,14 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "caops.web.navigation.navigation",
+                "caops.web.veil.veil",
             ],
             "builtins": ["caops.web.tags"],
         },
     }
 ]
 FORM_RENDERER = "caops.web.forms.Renderer"
-CSRF_FAILURE_VIEW = "caops.web.site.views.expired_form"
+CSRF_FAILURE_VIEW = "caops.web.site.resuming.expired_form"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 DATABASES: dict[str, Any]
@@ -142,6 +145,24 @@ CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "caops.sweep", "schedule": 5, "options": {"expires": 30}},
     "read_folder": {"task": "caops.read_folder", "schedule": 2, "options": {"expires": 10}},
 }
+CELERY_BEAT_SCHEDULER = "caops.jobs.scheduler:Scheduler"
+
+# Where links in mail lead. `serve` gives its own address.
+BASE_URL = os.environ.get("CAOPS_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
+# How long after a close its prices may take before the step counts as overdue.
+PRICE_GRACE = timedelta(minutes=int(os.environ.get("CAOPS_PRICE_GRACE_MINUTES", "20")))
+
+EMAIL_HOST = "" if DEMO else os.environ.get("CAOPS_SMTP_HOST", "")
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
+EMAIL_FILE_PATH = DATA_DIR / "mail"
+EMAIL_PORT = int(os.environ.get("CAOPS_SMTP_PORT", "587"))
+EMAIL_HOST_USER = os.environ.get("CAOPS_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("CAOPS_SMTP_PASSWORD", "")
+_SMTP_SECURITY = os.environ.get("CAOPS_SMTP_SECURITY", "starttls")
+EMAIL_USE_SSL = _SMTP_SECURITY == "tls"
+EMAIL_USE_TLS = _SMTP_SECURITY not in ("tls", "none")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("CAOPS_MAIL_FROM", "caops@localhost")
 
 LOGGING = {
     "version": 1,

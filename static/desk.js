@@ -2,10 +2,9 @@
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   const note = document.getElementById("offline");
   note.hidden = Boolean(detail.successful);
-  note.textContent =
-    detail.xhr.status === 401
-      ? "You have been signed out. Sign in again in another tab; what you typed here is kept."
-      : "The desk is not answering, so this page may be out of date.";
+  note.textContent = [401, 403].includes(detail.xhr.status)
+    ? "Your sign-in has ended, so this page no longer follows the desk. You can still save: you will be asked to sign in, and what you typed is kept."
+    : "The desk is not answering, so this page may be out of date.";
 });
 
 // A refresh would take the focus away from someone who is working through the page by keyboard.

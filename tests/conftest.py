@@ -3,6 +3,7 @@ from django.db import connection
 
 from caops.notices import publication
 from tests.desk import Desk
+from tests.mail import MailServer
 
 
 @pytest.fixture
@@ -36,3 +37,14 @@ def signed_in(client):
         return client
 
     return sign_in
+
+
+@pytest.fixture
+def mail_server(settings):
+    """It is down until the test starts it."""
+    server = MailServer()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
+    settings.EMAIL_USE_TLS = False
+    yield server
+    server.stop()

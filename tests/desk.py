@@ -12,6 +12,7 @@ from caops.actions.plan import Plan, products_on
 from caops.actions.waiting import waits_of
 from caops.notices import alerts, work
 from caops.notices.approval import approve_notice
+from caops.notices.rekeying import prices_to_rekey, rekey_prices
 from caops.notices.submission import submit_announcement
 from caops.refdata.history import terms_on
 from caops.refdata.listings import save_product, save_series, save_share
@@ -41,7 +42,9 @@ def made_up_isin(number):
 
 
 def add_user(name, *roles):
-    user = User(username=name, **{f"is_{role}": True for role in roles})
+    user = User(
+        username=name, email=f"{name}@example.test", **{f"is_{role}": True for role in roles}
+    )
     user.set_password(PASSWORD)
     user.save()
     return user
@@ -166,8 +169,14 @@ class Desk:
         self.sweep()
         return action.notices.pending().first()
 
+    def rekey(self, notice, by=None):
+        by = by or self.supervisor
+        prices = {each["key"]: Decimal(each["price"]) for each in prices_to_rekey(by, notice)}
+        rekey_prices(supervisor=by, notice=notice, prices=prices)
+
     def approve(self, notice, by=None):
         """Approves with every warning acknowledged, but leaves publication to the next sweep."""
+        self.rekey(notice, by)
         approve_notice(
             supervisor=by or self.supervisor,
             notice=notice,

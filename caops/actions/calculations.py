@@ -85,6 +85,7 @@ def _store(step: Step, inputs: Inputs, result: Result) -> Calculation:
 
 def _origin(need: Need, price: Close | ExchangeRate) -> dict[str, Any]:
     return {
+        "key": price.key,
         "label": need.label,
         "day": need.day,
         "price": price.price,

@@ -80,6 +80,7 @@ class Document:
     labels: dict[str, str]
     exchange: str
     market: str
+    logo: str
     kind: str
     title: str
     subtitle: str

@@ -15,6 +15,7 @@ Kind = Literal["preview", "update", "final", "correction", "withdrawal"]
 class Issuer:
     exchange: str
     market: str
+    logo: str  # a data: address, or blank
     is_specimen: bool
     place: str
     recipients: str

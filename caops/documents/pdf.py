@@ -1,5 +1,6 @@
 """Turns a notice's page into a PDF, with its data files inside."""
 
+from base64 import b64decode
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,19 @@ from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 # Not a real place: a name under which relative addresses resolve, and only `OwnAssets` answers.
 _STATIC = "file:///caops-assets/"
+_LOGO = "data:image/png;base64,"
 
 
 class OwnAssets(URLFetcher):  # type: ignore[misc]
-    """Serves our style sheets and fonts and nothing else. A missing one stops the rendering."""
+    """Serves our style sheets, fonts and logo, and nothing else. A missing one is an error."""
 
     def __init__(self) -> None:
         super().__init__(fail_on_errors=True)
 
     def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+        if url.startswith(_LOGO):
+            png = b64decode(url.removeprefix(_LOGO))
+            return URLFetcherResponse(url, png, {"Content-Type": "image/png"})
         assets: dict[str, Path] = {f"fonts/{f.name}": f for f in settings.FONT_DIR.glob("*.ttf")}
         assets |= {f.name: f for f in (settings.BASE_DIR / "static").glob("*.css")}
         path = assets.get(url.removeprefix(_STATIC)) if url.startswith(_STATIC) else None

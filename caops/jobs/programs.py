@@ -68,7 +68,7 @@ class Programs:
         )
 
     def beat(self) -> Program:
-        return self._python("Beat", *CELERY, "beat", f"--schedule={self.data.scratch / 'beat'}")
+        return self._python("Beat", *CELERY, "beat")
 
     def _python(
         self, name: str, *arguments: str, descriptors: Sequence[int] = (), stdout: int | None = None
@@ -78,6 +78,7 @@ class Programs:
             "CAOPS_DATA_DIR": str(self.data.root),
             "CAOPS_DEMO": "1" if self.data.demo else "0",
             "CAOPS_ALLOWED_HOSTS": f"{allowed_hosts} {self.address.url_host}",
+            "CAOPS_BASE_URL": os.environ.get("CAOPS_BASE_URL") or self.address.url,
             "TMPDIR": str(self.data.scratch),
             "PYTHONUNBUFFERED": "1",
         }

@@ -4,13 +4,19 @@ from django.conf import settings
 
 from caops.celery import app
 from caops.notices import alerts, work
+from caops.notices.models import Pulse
+from caops.notices.pulse import note_pulse
+from caops.outbox import delivery
 from caops.refdata.importing import arrivals
 
 
 @app.task(name="caops.sweep")
 def sweep() -> None:
+    note_pulse(Pulse.Part.WORKER)
     for job_id in work.due_jobs():
         run_job.apply_async((job_id,), expires=60)
+    if delivery.is_due():
+        send_mail.apply_async(expires=60)
     alerts.check_published()
 
 
@@ -23,3 +29,8 @@ def run_job(job_id: int) -> None:
 def read_folder() -> None:
     """Apart from the sweep, which a large file must not hold up."""
     arrivals.read_folder(settings.WATCHED_DIR)
+
+
+@app.task(name="caops.send_mail")
+def send_mail() -> None:
+    delivery.send_due()

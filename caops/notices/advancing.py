@@ -1,45 +1,44 @@
 """Does whatever is due in one action. It can run twice, or be cut off, at any point."""
 
-from datetime import datetime
-
 from caops.actions.announced import unannounced
 from caops.actions.calculations import calculate_step
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
-from caops.actions.waiting import waits_of
 from caops.engine.refusal import Refusal, UnknownOpenInterest
 from caops.notices.briefing import Subject
 from caops.notices.content import build_content
 from caops.notices.models import Notice
-from caops.notices.publication import publish_notice
+from caops.notices.outlook import Outlook
+from caops.notices.publication import Report, publish_notice, unreported
+from caops.notices.staff_mail import tell_if_overdue
 from caops.notices.staleness import retire_if_stale, why_stale
 from caops.notices.submission import submit
 
 _MOST_SERIES_NAMED = 5
 
 
-def advance(action_id: int) -> datetime | None:
-    """Returns when to look again even if nothing is written: at the close that it waits for."""
+def advance(action_id: int, report: Report = unreported) -> Outlook:
     if pending := Notice.objects.pending().filter(action=action_id).first():
         if pending.state == Notice.State.APPROVED:
-            publish_notice(pending)
+            publish_notice(pending, report)
         # The first look takes no lock, as nearly every notice is still fresh.
         elif not (why_stale(pending) and retire_if_stale(pending)):
-            return None
+            return Outlook.of(Plan.of(action_id))
 
     plan = Plan.of(action_id)
-    step = plan.open_step
+    outlook, step = Outlook.of(plan), plan.open_step
     if step is None or not plan.action.is_open:
-        return None
-    waits = waits_of(plan, step)
-    obstacle = "" if waits else _propose_final(plan, step)
+        return outlook
+    obstacle = "" if outlook.waits else _propose_final(plan, step, report)
     if obstacle != step.obstacle:
         Step.objects.filter(pk=step.pk).update(obstacle=obstacle)
-    return min((wait.until for wait in waits if wait.until), default=None)
+    tell_if_overdue(plan, step, outlook.meeting(obstacle))
+    return outlook
 
 
-def _propose_final(plan: Plan, step: Step) -> str:
+def _propose_final(plan: Plan, step: Step, report: Report) -> str:
     """Calculates the step and submits its notice, or says what it is waiting for instead."""
+    report("Calculating the adjustment (1 of 2)")
     try:
         calculation = calculate_step(plan, step)
     except UnknownOpenInterest as unknown:
@@ -60,6 +59,7 @@ def _propose_final(plan: Plan, step: Step) -> str:
         return "the term, price or series that the correction is to put right"
 
     kind = Notice.Kind.CORRECTION if step.correction_reason else Notice.Kind.FINAL
+    report(f"Wording the notice for {len(calculation.result.series):,} series (2 of 2)")
     subject = Subject(plan, kind, calculation)
     content = build_content(subject)
     last = step.notices.order_by("id").last()

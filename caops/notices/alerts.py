@@ -1,12 +1,13 @@
 """Raises an alert when a price or a series changes after the final notice that rests on it."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime
 from decimal import Decimal
 from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db.models import F, Max, Model, Q, QuerySet
+from django.utils.timezone import localtime
 
 from caops.accounts.models import Role, User
 from caops.actions.calculations import gather_inputs
@@ -18,12 +19,10 @@ from caops.engine.differences import differences
 from caops.engine.parsing import read_request
 from caops.engine.refusal import Refusal
 from caops.notices.models import Alert, Notice, Watermark
-from caops.refdata.models import Close, ExchangeRate, Settlement, Terms
+from caops.refdata.calendars import LONGEST_GAP
+from caops.refdata.models import Close, ExchangeRate, Settlement, Source, Terms
 
 M = TypeVar("M", bound=Model)
-
-# No venue stays closed for longer between a last cum day and its effective date.
-_LONGEST_GAP = timedelta(days=14)
 
 
 def open_alerts() -> QuerySet[Alert]:
@@ -54,7 +53,7 @@ def check_published() -> None:
 
     concerned = Q(action__products__product__in=listed.values("series__product"))
     if days:
-        concerned |= Q(effective_date__range=(min(days), max(days) + _LONGEST_GAP))
+        concerned |= Q(effective_date__range=(min(days), max(days) + LONGEST_GAP))
     slugs = (
         Step.objects.exclude(adjustment=None).filter(concerned).values("adjustment__notice_slug")
     )
@@ -91,7 +90,7 @@ def _changes(
     if request_json == published.request_json:
         return
     moved = [
-        f"The {new['label']} is now {new['price']}; the notice used {old['price']}."
+        _moved(old, new)
         for old, new in zip(published.origins, origins, strict=False)
         if Decimal(old["price"]) != Decimal(new["price"])
     ]
@@ -111,6 +110,15 @@ def _changes(
             f"Series or settlement prices have changed since. {len(differing)} series would now "
             f"come out differently, first {differing[0]}."
         )
+
+
+def _moved(old: dict[str, str], new: dict[str, str]) -> str:
+    if new["source"] == Source.TYPED:  # which a supervisor will have to re-key unseen
+        when = localtime(datetime.fromisoformat(new["recorded_at"]))
+        change = f"was typed again on {when.day} {when:%B at %H:%M:%S %Z}"
+    else:
+        change = f"is now {new['price']}"
+    return f"The {new['label']} {change}; the notice used {old['price']}."
 
 
 @write

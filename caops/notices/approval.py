@@ -1,4 +1,4 @@
-"""Four eyes: a supervisor who had no hand in a notice approves exactly what they read."""
+"""A supervisor approves exactly what they read, or rejects it."""
 
 from collections.abc import Collection
 
@@ -7,25 +7,15 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from caops import clock
 from caops.accounts.models import Role, User
 from caops.audit.log import record, write
+from caops.notices.four_eyes import objection_to
 from caops.notices.models import Notice
+from caops.notices.rekeying import prices_to_rekey
+from caops.notices.staff_mail import tell_of_rejection
 from caops.notices.staleness import why_stale
 
 
 class StaleNotice(ValidationError):
     """What the supervisor read is no longer what would go out."""
-
-
-def objection_to(user: User, notice: Notice) -> str | None:
-    """Why this user may not approve this notice."""
-    if not user.has_role(Role.SUPERVISOR):
-        return "Only a supervisor can approve a notice."
-    if notice.action.editors.filter(pk=user.pk).exists():
-        return "You worked on this action, so another supervisor must approve its notices."
-    if notice.submitted_by_id == user.pk:
-        return "You submitted this notice, so another supervisor must approve it."
-    if notice.calculation and user.pk in notice.calculation.price_givers:
-        return "You entered a price that it uses, so another supervisor must approve it."
-    return None
 
 
 @write
@@ -49,6 +39,8 @@ def approve_notice(
         raise StaleNotice(f"This notice is stale. {reason}")
     if notice.calculation and notice.calculation.result.incomplete:
         raise ValidationError("The calculation is incomplete: some series lack a price.")
+    if prices_to_rekey(supervisor, notice):
+        raise ValidationError("First type each hand-entered price yourself.")
     warnings = notice.content.data["warnings"]
     if set(range(len(warnings))) - set(acknowledged):
         raise ValidationError("Acknowledge each warning before you approve.")
@@ -67,6 +59,7 @@ def reject_notice(*, supervisor: User, notice: Notice, reason: str) -> None:
         raise ValidationError("This notice is no longer awaiting approval.")
     notice.why_not_published = reason.strip()
     _decide(supervisor, notice, Notice.State.REJECTED, {"reason": reason})
+    tell_of_rejection(notice)
 
 
 def _decide(supervisor: User, notice: Notice, state: str, details: dict[str, object]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from caops.actions.announced import unannounced
+from caops.actions.late_series import late_series
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan, eve_of, other_shares
 from caops.actions.prices import price_needs
@@ -23,6 +24,7 @@ from caops.documents.brief import (
 from caops.engine.result import Result
 from caops.notices.models import Notice
 from caops.refdata.history import as_of
+from caops.refdata.logos import logo_address
 from caops.refdata.markets import letterhead_of
 from caops.refdata.models import Market, Share
 from caops.refdata.venues import VENUES
@@ -66,10 +68,17 @@ def brief_of(subject: Subject, language: str, steps: list[Step] | None = None) -
         conditions=[(str(c.text.get(language, c)), bool(c.met_at)) for c in plan.conditions],
         left_out={str(p): p.left_out_because for p in plan.products if p.left_out_because},
         earlier=[EarlierNotice(n.kind, n.number, n.issued_on) for n in earlier if n.issued_on],
-        amendments=[Amendment(d.subject, d.step, d.before, d.after) for d in unannounced(plan)],
+        amendments=_amendments(subject),
         reason=reason.get(language, ""),
         replaced=_replaced(subject, earlier),
     )
+
+
+def _amendments(subject: Subject) -> list[Amendment]:
+    found = [Amendment(d.subject, d.step, d.before, d.after) for d in unannounced(subject.plan)]
+    if subject.kind == Notice.Kind.UPDATE and (late := late_series(subject.plan)):
+        found.append(Amendment("series", None, None, late))
+    return found
 
 
 def _replaced(subject: Subject, earlier: list[Notice]) -> Result | None:
@@ -84,6 +93,7 @@ def _issuer(market: Market, language: str) -> Issuer:
     return Issuer(
         exchange=market.exchange,
         market=market.name,
+        logo=logo_address(market),
         is_specimen=market.is_specimen,
         place=letterhead.place,
         recipients=letterhead.recipients,

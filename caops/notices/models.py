@@ -138,6 +138,10 @@ class Notice(models.Model):
         return earlier.step_id is None or self.step_id == earlier.step_id
 
     @property
+    def is_pending(self) -> bool:
+        return self.state in (self.State.SUBMITTED, self.State.APPROVED)
+
+    @property
     def language_codes(self) -> list[str]:
         return self.languages.split(",")
 
@@ -168,9 +172,46 @@ class Job(models.Model):
     leased_until = models.DateTimeField(null=True)
     attempts = models.PositiveSmallIntegerField(default=0)  # since it last succeeded
     error = models.TextField(blank=True)
+    activity = models.CharField(max_length=100, blank=True)  # the long work that it is at
+    active_since = models.DateTimeField(null=True)
+
+    # What it last found, so that the board need not work it out again for each action.
+    close = models.DateTimeField(null=True)
+    waits = models.JSONField(null=True)
 
     def __str__(self) -> str:
         return str(self.action)
+
+
+class Pulse(models.Model):
+    """When a part of the desk last showed that it is running."""
+
+    class Part(models.TextChoices):
+        SCHEDULER = "scheduler"
+        WORKER = "worker"
+
+    part = models.CharField(max_length=10, choices=Part, primary_key=True)
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.part
+
+
+class Rekeying(models.Model):
+    """A supervisor has typed a price that an operator typed, unseen, and the two agree."""
+
+    frozen_when = "TRUE"
+
+    supervisor = models.ForeignKey(User, models.PROTECT, related_name="+")
+    price_key = models.CharField(max_length=40)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["supervisor", "price_key"], name="rekeyed_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.price_key
 
 
 class Alert(models.Model):

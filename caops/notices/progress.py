@@ -2,30 +2,67 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
-from caops.actions.announced import unannounced
+from django.db.models import Max
+
+from caops import clock
 from caops.actions.models import Action, Step
 from caops.actions.plan import Plan
-from caops.actions.waiting import Wait, waits_of
+from caops.actions.waiting import Wait
 from caops.notices.models import Job, Notice
+from caops.notices.outlook import Outlook
 from caops.notices.work import failed_jobs
+from caops.refdata.calendars import time_zone_of
 
 # Time, or the work on another step, will end these.
 _NOBODY_TO_ACT = {"close", "order"}
 
 
+class Standing(NamedTuple):
+    state: str
+    tone: str = ""  # of the badge that shows the state
+    actor: str = ""
+
+
 @dataclass(frozen=True)
 class Progress:
-    plan: Plan
-    state: str
-    tone: str  # of the badge that shows the state
-    step: Step | None = None
-    close: datetime | None = None  # on the step's last cum day
-    actor: str = ""
-    waits: list[Wait] = field(default_factory=list)
-    pending: Notice | None = None
-    set_back: Notice | None = None  # the last notice, if it was rejected or went stale
-    failure: Job | None = None
+    action: Action
+    steps: list[Step]
+    outlook: Outlook = field(default_factory=Outlook)
+    last: Notice | None = None  # the latest notice, whatever became of it
+    job: Job | None = None
+    has_failed: bool = False
+
+    @property
+    def step(self) -> Step | None:
+        return next((step for step in self.steps if step.is_open and self.action.is_open), None)
+
+    @property
+    def close(self) -> datetime | None:
+        """In the time zone of the share's home market."""
+        close = self.outlook.close
+        return close and close.astimezone(time_zone_of(self.action.share.home_market))
+
+    @property
+    def pending(self) -> Notice | None:
+        return self.last if self.last and self.last.is_pending else None
+
+    @property
+    def set_back(self) -> Notice | None:
+        """The last notice, if it was rejected or went stale."""
+        return self.last if self.last and self.last.why_not_published else None
+
+    @property
+    def waits(self) -> list[Wait]:
+        obstacle = self.step.obstacle if self.step and not self.pending else ""
+        return self.outlook.meeting(obstacle).waits
+
+    @property
+    def activity(self) -> str:
+        """What the worker is doing. A job whose lease has ended is doing nothing."""
+        job = self.job
+        return job.activity if job and job.leased_until and job.leased_until > clock.now() else ""
 
     @property
     def needs_prices(self) -> bool:
@@ -34,40 +71,57 @@ class Progress:
     @property
     def needs_announcing(self) -> bool:
         """Whether there is a preview or an update for an operator to submit."""
-        if self.pending or self.step is None or self.step.correction_reason:
-            return False
-        return self.plan.action.state == Action.State.DRAFT or bool(unannounced(self.plan))
+        return not self.pending and self.outlook.waits_for("preview", "update")
+
+    @property
+    def standing(self) -> Standing:
+        action, pending, waits = self.action, self.pending, self.waits
+        if self.step is None:
+            is_done = action.state == Action.State.COMPLETED
+            return Standing(action.get_state_display(), "good" if is_done else "")
+        if self.has_failed:
+            return Standing("Failed", "bad", "Operator")
+        if pending:
+            actor = "Supervisor" if pending.state == Notice.State.SUBMITTED else ""
+            return Standing(pending.get_state_display(), "info", actor)
+        if self.last and self.last.state == Notice.State.REJECTED:
+            return Standing("Rejected", "bad", "Operator")
+        if action.state == Action.State.DRAFT:
+            return Standing("Draft", "", "Operator")
+        if any(wait.code not in _NOBODY_TO_ACT for wait in waits):
+            return Standing("Waiting", "warn", "Operator")
+        return Standing("Waiting") if waits else Standing("Calculating", "info")
 
 
 def progress_of(plan: Plan) -> Progress:
-    action, step = plan.action, plan.open_step
-    if step is None or not action.is_open:
-        tone = "good" if action.state == Action.State.COMPLETED else ""
-        return Progress(plan, action.get_state_display(), tone)
+    action = plan.action
+    return Progress(
+        action,
+        plan.steps,
+        Outlook.of(plan),
+        action.notices.order_by("id").last(),
+        Job.objects.filter(action=action).first(),
+        failed_jobs().filter(action=action).exists(),
+    )
 
-    last = action.notices.order_by("id").last()
-    pending = action.notices.pending().first()
-    set_back = last if last and last.why_not_published else None
-    failure = failed_jobs().filter(action=action).first()
-    waits = waits_of(plan, step)
-    if step.obstacle and not waits and not pending:
-        waits = [Wait("input", step.obstacle)]
 
-    if failure:
-        state, tone, actor = "Failed", "bad", "Operator"
-    elif pending:
-        actor = "Supervisor" if pending.state == Notice.State.SUBMITTED else ""
-        state, tone = pending.get_state_display(), "info"
-    elif set_back and set_back.state == Notice.State.REJECTED:
-        state, tone, actor = "Rejected", "bad", "Operator"
-    elif action.state == Action.State.DRAFT:
-        state, tone, actor = "Draft", "", "Operator"
-    elif waits:
-        actor = "Operator" if any(wait.code not in _NOBODY_TO_ACT for wait in waits) else ""
-        state, tone = "Waiting", "warn" if actor else ""
-    else:
-        state, tone, actor = "Calculating", "info", ""
-
-    last_cum_day = plan.last_cum_day(step)
-    close = plan.calendar.close(last_cum_day) if last_cum_day else None
-    return Progress(plan, state, tone, step, close, actor, waits, pending, set_back, failure)
+def progress_of_all(*, afresh: bool) -> list[Progress]:
+    """Of every open action, from what the worker last found unless that is not to be trusted."""
+    actions = Action.objects.filter(state__in=Action.OPEN)
+    notices = Notice.objects.filter(action__in=actions)
+    latest = notices.values("action").annotate(last=Max("id")).values("last")
+    last = {notice.action_id: notice for notice in Notice.objects.filter(pk__in=latest)}
+    jobs = {job.action_id: job for job in Job.objects.filter(action__in=actions)}
+    failed = set(failed_jobs().values_list("action", flat=True))
+    found = []
+    for action in actions.select_related("market", "share").prefetch_related("steps"):
+        job = jobs.get(action.pk)
+        if job and job.waits is not None and (job.error or not afresh):
+            outlook = Outlook.kept_by(job)
+        else:
+            outlook = Outlook() if job and job.error else Outlook.of(Plan.of(action.pk))
+        steps = list(action.steps.all())
+        found.append(
+            Progress(action, steps, outlook, last.get(action.pk), job, action.pk in failed)
+        )
+    return found

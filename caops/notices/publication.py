@@ -1,12 +1,12 @@
 """Publishes an approved notice: its number, its files and its new terms, together or not at all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Max
-
 from caops import clock
 from caops.actions.application import apply_calculation
+from caops.actions.late_series import listing_mark
 from caops.actions.models import Action
 from caops.actions.plan import Plan
 from caops.audit.hashing import sha256
@@ -16,7 +16,11 @@ from caops.documents.pdf import render_pdf
 from caops.notices.models import Content, Notice, NoticeFile
 from caops.notices.staleness import retire_if_stale
 from caops.refdata.calendars import calendar_of
+from caops.refdata.markets import next_serial
 from caops.refdata.models import Market
+
+# Tells the board what long work is under way.
+Report = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,11 @@ class Place:
     slug: str
 
 
-def publish_notice(notice: Notice) -> None:
+def unreported(activity: str) -> None:
+    """For a caller that nobody is watching."""
+
+
+def publish_notice(notice: Notice, report: Report = unreported) -> None:
     """Rendering is slow, so it runs outside the transaction, for the number that is next.
 
     If another notice takes that number first, it is rendered again. No number is ever reserved,
@@ -37,23 +45,26 @@ def publish_notice(notice: Notice) -> None:
     """
     while Notice.objects.filter(pk=notice.pk, state=Notice.State.APPROVED).exists():
         place = _next_place(notice.market_id)
-        _commit(notice.pk, place, _render(notice.content, place))
+        files = _render(notice.content, place, report)
+        report("Storing the notice and the new terms")
+        _commit(notice.pk, place, files)
 
 
 def _next_place(market_id: int) -> Place:
     market = Market.objects.get(pk=market_id)
     today = calendar_of(market.calendar).today()
-    last = market.notices.filter(year=today.year).aggregate(last=Max("serial"))["last"]
-    serial = (last or 0) + 1
+    serial = next_serial(market, today.year)
     number = market.notice_number(today.year, serial)
     return Place(today, serial, number, market.notice_slug(number))
 
 
-def _render(content: Content, place: Place) -> dict[str, bytes]:
+def _render(content: Content, place: Place, report: Report) -> dict[str, bytes]:
     data_files: dict[str, str] = content.data["files"]
     files = {suffix: text.encode() for suffix, text in data_files.items()}
     attachments = {f"{place.slug}.{suffix}": text for suffix, text in data_files.items()}
-    for language, document in content.data["documents"].items():
+    documents = content.data["documents"]
+    for count, (language, document) in enumerate(documents.items(), start=1):
+        report(f"Laying out the PDF ({count} of {len(documents)})")
         page = render_page(document, Imprint(place.number, place.issued_on))
         files[f"{language}.html"] = page.encode()
         files[f"{language}.pdf"] = render_pdf(page, attachments)
@@ -90,5 +101,5 @@ def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
             if Plan.of(notice.action_id).open_step
             else Action.State.COMPLETED
         )
-    announced = notice.content.data["terms"]
+    announced = notice.content.data["terms"] | listing_mark()
     Action.objects.filter(pk=notice.action_id).update(state=state, announced_terms=announced)

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from caops.accounts.models import Role, User
 from caops.actions.announced import unannounced
 from caops.actions.drafting import require_open
+from caops.actions.late_series import late_series
 from caops.actions.models import Action, Step
 from caops.actions.plan import Plan, other_shares
 from caops.actions.validation import check_plan
@@ -13,6 +14,7 @@ from caops.audit.log import record, write
 from caops.notices.briefing import Subject, announcement_of
 from caops.notices.content import build_content
 from caops.notices.models import Content, Notice
+from caops.notices.staff_mail import tell_of_submission
 from caops.notices.staleness import retire, why_stale
 
 
@@ -24,17 +26,17 @@ def submit_announcement(*, operator: User, action: Action) -> Notice:
     check_plan(plan)
     if any(step.correction_reason for step in plan.steps):
         raise ValidationError("A correction is open, and will announce these changes itself.")
-    if plan.action.announced_terms and not unannounced(plan):
+    if plan.action.announced_terms and not (unannounced(plan) or late_series(plan)):
         raise ValidationError("Nothing has changed since the last notice.")
-    for step in plan.steps:
-        if (
-            plan.needs_volatilities(step)
-            and options_of(plan, step)
-            and not step.volatilities.exists()
-        ):
-            raise ValidationError("The preview publishes the volatilities, so imply them first.")
+    if any(lacks_volatilities(plan, step) for step in plan.steps):
+        raise ValidationError("The preview publishes the volatilities, so imply them first.")
     subject = announcement_of(plan)
     return submit(subject, build_content(subject), operator)
+
+
+def lacks_volatilities(plan: Plan, step: Step) -> bool:
+    has_options = plan.needs_volatilities(step) and bool(options_of(plan, step))
+    return has_options and not step.volatilities.exists()
 
 
 @write
@@ -91,6 +93,7 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
     )
     verb = f"submitted the {notice.get_kind_display().lower()}"
     record(operator, verb, action, after={"content": content.sha256})
+    tell_of_submission(notice)
     return notice
 
 

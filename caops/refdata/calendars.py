@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from functools import cache
 
 from django.core.exceptions import ValidationError
@@ -15,6 +15,8 @@ from caops.refdata.venues import VENUES
 
 FIRST_DAY = date(2000, 1, 1)
 LAST_DAY = date(2040, 12, 31)
+# No venue stays closed for longer between a last cum day and its effective date.
+LONGEST_GAP = timedelta(days=14)
 
 _A_DAY = timedelta(days=1)
 _SATURDAY = 5
@@ -74,7 +76,7 @@ class Calendar:
 
     def today(self) -> date:
         """The date at the venue."""
-        return clock.now().astimezone(next(iter(self.closes.values())).tzinfo).date()
+        return clock.now().astimezone(_time_zone(self.closes)).date()
 
     def last_closed(self) -> date:
         """The latest trading day whose close has passed."""
@@ -87,6 +89,14 @@ class Calendar:
 def calendar_of(venue: str) -> Calendar:
     overrides = dict(Closure.objects.filter(venue=venue).values_list("day", "is_closed"))
     return Calendar(VENUES[venue], _packaged_closes(venue), overrides)
+
+
+def time_zone_of(venue: str) -> tzinfo | None:
+    return _time_zone(_packaged_closes(venue))
+
+
+def _time_zone(closes: Mapping[date, datetime]) -> tzinfo | None:
+    return next(iter(closes.values())).tzinfo
 
 
 @write

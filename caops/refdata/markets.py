@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import Max
 
 from caops.accounts.models import Role, User
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
@@ -20,12 +21,30 @@ def save_market(*, administrator: User, market: Market) -> Market:
     market.clean_fields()
     if market.pk:
         _keep_addresses_apart(market)
+        _keep_numbers_gapless(market)
     save_on_record(administrator, market)
     return market
 
 
 def has_published(market: Market) -> bool:
     return market.notices.exclude(slug="").exists()
+
+
+def next_serial(market: Market, year: int) -> int:
+    if last := market.notices.filter(year=year).aggregate(last=Max("serial"))["last"]:
+        return int(last) + 1
+    return market.first_serial if market.first_serial and market.first_year == year else 1
+
+
+def _keep_numbers_gapless(market: Market) -> None:
+    stored = stored_values(market)
+    moved = (market.first_year, market.first_serial) != (
+        stored["first_year"],
+        stored["first_serial"],
+    )
+    if moved and market.notices.filter(year=market.first_year or 0).exists():
+        message = "A notice of this year is out, so the numbers must run on without a gap."
+        raise ValidationError({"first_serial": message})
 
 
 def _keep_addresses_apart(market: Market) -> None:

@@ -20,6 +20,7 @@ _SECTIONS = {
     "/calendars/": "Calendars",
     "/markets/": "Markets",
     "/users/": "Users",
+    "/mail/": "Mail",
     "/audit/": "Audit log",
 }
 _BELONGS_TO = {

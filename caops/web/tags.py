@@ -1,6 +1,6 @@
 """Filters and tags that every template has."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -30,6 +30,11 @@ def figure(value: object) -> str:
 
 
 @register.filter
+def counted(number: int) -> str:
+    return f"{number:,}"
+
+
+@register.filter
 def moment(value: datetime | None) -> str:
     return dateformat.format(timezone.localtime(value), "j M Y, H:i T") if value else "–"
 
@@ -45,7 +50,14 @@ def venue_time(value: datetime) -> str:
 @register.filter
 def from_now(value: datetime) -> str:
     now = clock.now()
+    if abs(value - now) < timedelta(minutes=1):
+        return "in under a minute" if value > now else "just now"
     return f"in {timeuntil(value, now)}" if value > now else f"{timesince(value, now)} ago"
+
+
+@register.filter
+def seconds_since(value: datetime) -> int:
+    return int((clock.now() - value).total_seconds())
 
 
 @register.simple_tag

@@ -1,11 +1,14 @@
 """An input that changes after publication raises an alert, and changes nothing by itself."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
 from caops.notices.alerts import open_alerts
-from tests.desk import EX_DATE
+from caops.refdata.models import Close
+from caops.refdata.prices import record_close
+from tests.desk import EX_DATE, LAST_CUM_DAY, at
 from tests.screens import Screen
 
 
@@ -22,7 +25,8 @@ def alerts(desk):
 
 
 def test_a_changed_close(desk, final):
-    desk.close("50.10")
+    close = Close(share=desk.share, day=LAST_CUM_DAY, price=Decimal("50.10"), source="folder")
+    record_close(operator=None, close=close)
 
     assert alerts(desk) == ["The close of Alpha AG on Xetra is now 50.10; the notice used 50.00."]
     assert (
@@ -84,5 +88,9 @@ def test_a_supervisor_can_let_the_figures_stand_until_the_price_changes_again(de
 
     desk.settle(F1=(None, 11))
     assert alerts(desk) == []
-    desk.close("50.02")
-    assert len(alerts(desk)) == 1
+    close = Close(share=desk.share, day=LAST_CUM_DAY, price="50.02", recorded_at=at(EX_DATE, 9))
+    record_close(operator=desk.operator, close=close)
+    assert alerts(desk) == [
+        "The close of Alpha AG on Xetra was typed again on 15 May at 09:00:00 UTC; "
+        "the notice used 50.00."
+    ]

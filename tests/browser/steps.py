@@ -30,8 +30,11 @@ def review(page, company):
     page.get_by_role("row").filter(has_text=company).get_by_role("link", name="Review").click()
 
 
-def approve(page, company, button="Publish"):
+def approve(page, company, button="Publish", close=None):
     review(page, company)
+    if close:
+        fill(page, {"Close of": close})
+        press(page, "Compare")
     press(page, button)
     expect(page.get_by_text("and published as")).to_be_visible()
 

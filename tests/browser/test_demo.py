@@ -45,7 +45,7 @@ def test_the_waiting_action_goes_to_its_final_pdf(demo, visit):
     fill(operator, {"Close of Nordlicht": "50"})
     press(operator, "Store the prices")
 
-    approve(supervisor, "Nordlicht", "Publish and adjust 30 series")
+    approve(supervisor, "Nordlicht", "Publish and adjust 30 series", close="50")
 
     text = downloaded_text(supervisor, "Download the PDF")
     assert "R-factor 0.95000000" in text  # (50 − 2.50) / 50

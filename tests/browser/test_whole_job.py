@@ -83,7 +83,7 @@ def test_the_whole_job(visit, tmp_path):
         follow(operator, "Enter prices")
         fill(operator, {"Close of Mobistar": "25.00"})
         press(operator, "Store the prices")
-        approve(supervisor, "Mobistar", "Publish and adjust 3 series")
+        approve(supervisor, "Mobistar", "Publish and adjust 3 series", close="25")
 
         stranger, member = visit(desk), visit(desk, "member")
         stranger.goto("/notices/")

@@ -51,7 +51,7 @@ def test_a_package_may_have_many_components():
     ("event", "after"),
     [
         (split(1, 2), package(P="1", A="1", B="2")),
-        (split(1, 3), package(P="1", A="1.50000002", B="2")),  # by the rounded ratio, as a lot is
+        (split(1, 3), package(P="1", A="1.5", B="2")),  # exactly, as a holding is
         (dividend("2"), package(P="1", A="0.625", B="2")),  # 0.5 / 0.8
         (takeover(1, 4, bidder="X"), package(P="1", B="2", X="2")),
         (takeover(1, 4, bidder="B"), package(P="1", B="4")),

@@ -67,7 +67,7 @@ def test_a_killed_worker_holds_its_job_only_until_the_lease_ends(desk, monkeypat
     action = desk.announce()
     desk.prices_in()
 
-    def die(action_id):
+    def die(action_id, report):
         raise Killed
 
     with monkeypatch.context() as broken:
@@ -90,9 +90,9 @@ def test_a_job_that_always_fails_is_given_up_shown_and_holds_up_no_other(desk, m
     desk.close("20.00", share=share)
     advance, tries = work.advance, []
 
-    def failing(action_id):
+    def failing(action_id, report):
         if action_id != doomed.pk:
-            return advance(action_id)
+            return advance(action_id, report)
         tries.append(action_id)
         raise RuntimeError("The disk is full")
 
@@ -106,5 +106,5 @@ def test_a_job_that_always_fails_is_given_up_shown_and_holds_up_no_other(desk, m
     assert healthy.notices.pending().get().kind == "final"
     board = Screen(desk.operator).open("/board/")
     assert "Failed RuntimeError: The disk is full" in board.text
-    board.follow("Alpha AG").press("Try again")
+    board.press("Try again")
     assert desk.pending(doomed).kind == "final"

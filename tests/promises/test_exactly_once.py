@@ -51,6 +51,7 @@ def test_the_new_terms_start_on_the_effective_date_and_only_with_publication(des
 
 def test_a_double_click_and_repeated_jobs_change_nothing_more(desk):
     final = calculated(desk)
+    desk.rekey(final)
     first, second = (Screen(desk.supervisor).open(f"/review/{final.pk}/") for _ in range(2))
 
     first.press("Publish and adjust")

@@ -24,6 +24,7 @@ def test_the_whole_life_of_an_action_is_on_record(desk):
         ("", "published the preview notice"),
         ("", "calculated step 1"),
         ("", "submitted the final notice"),
+        ("supervisor", "re-keyed a price"),
         ("supervisor", "approved the final notice"),
         ("", "published the final notice"),
         ("", "applied step 1"),

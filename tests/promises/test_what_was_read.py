@@ -127,6 +127,7 @@ def test_an_approval_of_other_content_is_refused(desk, final):
 
 
 def test_a_page_opened_before_the_change_cannot_approve(desk, final):
+    desk.rekey(final)
     page = Screen(desk.supervisor).open(f"/review/{final.pk}/")
     desk.close("50.01")
 

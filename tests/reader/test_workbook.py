@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date, datetime
 from decimal import Decimal
@@ -71,7 +72,7 @@ def test_a_spoilt_cell_is_neither_blank_nor_a_value(column, cell):
 
 def test_a_formula_gives_its_stored_result():
     data = saved(book_of({"lot": "=50*2"}))
-    data = edited(data, SHEET, lambda xml: xml.replace(b"</f><v />", b"</f><v>100</v>"))
+    data = edited(data, SHEET, lambda xml: re.sub(rb"</f><v( ?/|></v)>", b"</f><v>100</v>", xml))
     assert only_row(data).lot == 100
 
 

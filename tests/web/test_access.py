@@ -12,7 +12,7 @@ from caops.web.access import rule_of
 from tests.desk import add_user
 
 PUBLIC = {"home", "health", "sign-in", "sign-out", "setup", "notices", "notice", "notice-file"}
-FOR_MEMBERS = {"password", "tokens", "token-revoke"}
+FOR_MEMBERS = {"password", "resume", "tokens", "token-revoke"}
 
 urlpatterns = [
     *get_resolver("caops.web.urls").url_patterns,

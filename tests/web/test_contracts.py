@@ -167,7 +167,7 @@ def test_a_warning_must_be_acknowledged_to_approve(desk):
     action = desk.announce()
     desk.close("50.00", day=date(2025, 5, 13))
     desk.prices_in(close="5000")
-    final = desk.pending(action)
+    desk.rekey(final := desk.pending(action))
     page = Screen(desk.supervisor).open(f"/review/{final.pk}/")
 
     with pytest.raises(ValidationError, match="Acknowledge each warning"):
@@ -191,7 +191,8 @@ def test_a_warning_must_be_acknowledged_to_approve(desk):
 def test_the_supervisor_sees_the_working_and_the_residue(desk):
     action = desk.announce()
     desk.prices_in()
-    page = Screen(desk.supervisor).open(f"/review/{desk.pending(action).pk}/")
+    desk.rekey(final := desk.pending(action))
+    page = Screen(desk.supervisor).open(f"/review/{final.pk}/")
 
     assert "Close of Alpha AG on Xetra 14 May 2025 50.00 Typed by operator" in page.text
     assert (

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 import QuantLib as ql
+from django.core.exceptions import ValidationError
 
 from caops.refdata.history import terms_on
 from tests.desk import EX_DATE, EXPIRY, LAST_CUM_DAY, Desk
@@ -75,10 +76,10 @@ def close_out(desk, page):
 
 
 def test_the_preview_waits_for_the_volatilities(desk, page):
-    page.follow("Alpha AG").press("Submit the preview")
-
-    assert "imply them first" in page.text
-    assert not desk.market.notices.exists()
+    assert "Submit the preview" not in page.follow("Alpha AG").text
+    assert "Not implied yet" in page.follow("Imply the volatilities").text
+    with pytest.raises(ValidationError, match="imply them first"):
+        desk.submit(desk.share.actions.get())
 
 
 def test_a_price_that_implies_no_volatility_is_flagged_and_holds_the_close_out_up(desk, page):

@@ -62,6 +62,7 @@ class Staff:
 
     def prices(self, closes, **settlements):
         page = self.action().follow("Enter prices").fill(closes)
+        self.closes = closes
         for name, (price, open_interest) in settlements.items():
             series = name.replace("_", "-")
             page.fill(
@@ -74,7 +75,10 @@ class Staff:
 
     def approve(self):
         self._work()
-        assert self.supervisor.open("/board/").follow("Review").press("Publish").errors == []
+        page = self.supervisor.open("/board/").follow("Review")
+        if "Re-key" in page.text:
+            page.fill(self.closes).press("Compare")
+        assert page.press("Publish").errors == []
         self._work()
         return Notice.objects.published().last()
 

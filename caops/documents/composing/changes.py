@@ -14,6 +14,7 @@ from caops.engine.parsing import parse_event
 from caops.engine.result import Result
 
 _LABELS = {"strike": "new_strike", "version": "new_version", "lot": "new_lot"}
+_MOST_SERIES_NAMED = 40
 
 
 def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
@@ -67,4 +68,8 @@ def _amendment(scope: Scope, amendment: Amendment) -> str:
         before, after = (terms_in_words(scope, parse_event(terms)) for terms in (before, after))
         if before == after:
             subject = "valuation"
+    elif subject == "series":
+        more = len(after) - _MOST_SERIES_NAMED
+        after = after[:_MOST_SERIES_NAMED]
+        after += [scope.say("amendment.more_series", count=more)] if more > 0 else []
     return scope.say(f"amendment.{subject}", before=before, after=after)

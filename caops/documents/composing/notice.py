@@ -34,6 +34,7 @@ def compose(brief: Brief) -> Document:
         },
         exchange=issuer.exchange,
         market=wording("name.market", name=issuer.market),
+        logo=issuer.logo,
         kind=wording(f"kind.{brief.kind}"),
         title=first.step.company.name,
         subtitle=subtitle,

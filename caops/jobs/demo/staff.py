@@ -15,6 +15,7 @@ from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan
 from caops.notices.advancing import advance
 from caops.notices.approval import approve_notice
+from caops.notices.rekeying import prices_to_rekey, rekey_prices
 from caops.notices.submission import submit_announcement
 from caops.refdata.listings import save_product, save_share
 from caops.refdata.models import Close, Market, Product, Share
@@ -95,5 +96,8 @@ class Staff:
 
     def _approve(self, action: Action) -> None:
         notice = action.notices.pending().get()
+        origins = prices_to_rekey(self.supervisor, notice)
+        prices = {origin["key"]: Decimal(origin["price"]) for origin in origins}
+        rekey_prices(supervisor=self.supervisor, notice=notice, prices=prices)
         approve_notice(supervisor=self.supervisor, notice=notice, content_hash=notice.content_id)
         advance(action.pk)

@@ -1,6 +1,6 @@
 from caops.refdata.models.contracts import Adjustment, Change, Product, Series, Share, Terms
 from caops.refdata.models.imports import Arrival, Import, RememberedHeading, Upload
-from caops.refdata.models.markets import Closure, DeskEdition, Letterhead, Market
+from caops.refdata.models.markets import Closure, DeskEdition, Letterhead, Logo, Market
 from caops.refdata.models.prices import Close, ExchangeRate, Settlement, Source
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "ExchangeRate",
     "Import",
     "Letterhead",
+    "Logo",
     "Market",
     "Product",
     "RememberedHeading",

@@ -53,6 +53,9 @@ class Market(models.Model):
         validators=[validate_number_format],
         help_text="CA/{yyyy}/{nnn}/A gives CA/2027/033/A, and {n}/{yy} gives 33/27.",
     )
+    # Where a desk that had issued notices before carried on its numbering.
+    first_year = models.PositiveSmallIntegerField(null=True, blank=True)
+    first_serial = models.PositiveIntegerField(null=True, blank=True)
     languages = models.CharField(
         max_length=20,
         default="en",
@@ -127,6 +130,14 @@ class Letterhead(models.Model):
 
     def __str__(self) -> str:
         return f"{self.market}, {LANGUAGES[self.language]}"
+
+
+class Logo(models.Model):
+    market = models.OneToOneField(Market, models.CASCADE, related_name="+")
+    png = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.market)
 
 
 class DeskEdition(models.Model):

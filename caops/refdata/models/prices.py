@@ -30,6 +30,11 @@ class Observation(models.Model):
     class Meta:
         abstract = True
 
+    @property
+    def key(self) -> str:
+        """Names the row among all kinds of price."""
+        return f"{self._meta.model_name} {self.pk}"
+
 
 class Close(Observation):
     """A share's price in its own currency. Only an official one is ever calculated with."""

@@ -7,11 +7,15 @@ from django.db.models import Count
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from caops import clock
 from caops.accounts.models import Role
+from caops.refdata.calendars import calendar_of
+from caops.refdata.logos import logo_address
 from caops.refdata.markets import (
     has_published,
     letterhead_of,
     missing_letterheads,
+    next_serial,
     save_letterhead,
     save_market,
 )
@@ -36,6 +40,16 @@ class MarketFilters(Filters):
 
 
 class MarketForm(forms.ModelForm[Market]):
+    next_serial = forms.IntegerField(
+        label="Next number",
+        required=False,
+        min_value=1,
+        max_value=999_999,
+        help_text="To carry on from this year’s notices in another system. Each year starts at 1.",
+    )
+    field_order = ["exchange", "name", "code", "rulebook", "calendar", "languages"]
+    field_order += ["number_format", "next_serial"]
+
     class Meta:
         model = Market
         fields = [
@@ -54,9 +68,21 @@ class MarketForm(forms.ModelForm[Market]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if self.instance.pk and has_published(self.instance):
+        market = self.instance
+        self.year = (calendar_of(market.calendar).today() if market.pk else clock.today()).year
+        self.initial["next_serial"] = next_serial(market, self.year) if market.pk else 1
+        if market.pk and has_published(market):
             self.fields["code"].disabled = True
             self.fields["code"].help_text = "The addresses of published notices start with it."
+        if market.pk and market.notices.filter(year=self.year).exists():
+            self.fields["next_serial"].disabled = True
+            self.fields["next_serial"].help_text = "A year’s numbers run on without a gap."
+
+    def clean_next_serial(self) -> int:
+        serial: int = self.cleaned_data["next_serial"] or 1
+        if serial != self.initial["next_serial"]:
+            self.instance.first_year, self.instance.first_serial = self.year, serial
+        return serial
 
 
 class LetterheadForm(forms.ModelForm[Letterhead]):
@@ -109,8 +135,11 @@ def market_list(request: Request) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def market_page(request: Request, pk: int) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
+    year = calendar_of(market.calendar).today().year
     context = {
         "market": market,
+        "logo": logo_address(market),
+        "next_number": market.notice_number(year, next_serial(market, year)),
         "latest_notice": market.notices.published().last(),
         # A form knows each part's label, so the page lists the letterhead through one.
         "letterheads": [

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from caops.web.administration import audit, editions, markets, users
+from caops.web.administration import audit, editions, logo, mail, markets, users
 
 urlpatterns = [
     path("markets/", markets.market_list, name="markets"),
@@ -10,6 +10,8 @@ urlpatterns = [
     path(
         "markets/<int:pk>/letterhead/<slug:language>/", markets.edit_letterhead, name="letterhead"
     ),
+    path("markets/<int:pk>/logo/", logo.upload, name="logo"),
+    path("markets/<int:pk>/logo/remove/", logo.remove, name="logo-remove"),
     path("markets/<int:pk>/derive/<slug:base>/", editions.derive, name="edition-new"),
     path("markets/editions/<int:pk>/delete/", editions.delete, name="edition-delete"),
     path("users/", users.user_list, name="users"),
@@ -17,5 +19,8 @@ urlpatterns = [
     path("users/<int:pk>/", users.edit_user, name="user"),
     path("users/<int:pk>/password/", users.reset_password, name="user-password"),
     path("audit/", audit.audit_log, name="audit"),
+    path("audit.csv", audit.audit_export, name="audit-export"),
+    path("mail/", mail.outbox, name="mail"),
+    path("mail/<int:pk>/again/", mail.again, name="mail-again"),
     path("audit/<int:number>/", audit.audit_entry, name="audit-entry"),
 ]

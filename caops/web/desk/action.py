@@ -10,17 +10,19 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import DESK, Role
 from caops.actions.corrections import drop_correction, open_correction
 from caops.actions.drafting import confirm_condition, discard_draft, reopen_condition
+from caops.actions.late_series import late_series
 from caops.actions.models import Action, Condition, Step
 from caops.actions.plan import Plan
 from caops.audit.models import Entry
 from caops.notices.models import Job
 from caops.notices.progress import progress_of
-from caops.notices.submission import submit_announcement, submit_withdrawal
+from caops.notices.submission import lacks_volatilities, submit_announcement, submit_withdrawal
 from caops.notices.work import retry_job
 from caops.web.access import FORM, POST, Request, allow
 from caops.web.desk.drafts import cautions_on, draft_of, draft_pdf, steps_in_words
 from caops.web.forms import TranslatedForm, carried_out, reported
 from caops.web.links import Link, link
+from caops.web.veil import Veil
 
 
 @allow(*DESK)
@@ -28,17 +30,21 @@ def action_page(request: Request, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Action, pk=pk).pk)
     progress = progress_of(plan)
     timeline = Entry.objects.filter(subject_type="action", subject_id=pk).reverse()
+    valued = [step for step in plan.steps if plan.needs_volatilities(step)]
+    late = late_series(plan) if plan.action.is_open and not progress.pending else []
     context: dict[str, Any] = {
         "plan": plan,
         "action": plan.action,
         "progress": progress,
         "steps": steps_in_words(plan),
-        "valued": [step.pk for step in plan.steps if plan.needs_volatilities(step)],
+        "valued": [step.pk for step in valued],
+        "unimplied": next((s for s in valued if s.is_open and lacks_volatilities(plan, s)), None),
+        "late_series": late,
         "notices": plan.action.notices.select_related("decided_by").order_by("-id"),
-        "timeline": timeline,
+        "timeline": list(Veil(request.user).over(timeline)),
         "cautions": cautions_on(plan) if plan.action.is_open else [],
     }
-    if progress.needs_announcing and not request.htmx:
+    if (progress.needs_announcing or late) and not request.htmx:
         context["draft"] = draft_of(plan, request.GET.get("language", ""))
     return render(
         request, "desk/action_state.html" if request.htmx else "desk/action.html", context

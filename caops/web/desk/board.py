@@ -1,47 +1,71 @@
-"""The staff's home page, and the list of all actions."""
+"""The staff's home page, the calendar of ex-dates, and the list of all actions."""
 
 from django import forms
 from django.db.models import Min
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 
 from caops import clock
 from caops.accounts.models import DESK
-from caops.actions.models import Action
-from caops.actions.plan import Plan
+from caops.actions.models import Action, Step
 from caops.notices.alerts import open_alerts
 from caops.notices.models import Notice
-from caops.notices.progress import Progress, progress_of
+from caops.notices.progress import Progress, progress_of_all
+from caops.notices.pulse import quiet_parts
+from caops.outbox.delivery import backlog
 from caops.refdata.models import Market
 from caops.web.access import Request, allow
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.lists import in_order, page_of
+from caops.web.month import Entry, Month
 
-_GROUPS = ("Close has passed", "Tonight", "Coming days", "Date to be announced")
+_GROUPS = ("Overdue", "Tonight", "Coming days", "Date to be announced")
 
 
 @allow(*DESK)
 def board(request: Request) -> HttpResponse:
-    open_ids = Action.objects.filter(state__in=Action.OPEN).values_list("pk", flat=True)
-    rows = sorted(
-        (progress_of(Plan.of(pk)) for pk in open_ids), key=lambda p: p.close or clock.now()
-    )
+    quiet = quiet_parts()
+    rows = sorted(progress_of_all(afresh=bool(quiet)), key=lambda row: row.close or clock.now())
     groups = {title: [row for row in rows if _group(row) == title] for title in _GROUPS}
     context = {
+        "quiet": quiet,
         "groups": {title: rows for title, rows in groups.items() if rows},
         "alerts": open_alerts(),
+        "stuck_mail": backlog().exclude(error="").count(),
         "published": Notice.objects.published().select_related("market").reverse()[:6],
     }
     return render(request, "desk/board_rows.html" if request.htmx else "desk/board.html", context)
 
 
 def _group(progress: Progress) -> str:
-    passed, tonight, coming, unannounced = _GROUPS
-    if progress.close is None:
+    overdue, tonight, coming, unannounced = _GROUPS
+    close = progress.close
+    if close is None:
         return unannounced
-    if progress.close <= clock.now():
-        return passed
-    return tonight if progress.close.date() == progress.plan.calendar.today() else coming
+    if progress.outlook.is_overdue:
+        return overdue
+    return tonight if close.date() <= clock.now().astimezone(close.tzinfo).date() else coming
+
+
+@allow(*DESK)
+def calendar(request: Request) -> HttpResponse:
+    month = Month.asked_for(request)
+    steps = Step.objects.filter(effective_date__range=month.days).exclude(
+        action__state=Action.State.DISCARDED
+    )
+    entries = [
+        Entry(
+            day=step.effective_date,
+            title=step.action.title,
+            url=reverse("action", args=[step.action_id]),
+            market=step.action.market.name,
+            state="Applied" if step.adjustment_id else step.action.get_state_display(),
+        )
+        for step in steps.select_related("action__market").order_by("action__title")
+        if step.effective_date
+    ]
+    return render(request, "desk/calendar.html", month.context(entries))
 
 
 class ActionFilters(Filters):

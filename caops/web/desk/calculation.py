@@ -1,5 +1,6 @@
 """A calculation, arranged for a supervisor to check."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.http import HttpRequest
@@ -9,6 +10,7 @@ from caops.accounts.models import User
 from caops.actions.models import Calculation
 from caops.documents.data_files import outcome_of
 from caops.refdata.models import Source
+from caops.web.desk.strike_chart import strike_chart
 from caops.web.lists import page_of
 
 _VIEWS = {"series": "Series", "working": "Working", "values": "Contract values"}
@@ -24,11 +26,29 @@ def calculation_context(request: HttpRequest, calculation: Calculation) -> dict[
         "adjusted_count": sum(series.adjusted for series in result.series),
         "ratio_working": next((each for each in result.working if each.product is None), None),
         "origins": [_origin(origin, givers) for origin in calculation.origins],
+        "chart": strike_chart(calculation.request, result),
+        "totals": list(_totals(calculation)),
         "views": _VIEWS,
         "view": view,
         "query": query,
         "page": page_of(request, _rows(calculation, view, query.upper())),
     }
+
+
+def _totals(calculation: Calculation) -> Iterator[dict[str, Any]]:
+    """A line for each product, so that thousands of series can be checked at a glance."""
+    result = calculation.result
+    results = {series.id: series for series in result.series}
+    for product in calculation.request.products:
+        adjusted = [(old, new) for old in product.series if (new := results[old.id]).adjusted]
+        values = [each for each in result.contract_values if each.product == product.code]
+        yield {
+            "code": product.code,
+            "count": len(product.series),
+            "adjusted": len(adjusted),
+            "lots": sorted({(old.lot, new.lot) for old, new in adjusted}),
+            "residue": max((each.residue for each in values), key=abs, default=None),
+        }
 
 
 def _origin(origin: dict[str, Any], users: dict[int, User]) -> dict[str, Any]:

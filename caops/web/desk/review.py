@@ -1,21 +1,29 @@
 """The page on which a supervisor checks a notice, and approves or rejects it."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.text import capfirst
 from django_htmx.http import HttpResponseClientRefresh
 
-from caops.accounts.models import DESK, Role
+from caops.accounts.models import DESK, Role, User
 from caops.actions.plan import Plan
 from caops.documents.html import render_article
-from caops.notices.approval import approve_notice, objection_to, reject_notice
+from caops.notices.approval import approve_notice, reject_notice
+from caops.notices.four_eyes import objection_to
 from caops.notices.models import Notice
+from caops.notices.progress import progress_of
+from caops.notices.pulse import quiet_parts
+from caops.notices.rekeying import prices_to_rekey, rekey_prices
 from caops.notices.staleness import why_stale
 from caops.notices.submission import resubmit
-from caops.web.access import POST, Request, allow
+from caops.notices.versions import changes_in
+from caops.refdata.fields import FigureField
+from caops.web.access import FORM, POST, Request, allow
 from caops.web.desk.calculation import calculation_context
 from caops.web.desk.drafts import cautions_on, draft_pdf, steps_in_words
 from caops.web.forms import carried_out, reported
@@ -33,6 +41,28 @@ class ApprovalForm(forms.Form):
             )
 
 
+class RekeyingForm(forms.Form):
+    def __init__(self, data: Any, origins: list[dict[str, Any]]) -> None:
+        super().__init__(data)
+        self.keys = {origin["key"].replace(" ", "_"): origin["key"] for origin in origins}
+        for name, origin in zip(self.keys, origins, strict=True):
+            day = date.fromisoformat(origin["day"])
+            self.fields[name] = FigureField(
+                label=capfirst(origin["label"]), help_text=f"On {day.day} {day:%B %Y}."
+            )
+            self.fields[name].widget.attrs |= {"autocomplete": "off", "autofocus": not data}
+
+    def compare(self, supervisor: User, notice: Notice) -> None:
+        prices = {key: self.cleaned_data[name] for name, key in self.keys.items()}
+        mismatched = rekey_prices(supervisor=supervisor, notice=notice, prices=prices)
+        message = (
+            "This is not what the operator typed, so you cannot approve. "
+            "Check your source. If you are right, reject the notice."
+        )
+        if errors := {name: message for name, key in self.keys.items() if key in mismatched}:
+            raise forms.ValidationError(errors)
+
+
 class RejectionForm(forms.Form):
     reason = forms.CharField(
         label="What is wrong", max_length=2000, widget=forms.Textarea({"rows": 3})
@@ -43,8 +73,10 @@ class RejectionForm(forms.Form):
 def review(request: Request, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     if request.htmx and not request.htmx.boosted:  # asking whether the worker has published it
-        is_busy = notice.state == Notice.State.APPROVED
-        return HttpResponse(status=204) if is_busy else HttpResponseClientRefresh()
+        if notice.state != Notice.State.APPROVED:
+            return HttpResponseClientRefresh()
+        context = {"progress": progress_of(Plan.of(notice.action_id)), "quiet": quiet_parts()}
+        return render(request, "desk/publishing.html", context)
     return _page(request, notice)
 
 
@@ -54,7 +86,19 @@ def review_pdf(request: Request, pk: int, language: str) -> HttpResponse:
     content = notice.content.data
     if language not in content["documents"]:
         raise Http404
+    if prices_to_rekey(request.user, notice):
+        return redirect("review", pk)
     return draft_pdf(content["documents"][language], content["files"])
+
+
+@allow(Role.SUPERVISOR, methods=POST)
+def rekey(request: Request, pk: int) -> HttpResponse:
+    notice = get_object_or_404(Notice, pk=pk)
+    form = RekeyingForm(request.POST, prices_to_rekey(request.user, notice))
+    if carried_out(form, lambda: form.compare(request.user, notice)):
+        messages.success(request, "Your figure and the operator’s agree.")
+        return redirect("review", pk)
+    return _page(request, notice, rekeying=form)
 
 
 @allow(Role.SUPERVISOR, methods=POST)
@@ -74,9 +118,11 @@ def approve(request: Request, pk: int) -> HttpResponse:
     return _page(request, notice, approval=form)
 
 
-@allow(Role.SUPERVISOR, methods=POST)
+@allow(Role.SUPERVISOR, methods=FORM)
 def reject(request: Request, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
+    if request.method != "POST":
+        return redirect("review", pk)
     form = RejectionForm(request.POST)
     if carried_out(
         form, lambda: reject_notice(supervisor=request.user, notice=notice, **form.cleaned_data)
@@ -98,12 +144,16 @@ def _page(
     notice: Notice,
     approval: ApprovalForm | None = None,
     rejection: RejectionForm | None = None,
+    rekeying: RekeyingForm | None = None,
 ) -> HttpResponse:
     is_waiting = notice.state == Notice.State.SUBMITTED
     stale = why_stale(notice) if is_waiting else None
     documents = notice.content.data["documents"]
+    unseen = prices_to_rekey(request.user, notice)
     context: dict[str, Any] = {
         "notice": notice,
+        "action": notice.action,
+        "rekeying": (rekeying or RekeyingForm(None, unseen)) if unseen else None,
         "stale": stale,
         "is_open": is_waiting and not stale,
         "objection": objection_to(request.user, notice),
@@ -111,7 +161,8 @@ def _page(
         "rejection": rejection or RejectionForm(),
         "successor": notice.action.notices.pending().exclude(pk=notice.pk).first(),
     }
-    if notice.state != Notice.State.PUBLISHED:
+    if notice.state != Notice.State.PUBLISHED and not unseen:
+        context["changes"] = changes_in(notice)
         context["articles"] = {
             code: render_article(documents[code]) for code in notice.language_codes
         }
@@ -125,6 +176,6 @@ def _page(
             "left_out": [each for each in plan.products if each.left_out_because],
             "conditions": plan.conditions,
         }
-    if notice.calculation:
+    if notice.calculation and not unseen:
         context |= calculation_context(request, notice.calculation)
     return render(request, "desk/review.html", context)

@@ -15,12 +15,14 @@ from caops.actions.prices import Need, price_needs
 from caops.actions.requests import outline
 from caops.engine.fields import LIMIT
 from caops.engine.rounding import digits
+from caops.notices.rekeying import unseen_in
 from caops.refdata.fields import FigureField, validate_not_negative, validate_positive
 from caops.refdata.models import Settlement, Terms
 from caops.refdata.prices import settlements_on
 from caops.web.access import FORM, Request, allow
 from caops.web.desk.action import back_to
 from caops.web.forms import carried_out
+from caops.web.veil import HIDDEN
 
 # More than this are for the import.
 _MOST_ROWS = 100
@@ -29,7 +31,7 @@ _MOST_ROWS = 100
 class PricesForm(forms.Form):
     """Fields start blank, beside what is stored, so that nothing is entered again unseen."""
 
-    def __init__(self, data: Any, plan: Plan, step: Step) -> None:
+    def __init__(self, data: Any, plan: Plan, step: Step, unseen: set[str]) -> None:
         super().__init__(data)
         self.needs = price_needs(plan, step, outline(plan, step))
         for need in self.needs:
@@ -37,7 +39,7 @@ class PricesForm(forms.Form):
                 label=need.label[0].upper() + need.label[1:],
                 required=False,
                 validators=[validate_positive],
-                help_text=_hint(need),
+                help_text=_hint(need, unseen),
             )
             self.fields[need.name].widget.attrs["autofocus"] = need.found is None
 
@@ -107,13 +109,14 @@ class PricesForm(forms.Form):
         }
 
 
-def _hint(need: Need) -> str:
+def _hint(need: Need, unseen: set[str]) -> str:
     parts = [
         f"On {need.day.day} {need.day:%B %Y}"
         + (f", in {need.share.currency}." if need.share else ".")
     ]
     if need.found:
-        parts.append(f"Stored: {digits(need.found.price)}. A new one replaces it.")
+        stored = HIDDEN if need.found.key in unseen else digits(need.found.price)
+        parts.append(f"Stored: {stored}. A new one replaces it.")
     elif previous := need.previous:
         parts.append(f"It was {digits(previous.price)} on {previous.day.day} {previous.day:%B}.")
     return " ".join(parts)
@@ -123,7 +126,7 @@ def _hint(need: Need) -> str:
 def step_prices(request: Request, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Step, pk=pk, effective_date__isnull=False).action_id)
     step = plan.step(pk)
-    form = PricesForm(request.POST or None, plan, step)
+    form = PricesForm(request.POST or None, plan, step, unseen_in(plan, request.user))
     if carried_out(
         form, lambda: enter_prices(operator=request.user, plan=plan, step=step, **form.entered())
     ):

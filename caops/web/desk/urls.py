@@ -1,12 +1,14 @@
 from django.urls import path
 
-from caops.web.desk import action, alerts, board, review, step_prices, volatilities
+from caops.web.desk import action, alerts, board, dossier, review, step_prices, volatilities
 
 urlpatterns = [
     path("board/", board.board, name="board"),
+    path("board/calendar/", board.calendar, name="board-calendar"),
     path("actions/", board.actions, name="actions"),
     path("actions/<int:pk>/", action.action_page, name="action"),
     path("actions/<int:pk>/draft.pdf", action.action_pdf, name="action-pdf"),
+    path("actions/<int:pk>/record.zip", dossier.dossier, name="action-dossier"),
     path("actions/<int:pk>/submit/", action.submit, name="action-submit"),
     path("actions/<int:pk>/discard/", action.discard, name="action-discard"),
     path("actions/<int:pk>/withdraw/", action.withdraw, name="action-withdraw"),
@@ -21,6 +23,7 @@ urlpatterns = [
     path("alerts/<int:pk>/dismiss/", alerts.dismiss, name="alert-dismiss"),
     path("review/<int:pk>/", review.review, name="review"),
     path("review/<int:pk>/draft.<slug:language>.pdf", review.review_pdf, name="review-pdf"),
+    path("review/<int:pk>/rekey/", review.rekey, name="review-rekey"),
     path("review/<int:pk>/approve/", review.approve, name="review-approve"),
     path("review/<int:pk>/reject/", review.reject, name="review-reject"),
     path("review/<int:pk>/submit-again/", review.submit_again, name="review-submit-again"),

@@ -85,7 +85,3 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
         "button": "Create the account",
     }
     return render(request, "form_page.html", context)
-
-
-def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    return render(request, "site/expired_form.html", status=403)

@@ -1,0 +1,38 @@
+"""The log as CSV, with all that is needed to check each entry's hash."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator
+from datetime import UTC
+
+from caops.audit.models import Entry
+
+COLUMNS = (
+    *("number", "at", "actor", "verb", "subject_type", "subject_id", "subject"),
+    *("before", "after", "hash"),
+)
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def as_csv(entries: Iterable[Entry]) -> Iterator[str]:
+    """Line by line. The mark at the start tells a spreadsheet that it is UTF-8."""
+    yield "\ufeff" + _line(COLUMNS)
+    for entry in entries:
+        values = (json.dumps(each, ensure_ascii=False) for each in (entry.before, entry.after))
+        when = entry.at.astimezone(UTC).isoformat()
+        subject = (entry.subject_type, entry.subject_id, as_text(entry.subject))
+        yield _line(
+            [entry.number, when, as_text(entry.actor), entry.verb, *subject, *values, entry.hash]
+        )
+
+
+def as_text(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the cell as a formula."""
+    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
+
+
+def _line(cells: Iterable[object]) -> str:
+    output = io.StringIO()
+    csv.writer(output).writerow(cells)
+    return output.getvalue()

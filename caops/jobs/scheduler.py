@@ -1,0 +1,24 @@
+"""Celery's beat, which also tells the board that it is alive."""
+
+import logging
+from typing import Any
+
+from celery import beat
+from django.db import DatabaseError, InterfaceError, connection
+
+from caops.notices.models import Pulse
+from caops.notices.pulse import note_pulse
+
+logger = logging.getLogger(__name__)
+
+
+class Scheduler(beat.Scheduler):
+    """It keeps no file: a sweep that is missed or repeated does no harm."""
+
+    def apply_entry(self, entry: beat.ScheduleEntry, producer: Any = None) -> None:
+        try:
+            note_pulse(Pulse.Part.SCHEDULER)
+        except (DatabaseError, InterfaceError) as error:
+            logger.warning("The scheduler cannot reach the database: %s", error)
+            connection.close()
+        super().apply_entry(entry, producer)

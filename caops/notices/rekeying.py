@@ -1,0 +1,97 @@
+"""A price that one person typed is typed again, unseen, by whoever approves its notice."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from caops import clock
+from caops.accounts.models import Role, User
+from caops.actions.models import Action, Step
+from caops.actions.plan import Plan
+from caops.actions.prices import price_needs
+from caops.actions.requests import outline
+from caops.audit.log import record, write
+from caops.notices.four_eyes import objection_to
+from caops.notices.models import Notice, Rekeying
+from caops.refdata.calendars import LONGEST_GAP
+from caops.refdata.models import Source
+
+
+@dataclass
+class Unseen:
+    """What a supervisor is not shown until they have re-keyed it."""
+
+    price_keys: set[str] = field(default_factory=set)
+    action_ids: set[int] = field(default_factory=set)  # whose figures would give a price away
+
+
+def prices_to_rekey(user: User, notice: Notice) -> list[dict[str, Any]]:
+    """The origins of the typed prices that stand between this user and its approval."""
+    origins = notice.calculation.origins if notice.calculation else []
+    typed = [origin for origin in origins if origin["source"] == Source.TYPED]
+    if not typed or notice.state == Notice.State.PUBLISHED or objection_to(user, notice):
+        return []
+    done = _rekeyed_by(user, {origin["key"] for origin in typed})
+    return [origin for origin in typed if origin["key"] not in done]
+
+
+@write
+def rekey_prices(*, supervisor: User, notice: Notice, prices: Mapping[str, Decimal]) -> list[str]:
+    """Returns the keys of those that do not match. It does not raise, so they stay on record."""
+    if objection := objection_to(supervisor, notice):
+        raise PermissionDenied(objection)
+    wanted = prices_to_rekey(supervisor, notice)
+    if any(origin["key"] not in prices for origin in wanted):
+        raise ValidationError("Type each price.")
+    mismatched = []
+    for origin in wanted:
+        typed = prices[origin["key"]]
+        if typed == Decimal(origin["price"]):
+            Rekeying.objects.create(supervisor=supervisor, price_key=origin["key"])
+            record(supervisor, "re-keyed a price", notice.action, after={"price": origin["label"]})
+        else:
+            mismatched.append(origin["key"])
+            after = {"price": origin["label"], "typed": typed}
+            record(supervisor, "re-keyed a price, and it did not match", notice.action, after=after)
+    return mismatched
+
+
+def unseen_by(user: User) -> Unseen:
+    """The typed prices of the open steps that this user could come to approve."""
+    unseen = Unseen()
+    if not user.has_role(Role.SUPERVISOR):
+        return unseen
+    near = Step.objects.filter(effective_date__lte=clock.today() + LONGEST_GAP)
+    actions = Action.objects.filter(state__in=Action.OPEN, steps__in=near).exclude(editors=user)
+    for action_id in actions.values_list("pk", flat=True).distinct():
+        if keys := unseen_in(Plan.of(action_id), user):
+            unseen.price_keys |= keys
+            unseen.action_ids.add(action_id)
+    return unseen
+
+
+def unseen_in(plan: Plan, user: User) -> set[str]:
+    """Likewise for one action, as the keys of the prices."""
+    action = plan.action
+    may_approve = user.has_role(Role.SUPERVISOR) and action.is_open
+    if not may_approve or (action.pk and action.editors.filter(pk=user.pk).exists()):
+        return set()
+    typed = [
+        need.found
+        for step in plan.steps
+        if step.is_open
+        for need in price_needs(plan, step, outline(plan, step))
+        if need.found and need.found.source == Source.TYPED
+    ]
+    if any(price.entered_by_id == user.pk for price in typed):
+        return set()
+    keys = {price.key for price in typed}
+    return keys - _rekeyed_by(user, keys)
+
+
+def _rekeyed_by(user: User, keys: set[str]) -> set[str]:
+    done = Rekeying.objects.filter(supervisor=user, price_key__in=keys)
+    return set(done.values_list("price_key", flat=True))

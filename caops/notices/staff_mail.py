@@ -1,0 +1,66 @@
+"""Mail that tells staff when it is their turn. It holds no price, as supervisors re-key those."""
+
+from collections.abc import Iterable
+
+from django.db.models import Q
+
+from caops.accounts.models import User
+from caops.actions.models import Action, Step
+from caops.actions.plan import Plan
+from caops.notices.four_eyes import approvers_of
+from caops.notices.models import Notice
+from caops.notices.outlook import Outlook
+from caops.outbox.models import Mail
+from caops.outbox.posting import address_of, post
+
+
+def tell_of_submission(notice: Notice) -> None:
+    kind = notice.get_kind_display().lower()
+    _tell(
+        approvers_of(notice),
+        f"submitted {notice.pk}",
+        f"To approve: {notice.title}, {kind}",
+        f"The {kind} of {_named(notice.action)} awaits approval.",
+        address_of("review", notice.pk),
+    )
+
+
+def tell_of_rejection(notice: Notice) -> None:
+    kind = notice.get_kind_display().lower()
+    _tell(
+        User.objects.filter(is_active=True, is_operator=True),
+        f"rejected {notice.pk}",
+        f"Rejected: {notice.title}, {kind}",
+        f"{notice.decided_by} rejected the {kind} of {_named(notice.action)}:",
+        notice.why_not_published,
+        address_of("action", notice.action_id),
+    )
+
+
+def tell_if_overdue(plan: Plan, step: Step, outlook: Outlook) -> None:
+    """Once for each step and date. A correction is overdue by its nature, and is being seen to."""
+    is_announced = plan.action.state == Action.State.ANNOUNCED and step.adjustment_id is None
+    if not (is_announced and outlook.is_overdue and outlook.waits):
+        return
+    # An obstacle may quote a price.
+    lines = [
+        "- inputs that it can calculate from" if wait.code == "input" else f"- {wait.text}"
+        for wait in outlook.waits
+    ]
+    _tell(
+        User.objects.filter(Q(is_operator=True) | Q(is_supervisor=True), is_active=True),
+        f"overdue {step.pk} {step.effective_date}",
+        f"Overdue: {plan.action}",
+        f"The close has passed, and {_named(plan.action)} still waits for:",
+        "\n".join(lines),
+        address_of("action", plan.action.pk),
+    )
+
+
+def _named(action: Action) -> str:
+    return f"“{action}” ({action.market})"
+
+
+def _tell(users: Iterable[User], occasion: str, subject: str, *paragraphs: str) -> None:
+    body = "\n\n".join(paragraphs) + "\n"
+    post(Mail(occasion=occasion, recipient=u.email, subject=subject, body=body) for u in users)

@@ -1,0 +1,38 @@
+from django.db import models
+from django.db.models import Q
+
+from caops import clock
+
+
+class Mail(models.Model):
+    """One message to one address."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        SENT = "sent"
+        FAILED = "failed"
+
+    occasion = models.CharField(max_length=100)  # nobody is written to twice about the same one
+    recipient = models.EmailField()
+    subject = models.CharField(max_length=300)
+    body = models.TextField()
+    headers = models.JSONField(default=dict)
+    created_at = models.DateTimeField(default=clock.now)
+
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    due_at = models.DateTimeField(default=clock.now)
+    leased_until = models.DateTimeField(null=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+    sent_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["occasion", "recipient"], name="one_mail_an_occasion")
+        ]
+        indexes = [
+            models.Index(fields=["due_at"], condition=Q(state="waiting"), name="waiting_mail")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject}, to {self.recipient}"

@@ -1,0 +1,22 @@
+"""Putting mail in the outbox. Inside a write, it is stored exactly when that commits."""
+
+from collections.abc import Iterable
+from textwrap import shorten
+
+from django.conf import settings
+from django.urls import reverse
+
+from caops.outbox.models import Mail
+
+
+def post(mails: Iterable[Mail]) -> None:
+    """Skips any without an address, and any whose recipient has been told of the occasion."""
+    addressed = [mail for mail in mails if mail.recipient]
+    for mail in addressed:
+        # This also joins its lines, so that nothing typed can become a header.
+        mail.subject = shorten(mail.subject, 200, placeholder="…")
+    Mail.objects.bulk_create(addressed, ignore_conflicts=True)
+
+
+def address_of(route: str, *args: object) -> str:
+    return f"{settings.BASE_URL}{reverse(route, args=args)}"

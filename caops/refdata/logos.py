@@ -1,0 +1,61 @@
+"""A market's logo. It is drawn afresh as a small PNG, so nothing else in the upload survives."""
+
+import io
+from base64 import b64encode
+
+from django.core.exceptions import ValidationError
+from PIL import Image, ImageOps
+
+from caops.accounts.models import Role, User
+from caops.audit.hashing import sha256
+from caops.audit.log import record, write
+from caops.refdata.models import Logo, Market
+
+MOST_BYTES = 5_000_000
+_MOST_PIXELS = 25_000_000
+_FORMATS = ["PNG", "JPEG"]
+_BOX = (600, 200)  # about 400 dots an inch on the letterhead
+
+
+def logo_address(market: Market) -> str:
+    """With the image inside it, so that a published page needs no other file."""
+    logo = Logo.objects.filter(market=market).first()
+    return f"data:image/png;base64,{b64encode(logo.png).decode()}" if logo else ""
+
+
+def as_logo(upload: bytes) -> bytes:
+    if len(upload) > MOST_BYTES:
+        raise ValidationError("A logo may have up to 5 MB.")
+    try:
+        # WeasyPrint has told Pillow to draw what there is of a file that was cut short.
+        Image.open(io.BytesIO(upload), formats=_FORMATS).verify()
+        with Image.open(io.BytesIO(upload), formats=_FORMATS) as image:
+            if image.width * image.height > _MOST_PIXELS:
+                raise Image.DecompressionBombError
+            drawn = ImageOps.exif_transpose(image).convert("RGBA")
+    except Image.DecompressionBombError:
+        raise ValidationError("A logo may have up to 25 million pixels.") from None
+    except (OSError, ValueError, SyntaxError):
+        raise ValidationError("This is not a whole PNG or JPEG image.") from None
+    drawn.thumbnail(_BOX)
+    paper = Image.new("RGB", drawn.size, "white")
+    paper.paste(drawn, mask=drawn)
+    output = io.BytesIO()
+    paper.save(output, "PNG", optimize=True)
+    return output.getvalue()
+
+
+@write
+def set_logo(*, administrator: User, market: Market, png: bytes | None) -> None:
+    """`png` comes from `as_logo`. None removes the logo."""
+    administrator.require(Role.ADMINISTRATOR)
+    old = Logo.objects.filter(market=market).first()
+    before = {"logo": sha256(bytes(old.png))} if old else {}
+    after = {"logo": sha256(png)} if png else {}
+    if before == after:
+        return
+    Logo.objects.filter(market=market).delete()
+    if png:
+        Logo.objects.create(market=market, png=png)
+    verb = "set the logo" if png else "removed the logo"
+    record(administrator, verb, market, before=before, after=after)

@@ -1,0 +1,38 @@
+"""What has become of the mail. Bodies are not shown, as some hold links that act for a user."""
+
+from django.conf import settings
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from caops.accounts.models import STAFF
+from caops.outbox.delivery import send_again
+from caops.outbox.models import Mail
+from caops.web.access import POST, Request, allow
+from caops.web.filters import Filters, one_of, search_box
+from caops.web.forms import reported
+from caops.web.lists import in_order, page_of
+
+_COLUMNS = {"created": "created_at", "recipient": "recipient", "state": "state"}
+
+
+class MailFilters(Filters):
+    searched = ("subject", "recipient")
+    lookups = {"state": "state"}
+
+    q = search_box("Subject or recipient")
+    state = one_of("State", Mail.State.choices)
+
+
+@allow(*STAFF)
+def outbox(request: Request) -> HttpResponse:
+    filters = MailFilters(request.GET)
+    rows = in_order(request, filters.narrow(Mail.objects.defer("body").order_by("-id")), _COLUMNS)
+    context = {"filters": filters, "page": page_of(request, rows), "server": settings.EMAIL_HOST}
+    return render(request, "administration/mail.html", context)
+
+
+@allow(*STAFF, methods=POST)
+def again(request: Request, pk: int) -> HttpResponse:
+    mail = get_object_or_404(Mail, pk=pk)
+    reported(request, lambda: send_again(user=request.user, mail=mail), "The desk is trying again.")
+    return redirect("mail")

@@ -1,0 +1,107 @@
+from datetime import date, timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from caops import clock
+from caops.notices import publication
+from caops.notices.models import Pulse
+from caops.notices.pulse import note_pulse
+from tests.desk import EX_DATE, LAST_CUM_DAY, at
+from tests.screens import Screen
+
+
+def all_is_running():
+    for part in Pulse.Part:
+        note_pulse(part)
+
+
+def announce_on(desk, name, day=EX_DATE):
+    share = desk.add_share(name)
+    desk.add_series(desk.add_product(name.upper(), "option", share=share), name, "C", "10")
+    return desk.announce(day=day, share=share)
+
+
+def board(desk):
+    return Screen(desk.operator).open("/board/").text
+
+
+@pytest.mark.parametrize("worker_runs", [True, False])
+def test_overdue_steps_come_first_then_tonight_then_the_coming_days(desk, worker_runs):
+    with clock.set_to(at(LAST_CUM_DAY, 13, 30)):
+        announce_on(desk, "Unknown", None)
+        announce_on(desk, "Coming", date(2025, 5, 20))
+        announce_on(desk, "Today")
+        announce_on(desk, "Late", LAST_CUM_DAY)
+        desk.sweep()
+        if worker_runs:
+            all_is_running()
+        text = board(desk)
+
+    order = ["Overdue", "Late:", "Tonight", "Today:", "Coming days", "Coming:", "Date to be"]
+    assert sorted(order, key=text.index) == order
+    assert "Wed 14 May, 17:30 CEST in 2 hours Waiting The close on 14 May 2025" in text
+    assert "The close of Late on Xetra for 13 May 2025 Enter prices" in text
+
+
+def test_it_says_which_part_has_gone_quiet(desk):
+    all_is_running()
+    assert "gone quiet" not in board(desk)
+
+    with clock.set_to(clock.now() + timedelta(minutes=3)):
+        assert "The scheduler has gone quiet. It was last heard from 3 minutes ago" in board(desk)
+        note_pulse(Pulse.Part.SCHEDULER)
+        assert "The worker has gone quiet." in board(desk)
+        note_pulse(Pulse.Part.WORKER)
+        assert "gone quiet" not in board(desk)
+
+
+def test_it_does_not_trust_what_a_quiet_worker_last_found(desk):
+    desk.announce()
+    desk.close()
+
+    assert "The close of Alpha AG" not in board(desk)
+
+
+def test_it_shows_long_work_while_it_lasts(desk, monkeypatch):
+    seen = []
+
+    def render_and_look(*arguments):
+        seen.append(board(desk))
+        return b"%PDF-"
+
+    monkeypatch.setattr(publication, "render_pdf", render_and_look)
+    desk.announce()
+
+    assert "Being published Laying out the PDF (1 of 1)" in seen[0]
+    assert "Laying out" not in board(desk)
+
+
+def test_its_queries_do_not_grow_with_its_rows(desk):
+    def queries():
+        desk.sweep()
+        all_is_running()
+        with CaptureQueriesContext(connection) as captured:
+            board(desk)
+        return len(captured)
+
+    desk.announce()
+    few = queries()
+    for name in ("Beta", "Gamma", "Delta"):
+        announce_on(desk, name)
+
+    assert queries() == few
+
+
+def test_the_calendar_puts_each_action_on_its_ex_date(desk):
+    desk.announce()
+
+    screen = Screen(desk.supervisor).open("/board/calendar/?month=2025-04")
+    assert "No ex-date falls in this month" in screen.text
+    assert "Thu 15 Alpha AG: special dividend Tst · Announced Fri 16" in screen.follow("May").text
+
+
+@pytest.mark.parametrize("month", ["2025-13", "May", "9999-12", "0001-01"])
+def test_a_month_that_the_calendars_lack_is_not_found(desk, signed_in, month):
+    assert signed_in(desk.operator).get(f"/board/calendar/?month={month}").status_code == 404

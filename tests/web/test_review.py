@@ -1,0 +1,123 @@
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import ValidationError
+
+from caops.audit.models import Entry
+from caops.notices.approval import approve_notice, reject_notice
+from caops.refdata.models import Close
+from caops.refdata.prices import record_close
+from tests.desk import LAST_CUM_DAY, add_user
+from tests.screens import Screen, words_of
+
+CLOSE, RATIO = "62.50", "0.968"  # (62.50 − 2) / 62.50
+
+
+@pytest.fixture
+def final(desk):
+    action = desk.announce()
+    desk.prices_in(CLOSE)
+    return desk.pending(action)
+
+
+def review(desk, notice):
+    return Screen(desk.supervisor).open(f"/review/{notice.pk}/")
+
+
+def test_no_page_gives_a_typed_close_away_before_it_is_rekeyed(desk, final, signed_in):
+    client = signed_in(desk.supervisor)
+    entries = Entry.objects.filter(verb__regex="recorded the close|calculated")
+    pages = [f"/review/{final.pk}/", f"/review/{final.pk}/?view=working", "/prices/", "/audit/"]
+    pages += [f"/shares/{desk.share.pk}/", "/audit.csv", *(f"/audit/{e.pk}/" for e in entries)]
+
+    def giving_it_away():
+        texts = {url: client.get(url).getvalue().decode() for url in pages}
+        return [url for url, text in texts.items() if CLOSE in text or RATIO in text]
+
+    assert giving_it_away() == []
+    assert client.get(f"/review/{final.pk}/draft.en.pdf").status_code == 302
+    assert client.get(f"/actions/{final.action_id}/record.zip").status_code == 403
+    desk.rekey(final)
+    assert giving_it_away() == pages
+
+
+def test_nor_does_the_indicative_ratio_or_the_price_form(desk):
+    action = desk.announce(conditions=["The meeting agrees."])
+    desk.close(CLOSE)
+    both = Screen(add_user("both", "operator", "supervisor")).open(f"/actions/{action.pk}/")
+
+    assert RATIO in Screen(desk.operator).open(both.url).text
+    assert RATIO not in both.text
+    assert CLOSE not in both.open(f"/steps/{action.steps.get().pk}/prices/").text
+
+
+def test_a_mismatch_stops_the_approval_and_is_on_record(desk, final):
+    screen = review(desk, final).fill({"Close of Alpha": "65.20"}).press("Compare")
+
+    assert "not what the operator typed" in screen.error_beside("Close of Alpha")
+    assert CLOSE not in screen.text
+    assert "Publish and adjust" not in screen.text
+    with pytest.raises(ValidationError, match="First type each hand-entered price"):
+        approve_notice(supervisor=desk.supervisor, notice=final, content_hash=final.content_id)
+    timeline = Screen(desk.operator).open(f"/actions/{final.action_id}/").text
+    assert "it did not match: 65.20 for the close of Alpha AG" in timeline
+
+
+def test_a_match_opens_the_calculation_for_that_supervisor_alone(desk, final):
+    screen = review(desk, final).fill({"Close of Alpha": "62,5"}).press("Compare")
+
+    assert "Publish and adjust 3 series" in screen.text
+    assert "OPT 2 2 100 → 103" in screen.text
+    assert screen.page.find(".//figure/*").get("aria-label").startswith("40.00 becomes 38.72. 60")
+    assert RATIO not in Screen(add_user("deputy", "supervisor")).open(screen.url).text
+
+
+def test_a_close_typed_again_is_rekeyed_again(desk, final):
+    desk.rekey(final)
+    desk.close("50.00")
+
+    assert "Re-key the price" in review(desk, desk.pending(final.action)).text
+
+
+def test_a_close_from_a_feed_needs_no_rekeying(desk):
+    action = desk.announce()
+    close = Close(share=desk.share, day=LAST_CUM_DAY, price=Decimal(CLOSE), source="folder")
+    record_close(operator=None, close=close)
+    desk.prices_in(CLOSE)
+
+    assert "Publish and adjust 3 series" in review(desk, desk.pending(action)).text
+
+
+def test_it_shows_the_words_that_changed_since_a_rejection(desk):
+    action = desk.draft()
+    first = desk.submit(action)
+    assert "What has changed" not in review(desk, first).text
+    reject_notice(supervisor=desk.supervisor, notice=first, reason="It is 2.10.")
+    desk.edit(action, terms={"type": "special_dividend", "amount": "2.10"})
+
+    screen = review(desk, desk.submit(action))
+
+    assert "supervisor said: It is 2.10." in screen.text
+    assert all("2.00" in each.text for each in screen.page.iter("del"))
+    assert "EUR\xa02.10" in [each.text for each in screen.page.iter("ins")]
+
+
+def test_a_series_listed_after_the_calculation_makes_it_stale_and_is_named(desk, final):
+    desk.rekey(final)
+    screen = review(desk, final)
+    desk.add_series(desk.option, "C45", "C", "45.00")
+
+    assert "This notice is stale" in screen.press("Publish and adjust 3 series").text
+    text = review(desk, desk.pending(final.action)).text
+    assert "1 more series: C45." in text
+    assert "Publish and adjust 4 series" in text
+
+
+def test_an_update_names_a_series_added_late(desk):
+    action = desk.announce(conditions=["The meeting agrees."])
+    desk.add_series(desk.option, "C45", "C", "45.00")
+
+    screen = Screen(desk.operator).open(f"/actions/{action.pk}/").press("Submit an update")
+
+    assert "series listed since the last one: C45." in words_of(desk.publish(action))
+    assert "listed since" not in screen.open(screen.url).text
