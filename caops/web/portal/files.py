@@ -1,0 +1,41 @@
+"""Downloads of a published notice's stored files."""
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.cache import get_conditional_response
+from django.utils.http import content_disposition_header
+
+from caops.notices.models import Notice, NoticeFile
+from caops.web.access import public
+
+_TYPES = {
+    "pdf": "application/pdf",
+    "html": "text/html; charset=utf-8",
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
+}
+DATA_FILES = {
+    "csv": "Figures for every series (CSV)",
+    "differences.csv": "What is corrected (CSV)",
+    "volatilities.csv": "Volatilities (CSV)",
+    "request.json": "Calculation request (JSON)",
+}
+
+
+@public()
+def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBase:
+    """The stored bytes. A plain `.pdf` or `.html` is in the notice's first language."""
+    notice = get_object_or_404(Notice.objects.visible_to(request.user), slug=slug)
+    stored = f"{notice.language_codes[0]}.{suffix}" if suffix in ("pdf", "html") else suffix
+    file = get_object_or_404(NoticeFile.objects.defer("content"), notice=notice, suffix=stored)
+    etag, extension = f'"{file.sha256}"', suffix.rpartition(".")[2]
+    response = get_conditional_response(request, etag=etag) or HttpResponse(
+        file.content, _TYPES[extension]
+    )
+    response["ETag"] = etag
+    # Private, as a market can be closed to the public later.
+    response["Cache-Control"] = "private, no-cache"
+    response["Content-Disposition"] = (
+        content_disposition_header(extension != "html", f"{slug}.{suffix}") or ""
+    )
+    return response
