@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "caops.actions",
     "caops.announcements",
     "caops.notices",
+    "caops.members",
     "caops.jobs",
     "caops.web",
 ]

@@ -89,6 +89,7 @@ def _origin(need: Need, price: Close | ExchangeRate) -> dict[str, Any]:
         "label": need.label,
         "day": need.day,
         "price": price.price,
+        "unit": price.share.currency if isinstance(price, Close) else price.quote,
         "source": price.source,
         "entered_by": price.entered_by_id,
         "recorded_at": price.recorded_at,

@@ -137,6 +137,12 @@ class Notice(models.Model):
         """A final notice gives way only to its correction, not to the next step's notices."""
         return earlier.step_id is None or self.step_id == earlier.step_id
 
+    def superseded_by(self) -> "Notice | None":
+        """The latest published notice that has overtaken this one."""
+        chain = list(self.action.notices.published())
+        later = chain[chain.index(self) + 1 :] if self in chain else []
+        return next((each for each in reversed(later) if each.overtakes(self)), None)
+
     @property
     def is_pending(self) -> bool:
         return self.state in (self.State.SUBMITTED, self.State.APPROVED)

@@ -4,6 +4,7 @@ urlpatterns = [
     path("", include("caops.web.site.urls")),
     path("", include("caops.web.desk.urls")),
     path("", include("caops.web.drafting.urls")),
+    path("", include("caops.web.members.urls")),
     path("", include("caops.web.portal.urls")),
     path("", include("caops.web.refdata.urls")),
     path("", include("caops.web.imports.urls")),

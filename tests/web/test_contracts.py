@@ -194,7 +194,7 @@ def test_the_supervisor_sees_the_working_and_the_residue(desk):
     desk.rekey(final := desk.pending(action))
     page = Screen(desk.supervisor).open(f"/review/{final.pk}/")
 
-    assert "Close of Alpha AG on Xetra 14 May 2025 50.00 Typed by operator" in page.text
+    assert "Close of Alpha AG on Xetra 14 May 2025 50.00 EUR Typed by operator" in page.text
     assert (
         "lot 100, ratio 0.96000000 104.1666666666666666… half up to 4"
         in page.follow("Working").text

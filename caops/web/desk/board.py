@@ -14,6 +14,7 @@ from caops.notices.models import Notice
 from caops.notices.progress import Progress, progress_of_all
 from caops.notices.pulse import quiet_parts
 from caops.outbox.delivery import backlog
+from caops.refdata.importing.arrivals import set_aside_files
 from caops.refdata.models import Market
 from caops.web.access import Request, allow
 from caops.web.filters import Filters, one_of, search_box
@@ -32,6 +33,7 @@ def board(request: Request) -> HttpResponse:
         "quiet": quiet,
         "groups": {title: rows for title, rows in groups.items() if rows},
         "alerts": open_alerts(),
+        "set_aside": set_aside_files(),
         "stuck_mail": backlog().exclude(error="").count(),
         "published": Notice.objects.published().select_related("market").reverse()[:6],
     }

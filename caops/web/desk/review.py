@@ -48,7 +48,8 @@ class RekeyingForm(forms.Form):
         for name, origin in zip(self.keys, origins, strict=True):
             day = date.fromisoformat(origin["day"])
             self.fields[name] = FigureField(
-                label=capfirst(origin["label"]), help_text=f"On {day.day} {day:%B %Y}."
+                label=capfirst(origin["label"]),
+                help_text=f"On {day.day} {day:%B %Y}, in {origin['unit']}.",
             )
             self.fields[name].widget.attrs |= {"autocomplete": "off", "autofocus": not data}
 
@@ -159,6 +160,7 @@ def _page(
         "objection": objection_to(request.user, notice),
         "approval": approval or ApprovalForm(None, notice),
         "rejection": rejection or RejectionForm(),
+        "replaced_by": notice.superseded_by(),
         "successor": notice.action.notices.pending().exclude(pk=notice.pk).first(),
     }
     if notice.state != Notice.State.PUBLISHED and not unseen:

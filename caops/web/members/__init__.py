@@ -1,0 +1,1 @@
+"""Members' tools: their positions, the calculators, and checking a file."""
