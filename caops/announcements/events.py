@@ -123,7 +123,7 @@ def _rights(reading: Reading) -> None:
     )
     reading.take(
         lambda: [price_paid(reading.option()).counted_in(reading.share.currency)],
-        subscription_price="Subscription price",
+        subscription_price=f"Subscription price in {reading.share.currency}",
     )
 
 
@@ -212,7 +212,8 @@ def _partial_tender(reading: Reading, sought: str) -> None:
 
     reading.event_type = "partial_tender"
     reading.take(part, tendered="Shares that may be tendered", per_held="Of shares held")
-    reading.take(lambda: [_cash_in_own_currency(reading)], tender_price="Tender price")
+    label = f"Tender price in {reading.share.currency}"
+    reading.take(lambda: [_cash_in_own_currency(reading)], tender_price=label)
 
 
 def _share_offer(reading: Reading, with_cash: bool) -> None:
@@ -223,7 +224,8 @@ def _share_offer(reading: Reading, with_cash: bool) -> None:
         shares_before="For target's shares",
     )
     if with_cash:
-        reading.take(lambda: [_cash_in_own_currency(reading)], cash="Cash per share")
+        label = f"Cash per share in {reading.share.currency}"
+        reading.take(lambda: [_cash_in_own_currency(reading)], cash=label)
 
 
 def _cash_in_own_currency(reading: Reading) -> Decimal:

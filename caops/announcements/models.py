@@ -66,7 +66,6 @@ class Announcement(models.Model):
     notes = models.JSONField(default=list)
 
     effect = models.CharField(max_length=12, choices=Effect)
-    follows = models.OneToOneField("self", models.PROTECT, null=True, related_name="successor")
 
     class Meta:
         ordering = ["id"]
@@ -92,12 +91,21 @@ class Announcement(models.Model):
 
     @property
     def is_latest(self) -> bool:
-        return self.effect == Effect.LEADS and not hasattr(self, "successor")
+        return hasattr(self, "lead")
 
     def of_the_event(self) -> models.QuerySet["Announcement"]:
         """Senders choose their ids, so one names an event only together with its share."""
         same = Announcement.objects.filter(share=self.share_id, event_id=self.event_id)
-        return same.defer("content")
+        return same.select_related("lead").defer("content")
+
+
+class Lead(models.Model):
+    """Marks the latest word on an event. It moves, which a message's frozen row could not."""
+
+    announcement = models.OneToOneField(Announcement, models.PROTECT, related_name="lead")
+
+    def __str__(self) -> str:
+        return str(self.announcement)
 
 
 class Proposals(models.QuerySet["Proposal"]):

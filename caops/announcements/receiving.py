@@ -8,10 +8,10 @@ from caops.accounts.models import Role, User
 from caops.actions.plan import markets_with_products
 from caops.announcements.events import Unsupported, read_terms, require_supported
 from caops.announcements.holds import update_hold
-from caops.announcements.models import Announcement, Effect, Kind, Proposal
+from caops.announcements.models import Announcement, Effect, Kind, Lead, Proposal
 from caops.announcements.parsing import Message, parse_message
 from caops.announcements.reading import remarks_in
-from caops.announcements.sequence import UNORDERED, effect_of, stated_order
+from caops.announcements.sequence import UNORDERED, effect_of, end_of_chain, stated_order
 from caops.announcements.states import actions_of, state_of
 from caops.announcements.values import isin_of
 from caops.audit.hashing import sha256
@@ -55,13 +55,17 @@ def receive_announcement(*, operator: User, content: bytes) -> Receipt:
     )
     known = list(new.of_the_event())
     _read(new, message, is_followed=bool(known))
-    if known:
-        _place(new, known)
+    latest = next((each for each in known if each.is_latest), None)
+    if latest:
+        _place(new, latest, known)
     new.save()
     details = {"sha256": new.sha256, "isin": new.isin, "effect": new.effect}
     record(operator, "received the message", new, after=details)
     if new.effect == Effect.LEADS:
-        _propose(operator, new)
+        leader = end_of_chain(new, known)
+        Lead.objects.filter(announcement=latest).delete()
+        Lead.objects.create(announcement=leader)
+        _propose(operator, leader)
     return Receipt(new.pk, new.kind, state_of(new), new.left_blank, is_repeat=False)
 
 
@@ -97,11 +101,9 @@ def _read(new: Announcement, message: Message, *, is_followed: bool) -> None:
     new.notes = reading.notes + new.notes
 
 
-def _place(new: Announcement, known: list[Announcement]) -> None:
-    latest = [each for each in known if each.effect == Effect.LEADS][-1]
+def _place(new: Announcement, latest: Announcement, known: list[Announcement]) -> None:
     new.effect = effect_of(new, latest, known)
     if new.effect == Effect.LEADS:
-        new.follows = latest
         is_plain = new.cancels or (latest.kind, new.kind) == (Kind.NEW, Kind.REPLACEMENT)
         if not is_plain and stated_order(new, latest, known) is None:
             new.notes.insert(0, UNORDERED)
@@ -109,12 +111,14 @@ def _place(new: Announcement, known: list[Announcement]) -> None:
 
 def _propose(operator: User, new: Announcement) -> None:
     undecided = Proposal.objects.for_the_event_of(new).undecided()
+    if new.cancels:  # should it be dismissed, a replacement before it still needs dealing with
+        undecided = undecided.filter(action=None)
     undecided.update(outcome=Proposal.Outcome.OVERTAKEN)
     actions = actions_of(new)
     for market, action in actions.items():
         Proposal.objects.create(announcement=new, market=market, action=action)
         update_hold(action)
-        verb = f"received the {new.get_kind_display().lower()} {new.event_id}"
+        verb = f"received the {new.get_kind_display().lower()} {new.event_id:.35}"
         record(operator, verb, action, after={"message": new.sha256})
     for market in markets_with_products(new.share) if new.event_type else []:
         if market not in actions:

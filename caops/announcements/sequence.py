@@ -38,3 +38,16 @@ def stated_order(new: Announcement, latest: Announcement, known: list[Announceme
     if latest.previous_id and latest.previous_id not in seen and new.previous_id in seen:
         return False
     return None
+
+
+def end_of_chain(start: Announcement, known: list[Announcement]) -> Announcement:
+    """The last replacement that the references lead to, through a link that may just have come."""
+    replacing = {
+        each.previous_id: each
+        for each in known
+        if each.kind == Kind.REPLACEMENT and each.previous_id not in each.own_ids
+    }
+    end = start
+    while later := next((replacing.pop(own) for own in end.own_ids if own in replacing), None):
+        end = later
+    return end

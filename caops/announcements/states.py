@@ -30,9 +30,9 @@ def actions_of(announcement: Announcement) -> dict[Market, Action]:
 
 
 def state_of(announcement: Announcement) -> str:
-    if announcement.effect in _WITHOUT_EFFECT:
-        return _WITHOUT_EFFECT[announcement.effect]
     proposals = announcement.proposals.all()
+    if announcement.effect in _WITHOUT_EFFECT and not proposals:
+        return _WITHOUT_EFFECT[announcement.effect]
     if undecided := [each for each in proposals if each.is_undecided]:
         if not any(each.action_id for each in undecided):
             return "A draft awaits an operator."

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from caops.actions.announced import terms_of
+from caops.actions.models import Action, Attachment
 from caops.audit.hashing import canonical, sha256
 from caops.documents.brief import Brief
 from caops.documents.composing import compose
@@ -23,6 +24,7 @@ def build_content(subject: Subject) -> Content:
         "documents": {brief.language: asdict(compose(brief)) for brief in briefs},
         "terms": terms_of(subject.plan),
         "inputs": calculation.fingerprint if calculation else None,
+        "sources": _sources(subject.plan.action),
         "files": {},
         "warnings": [],
     }
@@ -38,10 +40,21 @@ def build_content(subject: Subject) -> Content:
             )
     elif subject.kind != Notice.Kind.WITHDRAWAL:
         data["warnings"] = list(_volatility_warnings(briefs[0]))
+        if held_for := subject.plan.action.held_for:
+            data["warnings"].append(f"The action is still waiting for {held_for}.")
         if options := [option for step in briefs[0].steps for option in step.volatilities]:
             data["files"] = {"volatilities.csv": volatilities_csv(options)}
     text = canonical(data)
     return Content(sha256=sha256(text), text=text)
+
+
+def _sources(action: Action) -> dict[str, Any]:
+    """What the supervisor checks the terms against, and so signs with them."""
+    documents = Attachment.objects.standing().filter(action=action)
+    return {
+        "documents": list(documents.values_list("sha256", flat=True)),
+        "messages": list(action.proposals.values_list("announcement__sha256", "outcome")),
+    }
 
 
 def _volatility_warnings(brief: Brief) -> Iterator[str]:

@@ -1,10 +1,12 @@
 """The whole drafting form: event, products and wording, to and from a plan."""
 
+import json
 from copy import copy
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.forms import BoundField
 from django.http import QueryDict
 
 from caops import clock
@@ -13,6 +15,7 @@ from caops.actions.plan import Plan, products_on
 from caops.actions.validation import FaultyPlan, check_plan
 from caops.documents.wording import Wording
 from caops.refdata.markets import rulebook_on
+from caops.web.drafting.entries import Entries, as_posted, entries_of
 from caops.web.drafting.event_forms import EVENT_FORMS
 from caops.web.drafting.product_form import ProductForm
 from caops.web.forms import TranslatedForm
@@ -24,6 +27,8 @@ def event_choices() -> list[tuple[str, str]]:
 
 class HeadForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
+    # The entries of that revision, which tell whose change is whose if there is a later one.
+    opened = forms.CharField(widget=forms.HiddenInput, required=False)
     event_type = forms.ChoiceField(label="Event", choices=event_choices)
 
 
@@ -84,13 +89,35 @@ class PlanForm:
             for affected in _offered(stored)
         ]
         self.wording = WordingForm(bound, plan=stored)
-        if data and not checked:
+        if data is None:
+            self.head.initial["opened"] = json.dumps(self.entries())
+        elif not checked:
             for form in self.forms:
                 _fill(form, data)
 
     @property
     def forms(self) -> list[forms.Form]:
         return [self.head, self.step, *self.products, self.wording]
+
+    def fields(self) -> dict[str, BoundField]:
+        return {field.html_name: field for form in self.forms for field in form.visible_fields()}
+
+    def entries(self) -> Entries:
+        return entries_of(self.fields().values())
+
+    def labels(self) -> dict[str, str]:
+        """Labels that make sense away from their place in the form."""
+        labels = {name: str(field.label) for name, field in self.fields().items()}
+        for form in self.products:
+            labels |= {
+                field.html_name: f"{form.product}: {field.label}" for field in form.choices()
+            }
+        return labels
+
+    def filled_with(self, entries: Entries) -> QueryDict:
+        """What this form, just opened, would post with these entries made."""
+        hidden = entries_of(self.head.hidden_fields())
+        return as_posted(self.entries() | entries | hidden)
 
     def plan(self) -> Plan | None:
         """The plan that was typed, or None with each fault beside its field."""

@@ -1,0 +1,33 @@
+"""How one message differs from another on the same event."""
+
+from dataclasses import dataclass
+
+from caops.announcements.models import Announcement, Effect
+
+
+@dataclass(frozen=True)
+class Change:
+    label: str
+    before: str
+    after: str
+
+
+def changes_between(old: Announcement, new: Announcement) -> list[Change]:
+    labels = {"event": "Event"} | {term.name: term.label for term in (*old.terms, *new.terms)}
+    before, after = _values(old), _values(new)
+    return [
+        Change(label, before.get(name, ""), after.get(name, ""))
+        for name, label in labels.items()
+        if before.get(name, "") != after.get(name, "")
+    ]
+
+
+def last_with_terms(announcement: Announcement) -> Announcement | None:
+    """What a replacement replaces, even if a cancellation came between."""
+    earlier = announcement.of_the_event().filter(pk__lt=announcement.pk, effect=Effect.LEADS)
+    return earlier.exclude(event_type="").last()
+
+
+def _values(announcement: Announcement) -> dict[str, str]:
+    values = {term.name: term.value for term in announcement.terms}
+    return {"event": announcement.event_name, **values}

@@ -1,0 +1,79 @@
+"""One message in words, with what can be done about it on each market."""
+
+from dataclasses import dataclass
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from caops.accounts.models import DESK
+from caops.actions.models import Action
+from caops.actions.plan import markets_with_products
+from caops.announcements.changes import changes_between, last_with_terms
+from caops.announcements.deciding import last_used
+from caops.announcements.models import Announcement, Proposal
+from caops.announcements.states import actions_of, state_of
+from caops.refdata.models import Market
+from caops.web.access import Request, allow
+from caops.web.drafting.documents import INERT
+
+
+@dataclass(frozen=True)
+class OnMarket:
+    market: Market
+    proposal: Proposal | None
+    action: Action | None  # that follows the event
+    others: list[Action]  # open on the share: one may be this event, drafted by hand
+
+    @property
+    def may_still_use_it(self) -> bool:
+        is_dismissed = self.proposal and self.proposal.outcome == Proposal.Outcome.DISMISSED
+        return self.action is None or bool(is_dismissed)
+
+
+@allow(*DESK)
+def announcement_page(request: Request, pk: int) -> HttpResponse:
+    announcement = get_object_or_404(Announcement.objects.defer("content"), pk=pk)
+    thread = list(announcement.of_the_event())
+    earlier = _compared_with(announcement) if announcement.event_type else None
+    context = {
+        "announcement": announcement,
+        "state": state_of(announcement),
+        "markets": _on_markets(announcement),
+        "earlier": earlier,
+        "changes": changes_between(earlier, announcement) if earlier else [],
+        "thread": thread,
+        "latest": next(each for each in thread if each.is_latest),
+    }
+    return render(request, "announcements/message.html", context)
+
+
+@allow(*DESK)
+def download(request: Request, pk: int) -> HttpResponse:
+    announcement = get_object_or_404(Announcement, pk=pk)
+    headers = INERT | {"Content-Disposition": f'attachment; filename="message-{pk}.xml"'}
+    return HttpResponse(bytes(announcement.content), "application/octet-stream", headers=headers)
+
+
+def _compared_with(announcement: Announcement) -> Announcement | None:
+    """Where replacements pile up, what matters is how the last differs from the one in use."""
+    for proposal in announcement.proposals.all():
+        if proposal.is_undecided and proposal.action:
+            return last_used(announcement, proposal.action) or last_with_terms(announcement)
+    return last_with_terms(announcement)
+
+
+def _on_markets(announcement: Announcement) -> list[OnMarket]:
+    related = announcement.proposals.select_related("market", "action", "decided_by")
+    proposals = {each.market: each for each in related}
+    listed = markets_with_products(announcement.share) if announcement.is_latest else []
+    following = actions_of(announcement)
+    open_actions = list(announcement.share.actions.filter(state__in=Action.OPEN))
+    return [
+        OnMarket(
+            market,
+            proposals.get(market),
+            following.get(market),
+            [each for each in open_actions if each.market_id == market.pk],
+        )
+        for market in dict.fromkeys([*proposals, *listed])
+    ]

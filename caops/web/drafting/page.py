@@ -1,0 +1,113 @@
+"""The drafting page, whether it starts empty, from an action or from a message."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from caops.actions.drafting import EditConflict, save_plan
+from caops.actions.models import Action, Attachment
+from caops.actions.plan import Plan
+from caops.audit.models import Entry
+from caops.notices.submission import submit_announcement
+from caops.web.access import Request
+from caops.web.desk.drafts import draft_of
+from caops.web.drafting.documents import UploadForm
+from caops.web.drafting.entries import Entries
+from caops.web.drafting.merging import Difference, merge
+from caops.web.drafting.plan_form import PlanForm
+
+_CONFLICT = (
+    "Somebody else has changed this action since you opened it. "
+    "Check their changes below, then save again."
+)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the form's first values come from, and the service that saves it."""
+
+    save: Callable[..., Action] = save_plan
+    entries: Entries = field(default_factory=dict)
+    context: dict[str, Any] = field(default_factory=dict)
+
+
+def drafting_page(request: Request, stored: Plan, origin: Origin) -> HttpResponse:
+    """A post saves, unless it only asks for the notice beside the form or for other fields."""
+    data: QueryDict | None = request.POST or None
+    language = request.POST.get("language", "")
+    if request.htmx.target == "preview":
+        return render(request, "drafting/preview.html", _preview(stored, data, language))
+
+    documents = UploadForm(request)
+    has_good_document = documents.is_valid()
+    differences: list[Difference] = []
+    if data is None or "refresh" in data or "add_row" in data:
+        if data is None and origin.entries:
+            data = PlanForm(stored, None).filled_with(origin.entries)
+            # Only now is the event known, and with it the fields that the origin leaves alone.
+            data = PlanForm(stored, data, checked=False).filled_with({})
+        form = PlanForm(stored, data, checked=False)
+    else:
+        if stored.action.pk and data.get("revision") != str(stored.action.revision):
+            merger = merge(stored, data)
+            data, differences = merger.data, merger.differences
+        form = PlanForm(stored, data)
+        if differences:
+            form.show(ValidationError(_CONFLICT))
+        elif (plan := form.plan()) and has_good_document:
+            try:
+                return _save(request, plan, origin, documents)
+            except EditConflict:  # they saved in this very instant
+                stored = Plan.of(stored.action.pk)
+                merger = merge(stored, data)
+                data, differences = merger.data, merger.differences
+                form = PlanForm(stored, data)
+                form.show(ValidationError(_CONFLICT))
+            except ValidationError as error:
+                form.show(error)
+
+    context = {
+        "form": form,
+        "documents": documents,
+        "attached": Attachment.objects.standing().filter(action=stored.action.pk or 0),
+        "action": stored.action,
+        "may_submit": not any(step.correction_reason for step in stored.steps),
+        "differences": differences,
+        "last_edit": _last_edit(stored.action) if differences else None,
+    }
+    context |= origin.context | _preview(stored, data, language)
+    return render(request, "drafting/form.html", context)
+
+
+def _save(request: Request, plan: Plan, origin: Origin, documents: UploadForm) -> HttpResponse:
+    action = origin.save(operator=request.user, plan=plan)
+    is_submitted = "and_submit" in request.POST
+    try:
+        documents.attach_to(action)
+        if is_submitted:
+            submit_announcement(operator=request.user, action=action)
+    except ValidationError as error:
+        saved = "Saved, but not submitted." if is_submitted else "The terms are saved."
+        messages.warning(request, " ".join([saved, *error.messages]))
+    else:
+        submitted = "Saved and submitted. A supervisor can now approve it."
+        messages.success(request, submitted if is_submitted else "The action is saved.")
+    return redirect("action", action.pk)
+
+
+def _preview(stored: Plan, data: QueryDict | None, language: str) -> dict[str, Any]:
+    if data is None:
+        return {"draft": draft_of(stored, language) if stored.steps else None}
+    form = PlanForm(stored, data)
+    plan = form.plan()
+    return {"draft": plan and draft_of(plan, language), "unfinished": form.forms}
+
+
+def _last_edit(action: Action) -> Entry | None:
+    edits = Entry.objects.filter(subject_type="action", verb="edited the action")
+    return edits.filter(subject_id=action.pk).last()
