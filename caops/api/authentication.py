@@ -1,11 +1,12 @@
 """Who is calling. Every operation names one of these, and one that names none is closed."""
 
+from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 from ninja.errors import AuthenticationError
 from ninja.security import HttpBearer
 
-from caops.accounts.models import Scope, Token
+from caops.accounts.models import Scope, Token, User
 from caops.accounts.tokens import use_token
 
 
@@ -36,6 +37,26 @@ class Bearer(HttpBearer):
     def documented(self) -> dict[str, object]:
         """For `openapi_extra`, as django-ninja lists no scopes."""
         return {"x-scope": self.scope.label}
+
+
+class ReaderRequest(HttpRequest):
+    auth: Token | User | AnonymousUser
+
+
+_reading = Bearer(Scope.READ)
+
+
+def _visitor(request: HttpRequest) -> object:
+    """A bad token is refused, not ignored: its poller would silently miss members' notices."""
+    return None if "Authorization" in request.headers else request.user
+
+
+READERS = [_visitor, _reading]
+READING = _reading.documented | {"security": [{}]}
+
+
+def reader_of(request: ReaderRequest) -> User | AnonymousUser:
+    return request.auth.owner if isinstance(request.auth, Token) else request.auth
 
 
 def closed(request: HttpRequest) -> None:

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, StrictInt, WrapValidator
 from caops.accounts.models import Scope
 from caops.api.authentication import Bearer, TokenRequest
 from caops.api.errors import Fault, reason_of, refusals
-from caops.api.values import Day, Figure
+from caops.api.values import MARKET_CODE, Day, Figure
 from caops.refdata.importing import Outcome
 from caops.refdata.importing.posted import Rows, store_posted, store_posted_rates
 from caops.refdata.models import Market
@@ -79,7 +79,7 @@ class Rates(_Posted):
 class Settlements(_Posted):
     rows: list[Annotated[Settlement, _OR_ITS_ERROR]] = Field(min_length=1)
     market: str | None = Field(
-        None, pattern="^[A-Z0-9]{1,8}$", description="Needed only if the codes leave it open."
+        None, pattern=MARKET_CODE, description="Needed only if the codes leave it open."
     )
 
 

@@ -3,7 +3,7 @@
 from ninja import NinjaAPI
 from ninja.operation import Operation
 
-from caops.api import announcements, prices
+from caops.api import announcements, notices, prices, terms
 from caops.api.authentication import closed
 from caops.api.errors import handle_errors
 from caops.api.values import ExactParser
@@ -25,6 +25,8 @@ api = _Api(
     auth=closed,
     parser=ExactParser(),
 )
+api.add_router("", notices.router)
+api.add_router("", terms.router)
 api.add_router("", prices.router)
 api.add_router("", announcements.router)
 handle_errors(api)

@@ -15,6 +15,11 @@ from caops.engine.fields import figure
 from caops.engine.rounding import digits
 
 _PLAIN = r"^-?[0-9]+(\.[0-9]+)?$"
+DECIMAL = {"type": "string", "format": "decimal", "pattern": _PLAIN}
+
+# PostgreSQL answers a NUL in a query with an error.
+NO_NUL = r"^[^\x00]*$"
+MARKET_CODE = "^[A-Z0-9]{1,8}$"
 
 
 class ExactParser(Parser):
@@ -54,7 +59,7 @@ Figure = Annotated[
     Decimal,
     PlainValidator(_figure),
     PlainSerializer(digits),
-    WithJsonSchema({"type": "string", "format": "decimal", "pattern": _PLAIN}),
+    WithJsonSchema(DECIMAL),
 ]
 Day = Annotated[
     datetime.date,

@@ -89,6 +89,8 @@ class Notice(models.Model):
     slug = models.SlugField(max_length=80, blank=True)
     issued_on = models.DateField(null=True)
     published_at = models.DateTimeField(null=True, db_index=True)
+    # The number of its entry in the audit log. Unlike the time, it rises with every publication.
+    sequence = models.PositiveBigIntegerField(null=True, unique=True)
 
     objects = NoticeQuerySet.as_manager()
 

@@ -10,7 +10,7 @@ from caops.actions.late_series import listing_mark
 from caops.actions.models import Action
 from caops.actions.plan import Plan
 from caops.audit.hashing import sha256
-from caops.audit.log import record, write
+from caops.audit.log import latest_number, record, write
 from caops.documents.html import Imprint, render_page
 from caops.documents.pdf import render_pdf
 from caops.notices.models import Content, Notice, NoticeFile
@@ -87,6 +87,7 @@ def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
     notice.state, notice.published_at = Notice.State.PUBLISHED, clock.now()
     notice.issued_on, notice.year = place.issued_on, place.issued_on.year
     notice.serial, notice.number, notice.slug = place.serial, place.number, place.slug
+    notice.sequence = latest_number() + 1
     notice.save()
     verb = f"published the {notice.get_kind_display().lower()}"
     record(None, verb, notice.action, after={"number": place.number, "files": hashes})

@@ -1,6 +1,8 @@
-"""Prices that arrive by themselves, at the real `serve` with its worker."""
+"""The API and the watched folder, at the real `serve` with its worker."""
 
 import json
+import os
+import re
 import sqlite3
 import subprocess
 import sys
@@ -73,3 +75,25 @@ def test_a_posted_close_becomes_a_calculation_awaiting_approval(demo, data, toke
     urlopen(Request(f"{demo.url}/api/v1/closes", body, headers)).close()
 
     print(f"API: {seconds_until_awaiting_approval(demo, data, '0.96'):.1f} s")
+
+
+@pytest.mark.parametrize("page", ["api.md", "price-feeds.md"])
+def test_the_manuals_examples_run_and_print_what_it_says(demo, token, tmp_path, page):
+    text = (MANAGE.parent / "docs" / page).read_text()
+    examples = re.findall(r"```sh\n(.*?)```(?:\n\n```json\n(.*?)```)?", text, re.S)
+    environment = os.environ | {"DESK": demo.url, "TOKEN": token, "no_proxy": "127.0.0.1"}
+    assert examples
+
+    for commands, shown in examples:
+        printed = subprocess.check_output(["sh", "-ec", commands], env=environment, cwd=tmp_path)
+        if shown:
+            assert excerpt(json.loads(printed), json.loads(shown)) == json.loads(shown)
+
+
+def excerpt(answer, shown):
+    """The manual leaves out fields, and the later items of a list."""
+    if isinstance(shown, dict):
+        return {name: excerpt(answer[name], part) for name, part in shown.items()}
+    if isinstance(shown, list) and shown:
+        return [excerpt(answer[at], part) for at, part in enumerate(shown)]
+    return answer

@@ -1,0 +1,96 @@
+"""What the API takes and gives for notices."""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+
+from caops.api.values import DECIMAL, MARKET_CODE, NO_NUL, Day
+
+Kind = Literal["preview", "update", "final", "correction", "withdrawal"]
+# Text from a published file, which is passed on untouched.
+Digits = Annotated[str, WithJsonSchema(DECIMAL)]
+
+
+class NoticeQuery(BaseModel):
+    after: str | None = Field(None, pattern="^[0-9]{0,18}$", description="An earlier cursor.")
+    limit: int = Field(100, ge=1, le=500, description="From 1 to 500; usually 100.")
+    q: str | None = Field(
+        None,
+        max_length=120,
+        pattern=NO_NUL,
+        description="Part of a company's name, an ISIN, a product's code or a notice's number.",
+    )
+    market: str | None = Field(None, pattern=MARKET_CODE, description="Its code.")
+    kind: Kind | None = None
+    issued_from: Day | None = None
+    issued_to: Day | None = Field(None, description="Includes that day.")
+    effective_from: Day | None = None
+    effective_to: Day | None = Field(None, description="Includes that day.")
+
+
+class File(BaseModel):
+    name: str
+    media_type: str
+    sha256: str
+    url: str = Field(description="Without the host.")
+
+
+class Notice(BaseModel):
+    slug: str = Field(description="Names it among all markets.")
+    number: str
+    market: str
+    kind: Kind
+    title: str
+    isin: str
+    effective_date: datetime.date | None = Field(description="Null until it is announced.")
+    issued_on: datetime.date
+    published_at: datetime.datetime
+    chain: list[str] = Field(description="The slugs of its action's notices, oldest first.")
+    superseded_by: str | None = Field(description="The newest notice that takes its place.")
+    files: list[File]
+
+
+class NoticePage(BaseModel):
+    notices: list[Notice]
+    cursor: str = Field(description="Pass it as 'after', now or later.")
+    has_more: bool = Field(description="Whether more are waiting already.")
+
+
+class SeriesAdjustment(BaseModel):
+    """A row of the CSV file, with null for a blank."""
+
+    # A column that the file gains is passed on too.
+    model_config = ConfigDict(extra="allow")
+
+    effective_date: datetime.date
+    currency: str
+    ratio: Digits | None
+    product: str
+    new_product: str
+    series_id: str
+    expiry: datetime.date
+    put_call: Literal["C", "P"] | None
+    outcome: str = Field(description="adjusted, suspended, closed, or why it keeps its terms.")
+    old_strike: Digits | None
+    new_strike: Digits | None
+    old_version: int | None
+    new_version: int | None
+    old_lot: Digits
+    new_lot: Digits | None
+    position_factor: Digits | None = Field(description="What each position is multiplied by.")
+    o_class: str | None = Field(description="The class that takes the remainder of the lot.")
+    o_class_lot: Digits | None
+    settlement_price: Digits | None = Field(description="Of the last cum day.")
+    reference_price: Digits | None = Field(description="What margin is next measured from.")
+    equalisation: Digits | None = Field(
+        description="For one contract. The holder pays if positive."
+    )
+    old_dividends_paid: Digits | None
+    new_dividends_paid: Digits | None
+    fair_value: Digits | None = Field(description="For one share, in a close-out.")
+
+
+class Adjustments(BaseModel):
+    notice: Notice
+    rows: list[SeriesAdjustment]

@@ -1,0 +1,163 @@
+"""Published notices, with their figures and files as they were stored."""
+
+import csv
+import io
+import mimetypes
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.urls import reverse
+from django.utils.cache import get_conditional_response
+from django.utils.http import content_disposition_header
+from ninja import Query, Router
+from ninja.params.functions import Path
+
+from caops.api import notice_schemas as schemas
+from caops.api.authentication import READERS, READING, ReaderRequest, reader_of
+from caops.api.errors import refusals
+from caops.api.values import NO_NUL
+from caops.audit.log import latest_number
+from caops.notices.models import Notice, NoticeFile
+
+_LOOKUPS = {
+    "market": "market__code",
+    "kind": "kind",
+    "issued_from": "issued_on__gte",
+    "issued_to": "issued_on__lte",
+    "effective_from": "effective_date__gte",
+    "effective_to": "effective_date__lte",
+}
+_ANY_FILE = {"*/*": {"schema": {"type": "string", "format": "binary"}}}
+
+Slug = Annotated[str, Path(pattern=NO_NUL, description="As in the list of notices.")]
+FileName = Annotated[
+    str, Path(pattern=NO_NUL, description="As in the notice's files, such as en.pdf.")
+]
+
+router = Router(auth=READERS, tags=["Notices"])
+
+
+def _gives(model: Any, *statuses: int) -> dict[str, Any]:
+    return {"response": {200: model, **refusals(422, *statuses)}, "openapi_extra": READING}
+
+
+@router.get("/notices", summary="List notices", **_gives(schemas.NoticePage))
+def list_notices(request: ReaderRequest, query: Query[schemas.NoticeQuery]) -> schemas.NoticePage:
+    """In order of publication, oldest first. Keep the cursor, and pass it as 'after' to get
+    exactly those published since."""
+    after = int(query.after or 0)
+    if after > latest_number():
+        raise ValidationError("This desk never gave that cursor. Start again without one.")
+    matching = _matching(_visible(request), query).filter(sequence__gt=after)
+    found = list(matching.order_by("sequence")[: query.limit + 1])
+    page = found[: query.limit]
+    return schemas.NoticePage(
+        notices=_described(page),
+        cursor=str(page[-1].sequence if page else after),
+        has_more=len(found) > len(page),
+    )
+
+
+@router.get("/notices/{slug}", summary="Get a notice", **_gives(schemas.Notice, 404))
+def get_notice(request: ReaderRequest, slug: Slug) -> schemas.Notice:
+    """With its files, and the notice that has superseded it, if one has."""
+    return _described([_notice(request, slug)])[0]
+
+
+@router.get(
+    "/notices/{slug}/adjustments",
+    summary="Get a notice's adjustments",
+    **_gives(schemas.Adjustments, 404),
+)
+def get_adjustments(request: ReaderRequest, slug: Slug) -> schemas.Adjustments:
+    """A row for each series, read from the published CSV file. Only a final notice or a
+    correction has them."""
+    notice = _notice(request, slug)
+    if (file := notice.files.filter(suffix="csv").first()) is None:
+        raise Http404("Only a final notice or a correction has adjustments.")
+    rows = csv.DictReader(io.StringIO(bytes(file.content).decode(), newline=""))
+    return schemas.Adjustments.model_validate(
+        {
+            "notice": _described([notice])[0],
+            "rows": [{name: cell or None for name, cell in row.items()} for row in rows],
+        }
+    )
+
+
+@router.get(
+    "/notices/{slug}/files/{name}",
+    summary="Download a notice's file",
+    response={200: None, 304: None, **refusals(404, 422)},
+    openapi_extra=READING | {"responses": {200: {"content": _ANY_FILE}}},
+)
+def get_file(request: ReaderRequest, slug: Slug, name: FileName) -> HttpResponseBase:
+    """The stored bytes. The ETag is their SHA-256, and If-None-Match is honoured."""
+    file = _notice(request, slug).files.defer("content").filter(suffix=name).first()
+    if file is None:
+        raise Http404("The notice has no file of that name.")
+    etag, media_type = f'"{file.sha256}"', _media_type(file)
+    response = get_conditional_response(request, etag=etag) or HttpResponse(
+        file.content, f"{media_type}; charset=utf-8" if "text/" in media_type else media_type
+    )
+    response["ETag"] = etag
+    # Private, as a market can be closed to the public later.
+    response["Cache-Control"] = "private, no-cache"
+    response["Content-Disposition"] = content_disposition_header(True, f"{slug}.{name}") or ""
+    return response
+
+
+def _visible(request: ReaderRequest) -> QuerySet[Notice]:
+    return Notice.objects.visible_to(reader_of(request)).select_related("market")
+
+
+def _notice(request: ReaderRequest, slug: str) -> Notice:
+    if notice := _visible(request).filter(slug=slug).first():
+        return notice
+    raise Http404("There is no such notice, or it needs a token.")
+
+
+def _matching(notices: QuerySet[Notice], query: schemas.NoticeQuery) -> QuerySet[Notice]:
+    if text := (query.q or "").strip():
+        notices = notices.filter(
+            Q(title__icontains=text) | Q(keywords__icontains=text) | Q(number__icontains=text)
+        )
+    chosen = {lookup: getattr(query, name) for name, lookup in _LOOKUPS.items()}
+    return notices.filter(**{lookup: value for lookup, value in chosen.items() if value})
+
+
+def _described(notices: Sequence[Notice]) -> list[schemas.Notice]:
+    chains, files = defaultdict(list), defaultdict(list)
+    related = Notice.objects.published().filter(action__in=[each.action_id for each in notices])
+    for notice in related.order_by("sequence"):
+        chains[notice.action_id].append(notice)
+    for file in NoticeFile.objects.filter(notice__in=notices).defer("content").order_by("suffix"):
+        files[file.notice_id].append(file)
+    return [_description(each, chains[each.action_id], files[each.pk]) for each in notices]
+
+
+def _description(notice: Notice, chain: list[Notice], files: list[NoticeFile]) -> schemas.Notice:
+    later = [each for each in chain[chain.index(notice) + 1 :] if each.overtakes(notice)]
+    copied = ("slug", "number", "kind", "title", "isin", "effective_date", "issued_on")
+    return schemas.Notice(
+        **{name: getattr(notice, name) for name in (*copied, "published_at")},
+        market=notice.market.code,
+        chain=[each.slug for each in chain],
+        superseded_by=later[-1].slug if later else None,
+        files=[
+            schemas.File(
+                name=file.suffix,
+                media_type=_media_type(file),
+                sha256=file.sha256,
+                url=reverse("api:get_file", args=[notice.slug, file.suffix]),
+            )
+            for file in files
+        ],
+    )
+
+
+def _media_type(file: NoticeFile) -> str:
+    return mimetypes.guess_type(f"notice.{file.suffix}")[0] or "application/octet-stream"

@@ -1,0 +1,95 @@
+"""A series' terms on a date. They change only at publication, so no draft can show here."""
+
+import datetime
+from typing import Literal
+
+from django.http import Http404
+from ninja import Query, Router
+from pydantic import BaseModel, Field
+
+from caops import clock
+from caops.accounts.models import User
+from caops.api.authentication import READERS, READING, ReaderRequest, reader_of
+from caops.api.errors import refusals
+from caops.api.values import MARKET_CODE, NO_NUL, Day, Figure
+from caops.refdata.history import as_of, terms_in_force
+from caops.refdata.models import Product, Share
+from caops.refdata.models.contracts import ALWAYS
+
+router = Router(auth=READERS, tags=["Series"])
+
+
+class TermsQuery(BaseModel):
+    market: str = Field(pattern=MARKET_CODE, description="Its code.")
+    series_id: str = Field(max_length=64, pattern=NO_NUL)
+    date: Day | None = Field(None, description="Today, if left out.")
+
+
+class PackagePart(BaseModel):
+    isin: str
+    quantity: Figure
+
+
+class Terms(BaseModel):
+    market: str
+    series_id: str
+    date: datetime.date
+    product: str = Field(description="Its code on that date.")
+    expiry: datetime.date
+    put_call: Literal["C", "P"] | None
+    strike: Figure | None
+    lot: Figure
+    version: int
+    status: Literal["trading", "running_off", "suspended", "closed", "expired"]
+    package: list[PackagePart] = Field(
+        description="What stands for each share of the lot. Empty unless that is a package."
+    )
+    package_cash: Figure | None = Field(description="The cash in that package.")
+    effective_from: datetime.date | None = Field(description="Null if its listing has no date.")
+    notice: str | None = Field(description="The slug of the notice behind the terms, if any.")
+
+
+@router.get(
+    "/terms",
+    summary="Get a series' terms on a date",
+    response={200: Terms, **refusals(404, 422)},
+    openapi_extra=READING,
+)
+def get_terms(request: ReaderRequest, query: Query[TermsQuery]) -> Terms:
+    """As listed, or as published notices have adjusted them. For a day still to come, an action
+    counts only once its final notice is out."""
+    day, reader = query.date or clock.today(), reader_of(request)
+    found = terms_in_force(day).filter(
+        series__market__code=query.market, series__identifier=query.series_id
+    )
+    if not (isinstance(reader, User) and reader.roles):
+        found = found.filter(series__market__is_public=True)
+    if (terms := found.select_related("series__product", "adjustment").first()) is None:
+        raise Http404("No such series was listed by that date, or its market needs a token.")
+    series = terms.series
+    (product,) = as_of(day, [series.product])
+    has_expired = day > series.expiry and terms.status != "closed"
+    return Terms.model_validate(
+        {
+            "market": query.market,
+            "series_id": series.identifier,
+            "date": day,
+            "product": product.code,
+            "expiry": series.expiry,
+            "put_call": series.put_call or None,
+            "strike": terms.strike,
+            "lot": terms.lot,
+            "version": terms.version,
+            "status": "expired" if has_expired else terms.status,
+            "package": _package(product, day),
+            "package_cash": product.package_cash,
+            "effective_from": None if terms.effective_from == ALWAYS else terms.effective_from,
+            "notice": terms.adjustment.notice_slug if terms.adjustment else None,
+        }
+    )
+
+
+def _package(product: Product, day: datetime.date) -> list[PackagePart]:
+    shares = as_of(day, Share.objects.filter(pk__in=[pk for pk, _ in product.package]))
+    isins = {share.pk: share.isin for share in shares}
+    return [PackagePart(isin=isins[pk], quantity=quantity) for pk, quantity in product.package]
