@@ -21,14 +21,20 @@ def open_correction(*, operator: User, step: Step, reason: dict[str, str]) -> No
         raise ValidationError("This step has no final notice to correct, or is being corrected.")
     if not all(reason.get(language) for language in plan.action.market.language_codes):
         raise ValidationError("A correction needs its reason in each of the market's languages.")
-    if later := [str(adjustment) for adjustment in later_adjustments(plan, step)]:
-        raise ValidationError(
-            f"Notice {', '.join(later)} was calculated from the terms that this step set. "
-            "Correcting this one would leave that one wrong, so caops will not do it. "
-            "Put the terms right with a new action and a ratio set by the exchange."
-        )
+    if objection := why_not_correctable(plan, step):
+        raise ValidationError(objection)
     _set_reason(plan, step, reason)
     note_edit(operator, plan.action, f"opened a correction of {step}", after={"reason": reason})
+
+
+def why_not_correctable(plan: Plan, step: Step) -> str | None:
+    if later := [str(adjustment) for adjustment in later_adjustments(plan, step)]:
+        return (
+            f"Notice {', '.join(later)} was calculated from the terms that this step set. "
+            "Correcting this one would leave that one wrong, so caops will not do it. "
+            "Put the terms right with a new action, such as a ratio set by the exchange."
+        )
+    return None
 
 
 @write

@@ -116,7 +116,10 @@ def _date(plan: Plan, earlier: Step | None, step: Step) -> Iterator[str]:
         yield f"It must come after the effective date of {earlier}."
     for rival in rival_steps(plan):
         if rival.effective_date == day:
-            yield f"{rival.action} takes effect on the same day. Put both into one action."
+            yield (
+                f"{rival.action} takes effect on the same day. Make them one action: where its "
+                "form cannot hold both, as an adjustment set by the exchange."
+            )
     for adjustment in later_adjustments(plan, step):
         yield f"Notice {adjustment} has already adjusted these products on or after this day."
 

@@ -6,9 +6,12 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from django.utils.text import get_valid_filename
+
 from caops.actions.announced import terms_of
 from caops.actions.models import Action, Calculation
 from caops.actions.plan import Plan
+from caops.announcements.models import Announcement
 from caops.audit.export import as_csv
 from caops.audit.hashing import plain, sha256
 from caops.audit.models import Entry
@@ -41,6 +44,10 @@ def dossier_of(action: Action) -> bytes:
 def _files(action: Action) -> Iterator[tuple[str, str | bytes]]:
     yield "README.txt", _GUIDE.format(title=action, market=action.market)
     yield "action.json", _json(_action(Plan.of(action.pk)))
+    for document in action.attachments.defer(None):
+        yield "sources/" + get_valid_filename(f"{document.pk}-{document}"), bytes(document.content)
+    for message in Announcement.objects.filter(proposals__action=action).distinct():
+        yield f"sources/message-{message.pk}.xml", bytes(message.content)
     entries = Entry.objects.filter(subject_type="action", subject_id=action.pk)
     for calculation in Calculation.objects.filter(step__action=action).order_by("id"):
         folder = f"calculations/{calculation.pk}"

@@ -26,6 +26,8 @@ def why_stale(notice: Notice) -> str | None:
         return None
     if current.data["terms"] != notice.content.data["terms"]:
         return "The action or its rulebook has changed since it was submitted."
+    if current.data["sources"] != notice.content.data["sources"]:
+        return "A source document or a message has changed since it was submitted."
     return "Its wording, its letterhead or its reference data has changed since it was submitted."
 
 

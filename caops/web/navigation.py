@@ -12,6 +12,7 @@ from caops.web.access import rule_of
 _SECTIONS = {
     "/board/": "Board",
     "/actions/": "Actions",
+    "/announcements/": "Announcements",
     "/notices/": "Notices",
     "/shares/": "Shares",
     "/products/": "Products",
@@ -24,6 +25,8 @@ _SECTIONS = {
     "/audit/": "Audit log",
 }
 _BELONGS_TO = {
+    "/arrivals/": "/prices/",
+    **dict.fromkeys(("/ex-dates/", "/contracts/", "/verify/", "/subscriptions/"), "/notices/"),
     "/series/": "/products/",
     "/review/": "/actions/",
     "/steps/": "/actions/",

@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import DESK, Role
-from caops.actions.corrections import drop_correction, open_correction
+from caops.actions.corrections import drop_correction, open_correction, why_not_correctable
 from caops.actions.drafting import confirm_condition, discard_draft, reopen_condition
 from caops.actions.late_series import late_series
 from caops.actions.models import Action, Condition, Step
@@ -143,6 +143,9 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 @allow(Role.OPERATOR, methods=FORM)
 def correct(request: Request, pk: int) -> HttpResponse:
     step = get_object_or_404(Step, pk=pk)
+    if objection := why_not_correctable(Plan.of(step.action_id), step):
+        messages.error(request, objection)
+        return redirect("action", step.action_id)
     form = ReasonForm(request.POST or None, step.action)
     if carried_out(
         form,

@@ -9,6 +9,7 @@ from django.urls import reverse
 from caops import clock
 from caops.accounts.models import DESK
 from caops.actions.models import Action, Step
+from caops.announcements.states import awaiting_operator
 from caops.notices.alerts import open_alerts
 from caops.notices.models import Notice
 from caops.notices.progress import Progress, progress_of_all
@@ -33,6 +34,7 @@ def board(request: Request) -> HttpResponse:
         "quiet": quiet,
         "groups": {title: rows for title, rows in groups.items() if rows},
         "alerts": open_alerts(),
+        "proposals": awaiting_operator(),
         "set_aside": set_aside_files(),
         "stuck_mail": backlog().exclude(error="").count(),
         "published": Notice.objects.published().select_related("market").reverse()[:6],
