@@ -10,6 +10,7 @@ from caops.actions.drafting import save_plan
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan, products_on
 from caops.actions.waiting import waits_of
+from caops.members.subscriptions import tell_subscribers
 from caops.notices import alerts, work
 from caops.notices.approval import approve_notice
 from caops.notices.rekeying import prices_to_rekey, rekey_prices
@@ -162,6 +163,7 @@ class Desk:
         """What the worker does, in this process. A job that fails, fails the test."""
         for job_id in work.due_jobs():
             work.run_job(job_id)
+        tell_subscribers()
         alerts.check_published()
         assert not list(work.Job.objects.exclude(error="").values_list("error", flat=True))
 

@@ -22,6 +22,7 @@ class NoticeQuery(BaseModel):
         description="Part of a company's name, an ISIN, a product's code or a notice's number.",
     )
     market: str | None = Field(None, pattern=MARKET_CODE, description="Its code.")
+    event: str | None = Field(None, pattern="^[a-z_]{0,30}$", description="Such as rights_issue.")
     kind: Kind | None = None
     issued_from: Day | None = None
     issued_to: Day | None = Field(None, description="Includes that day.")
@@ -41,6 +42,7 @@ class Notice(BaseModel):
     number: str
     market: str
     kind: Kind
+    event: str = Field(description="Its type, as in a calculation request.")
     title: str
     isin: str
     effective_date: datetime.date | None = Field(description="Null until it is announced.")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.urls import reverse
 from django.utils.cache import get_conditional_response
@@ -21,16 +21,9 @@ from caops.api.authentication import READERS, READING, ReaderRequest, reader_of
 from caops.api.errors import refusals
 from caops.api.values import NO_NUL
 from caops.audit.log import latest_number
-from caops.notices.models import Notice, NoticeFile
+from caops.notices.models import Notice, NoticeFile, successors_of
+from caops.notices.search import search
 
-_LOOKUPS = {
-    "market": "market__code",
-    "kind": "kind",
-    "issued_from": "issued_on__gte",
-    "issued_to": "issued_on__lte",
-    "effective_from": "effective_date__gte",
-    "effective_to": "effective_date__lte",
-}
 _ANY_FILE = {"*/*": {"schema": {"type": "string", "format": "binary"}}}
 
 Slug = Annotated[str, Path(pattern=NO_NUL, description="As in the list of notices.")]
@@ -52,7 +45,7 @@ def list_notices(request: ReaderRequest, query: Query[schemas.NoticeQuery]) -> s
     after = int(query.after or 0)
     if after > latest_number():
         raise ValidationError("This desk never gave that cursor. Start again without one.")
-    matching = _matching(_visible(request), query).filter(sequence__gt=after)
+    matching = search(_visible(request), query.model_dump()).filter(sequence__gt=after)
     found = list(matching.order_by("sequence")[: query.limit + 1])
     page = found[: query.limit]
     return schemas.NoticePage(
@@ -120,15 +113,6 @@ def _notice(request: ReaderRequest, slug: str) -> Notice:
     raise Http404("There is no such notice, or it needs a token.")
 
 
-def _matching(notices: QuerySet[Notice], query: schemas.NoticeQuery) -> QuerySet[Notice]:
-    if text := (query.q or "").strip():
-        notices = notices.filter(
-            Q(title__icontains=text) | Q(keywords__icontains=text) | Q(number__icontains=text)
-        )
-    chosen = {lookup: getattr(query, name) for name, lookup in _LOOKUPS.items()}
-    return notices.filter(**{lookup: value for lookup, value in chosen.items() if value})
-
-
 def _described(notices: Sequence[Notice]) -> list[schemas.Notice]:
     chains, files = defaultdict(list), defaultdict(list)
     related = Notice.objects.published().filter(action__in=[each.action_id for each in notices])
@@ -136,17 +120,20 @@ def _described(notices: Sequence[Notice]) -> list[schemas.Notice]:
         chains[notice.action_id].append(notice)
     for file in NoticeFile.objects.filter(notice__in=notices).defer("content").order_by("suffix"):
         files[file.notice_id].append(file)
-    return [_description(each, chains[each.action_id], files[each.pk]) for each in notices]
+    later = successors_of(notices)
+    return [_description(n, chains[n.action_id], later.get(n.pk), files[n.pk]) for n in notices]
 
 
-def _description(notice: Notice, chain: list[Notice], files: list[NoticeFile]) -> schemas.Notice:
-    later = [each for each in chain[chain.index(notice) + 1 :] if each.overtakes(notice)]
+def _description(
+    notice: Notice, chain: list[Notice], later: Notice | None, files: list[NoticeFile]
+) -> schemas.Notice:
     copied = ("slug", "number", "kind", "title", "isin", "effective_date", "issued_on")
     return schemas.Notice(
         **{name: getattr(notice, name) for name in (*copied, "published_at")},
         market=notice.market.code,
+        event=notice.event_type,
         chain=[each.slug for each in chain],
-        superseded_by=later[-1].slug if later else None,
+        superseded_by=later.slug if later else None,
         files=[
             schemas.File(
                 name=file.suffix,

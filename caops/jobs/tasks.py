@@ -3,6 +3,7 @@
 from django.conf import settings
 
 from caops.celery import app
+from caops.members.subscriptions import tell_subscribers
 from caops.notices import alerts, work
 from caops.notices.models import Pulse
 from caops.notices.pulse import note_pulse
@@ -15,6 +16,7 @@ def sweep() -> None:
     note_pulse(Pulse.Part.WORKER)
     for job_id in work.due_jobs():
         run_job.apply_async((job_id,), expires=60)
+    tell_subscribers()
     if delivery.is_due():
         send_mail.apply_async(expires=60)
     alerts.check_published()

@@ -1,4 +1,6 @@
 import json
+from collections import defaultdict
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
@@ -73,7 +75,8 @@ class Notice(models.Model):
     # Copied, so that a list shows what the notice says even after a company is renamed.
     title = models.CharField(max_length=200)
     isin = models.CharField(max_length=12)
-    keywords = models.TextField()  # the names, ISINs and codes by which it is found
+    event_type = models.CharField(max_length=30, default="")
+    keywords = models.TextField()  # the names, ISINs and codes by which it is found, folded
     effective_date = models.DateField(null=True)
     languages = models.CharField(max_length=20)
 
@@ -140,10 +143,7 @@ class Notice(models.Model):
         return earlier.step_id is None or self.step_id == earlier.step_id
 
     def superseded_by(self) -> "Notice | None":
-        """The latest published notice that has overtaken this one."""
-        chain = list(self.action.notices.published())
-        later = chain[chain.index(self) + 1 :] if self in chain else []
-        return next((each for each in reversed(later) if each.overtakes(self)), None)
+        return successors_of([self]).get(self.pk)
 
     @property
     def is_pending(self) -> bool:
@@ -152,6 +152,19 @@ class Notice(models.Model):
     @property
     def language_codes(self) -> list[str]:
         return self.languages.split(",")
+
+
+def successors_of(notices: Collection[Notice]) -> dict[int, Notice]:
+    """By the id of each notice that has been overtaken, the latest one that has done so."""
+    chains = defaultdict(list)
+    for each in Notice.objects.published().filter(action__in={n.action_id for n in notices}):
+        chains[each.action_id].append(each)
+    return {
+        notice.pk: later
+        for notice in notices
+        for later in chains[notice.action_id]
+        if notice.sequence and (later.sequence or 0) > notice.sequence and later.overtakes(notice)
+    }
 
 
 class NoticeFile(models.Model):
@@ -169,6 +182,25 @@ class NoticeFile(models.Model):
 
     def __str__(self) -> str:
         return f"{self.notice.slug}.{self.suffix}"
+
+
+class ExDate(models.Model):
+    """A step's effective date, as members were last told it."""
+
+    action = models.ForeignKey(Action, models.PROTECT, related_name="+")
+    position = models.PositiveSmallIntegerField()
+    day = models.DateField(db_index=True)
+    is_cancelled = models.BooleanField(default=False)  # it then keeps the last day that it had
+    revision = models.PositiveIntegerField(default=0)
+    notice = models.ForeignKey(Notice, models.PROTECT, related_name="+")  # the latest word on it
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["action", "position"], name="one_ex_date_a_step")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.notice.title}, {self.day}"
 
 
 class Job(models.Model):

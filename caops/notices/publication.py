@@ -13,6 +13,7 @@ from caops.audit.hashing import sha256
 from caops.audit.log import latest_number, record, write
 from caops.documents.html import Imprint, render_page
 from caops.documents.pdf import render_pdf
+from caops.notices.ex_dates import announce_ex_dates
 from caops.notices.models import Content, Notice, NoticeFile
 from caops.notices.staleness import retire_if_stale
 from caops.refdata.calendars import calendar_of
@@ -92,6 +93,7 @@ def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
     verb = f"published the {notice.get_kind_display().lower()}"
     record(None, verb, notice.action, after={"number": place.number, "files": hashes})
 
+    announce_ex_dates(notice)
     if notice.calculation:
         apply_calculation(notice.calculation, notice_number=place.number, notice_slug=place.slug)
     if notice.kind == Notice.Kind.WITHDRAWAL:

@@ -14,6 +14,7 @@ from caops.audit.log import record, write
 from caops.notices.briefing import Subject, announcement_of
 from caops.notices.content import build_content
 from caops.notices.models import Content, Notice
+from caops.notices.search import folded
 from caops.notices.staff_mail import tell_of_submission
 from caops.notices.staleness import retire, why_stale
 
@@ -86,6 +87,7 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
         reason=subject.reason,
         title=action.title,
         isin=plan.share_before(step).isin,
+        event_type=step.terms["type"],
         keywords=_keywords(plan, step),
         effective_date=step.effective_date,
         languages=action.market.languages,
@@ -105,7 +107,7 @@ def _keywords(plan: Plan, step: Step) -> str:
     words += [
         c for each in plan.included for c in (each.new_code, each.o_class_code, each.successor_code)
     ]
-    return " ".join(filter(None, words))
+    return folded(" ".join(filter(None, [plan.action.title, *words])))
 
 
 def _open_plan(action: Action) -> Plan:

@@ -14,10 +14,17 @@ class Filters(forms.Form):
 
     searched: ClassVar[tuple[str, ...]] = ()  # where the field `q` looks
     lookups: ClassVar[dict[str, str]] = {}  # what each other field must match
+    folded: ClassVar[tuple[str, ...]] = ()  # shown on request, unless in use
 
     def chosen(self, name: str) -> Any:
         self.is_valid()
         return self.cleaned_data.get(name)
+
+    def usual_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in self.folded]
+
+    def folded_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.folded]
 
     def narrow(self, rows: QuerySet[M]) -> QuerySet[M]:
         if text := self.chosen("q"):

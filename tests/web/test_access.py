@@ -12,7 +12,15 @@ from caops.web.access import rule_of
 from tests.desk import add_user
 
 PUBLIC = {"home", "health", "sign-in", "sign-out", "setup", "notices", "notice", "notice-file"}
-FOR_MEMBERS = {"password", "resume", "tokens", "token-revoke"}
+PUBLIC |= {"atom", "ical", "ex-dates", "contracts", "subscriptions", "unsubscribe"}
+FOR_MEMBERS = {
+    "subscription-new",
+    "subscription-end",
+    "password",
+    "resume",
+    "tokens",
+    "token-revoke",
+}
 
 urlpatterns = [
     *get_resolver("caops.web.urls").url_patterns,

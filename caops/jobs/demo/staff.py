@@ -46,7 +46,9 @@ class Staff:
         operator, supervisor, _ = (
             save_user(
                 administrator=administrator,
-                user=User(username=role.value, **{f"is_{role.value}": True}),
+                user=User(
+                    username=role.value, email=f"{role}@demo.invalid", **{f"is_{role.value}": True}
+                ),
                 password=password,
             )
             for role in (Role.OPERATOR, Role.SUPERVISOR, Role.MEMBER)

@@ -1,35 +1,34 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 
+from caops import clock
 from caops.documents.html import article_of
-from caops.notices.models import Notice
-from caops.refdata.models import Market
+from caops.members.contracts import non_standard
+from caops.notices.ex_dates import ex_dates_among
+from caops.notices.models import Notice, successors_of
+from caops.notices.search import folded
+from caops.refdata.models import Product
 from caops.refdata.models.markets import LANGUAGES
 from caops.web.access import public
-from caops.web.filters import Filters, one_of, search_box
+from caops.web.filters import search_box
+from caops.web.forms import DayField
 from caops.web.lists import in_order, page_of
+from caops.web.month import Entry, Month
 from caops.web.portal.files import DATA_FILES
+from caops.web.portal.filters import MarketFilters, NoticeFilters, markets_open_to
 
-
-class NoticeFilters(Filters):
-    searched = ("title", "keywords", "number")
-    lookups = {"market": "market__code", "kind": "kind"}
-
-    q = search_box("Company, ISIN, product or number")
-    market = one_of("Market", [])
-    kind = one_of("Kind", Notice.Kind.choices)
+_COLUMNS = {"issued": "published_at", "action": "title", "effective": "effective_date"}
+_COMING = 10
 
 
 @public()
 def notices(request: HttpRequest) -> HttpResponse:
-    visible = Notice.objects.visible_to(request.user)
-    filters = NoticeFilters(request.GET)
-    markets = Market.objects.filter(pk__in=visible.values("market"))
-    filters.fields["market"] = one_of("Market", markets.values_list("code", "name"))
-    rows = filters.narrow(visible.select_related("market").reverse())
-    columns = {"issued": "published_at", "action": "title", "effective": "effective_date"}
-    page = page_of(request, in_order(request, rows, columns))
-    return render(request, "portal/notices.html", {"filters": filters, "page": page})
+    filters = NoticeFilters(request.GET, request.user)
+    rows = filters.notices().select_related("market").reverse()
+    page = page_of(request, in_order(request, rows, _COLUMNS))
+    context = {"filters": filters, "page": page, "superseded": successors_of(list(page))}
+    return render(request, "portal/notices.html", context)
 
 
 @public()
@@ -39,6 +38,7 @@ def notice_page(request: HttpRequest, slug: str) -> HttpResponse:
     language = request.GET["language"] if request.GET.get("language") in codes else codes[0]
     files = {file.suffix: file for file in notice.files.defer("content")}
     chain = list(notice.action.notices.published())
+    superseded = successors_of(chain)
     context = {
         "notice": notice,
         "article": article_of(bytes(files[f"{language}.html"].content).decode()),
@@ -48,6 +48,46 @@ def notice_page(request: HttpRequest, slug: str) -> HttpResponse:
         "pdf": files[f"{language}.pdf"],
         "data_files": {suffix: title for suffix, title in DATA_FILES.items() if suffix in files},
         "chain": chain,
-        "later": [each for each in chain[chain.index(notice) + 1 :] if each.overtakes(notice)][-1:],
+        "superseded": superseded,
+        "later": superseded.get(notice.pk),
     }
     return render(request, "portal/notice.html", context)
+
+
+@public()
+def ex_dates(request: HttpRequest) -> HttpResponse:
+    filters, month = MarketFilters(request.GET, request.user), Month.asked_for(request)
+    standing = ex_dates_among(filters.notices()).filter(is_cancelled=False)
+    entries = [
+        Entry(
+            day=each.day,
+            title=each.notice.title,
+            url=reverse("notice", args=[each.notice.slug]),
+            market=each.notice.market.name,
+            state=each.notice.get_kind_display(),
+        )
+        for each in standing.filter(day__range=month.days)
+    ]
+    context = {"filters": filters, "coming": standing.filter(day__gte=clock.today())[:_COMING]}
+    return render(request, "portal/ex_dates.html", context | month.context(entries))
+
+
+class ContractFilters(MarketFilters):
+    q = search_box("Company, ISIN or product")
+    on = DayField(label="Trading on", required=False)
+
+
+@public()
+def contracts(request: HttpRequest) -> HttpResponse:
+    filters = ContractFilters(request.GET, request.user)
+    markets = markets_open_to(request.user)
+    if code := filters.chosen("market"):
+        markets = markets.filter(code=code)
+    day, words = filters.chosen("on") or clock.today(), folded(filters.chosen("q") or "").split()
+    rows = [
+        row
+        for row in non_standard(Product.objects.filter(market__in=markets), day)
+        if all(word in folded(row.names) for word in words)
+    ]
+    context = {"filters": filters, "day": day, "page": page_of(request, rows)}
+    return render(request, "portal/contracts.html", context)

@@ -1,0 +1,65 @@
+"""The contracts that are not what their product's specification says."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Count, F, Max, Q, QuerySet
+
+from caops.refdata.history import as_of, terms_in_force
+from caops.refdata.models import Adjustment, Product, Share
+from caops.refdata.models.contracts import Status
+
+
+@dataclass(frozen=True)
+class Contracts:
+    """A product's series of one lot and version."""
+
+    product: Product
+    share: Share
+    package: list[tuple[Share, Decimal]]  # in one unit of the lot
+    lot: Decimal
+    version: int
+    count: int
+    last_expiry: date
+    adjustment: Adjustment | None  # the latest behind them; none if they were listed so
+
+    @property
+    def names(self) -> str:
+        shares = [self.share, *(share for share, _ in self.package)]
+        return " ".join([self.product.code, *(f"{share} {share.isin}" for share in shares)])
+
+
+def non_standard(products: QuerySet[Product], day: date) -> list[Contracts]:
+    """Those trading on that day with another lot than the standard one, or on a package."""
+    live = terms_in_force(day).filter(series__product__in=products, series__expiry__gte=day)
+    # Lots are text, so the database can only narrow the search: 100.0000 is 100.
+    suspects = ~Q(lot=F("series__product__standard_lot")) | Q(adjustment__isnull=False)
+    suspects |= ~Q(series__product__package=[])
+    groups = list(
+        live.filter(suspects)
+        .exclude(status=Status.CLOSED)
+        .values_list("series__product", "lot", "version")
+        .annotate(Count("id"), Max("series__expiry"), Max("adjustment"))
+        .order_by()
+    )
+    named = Product.objects.filter(pk__in={group[0] for group in groups}).select_related("market")
+    then = {product.pk: product for product in as_of(day, named)}
+    share_ids = {pk for each in then.values() for pk in (each.share_id, *dict(each.package))}
+    shares = {share.pk: share for share in as_of(day, Share.objects.filter(pk__in=share_ids))}
+    adjustments = Adjustment.objects.in_bulk({group[-1] for group in groups})
+    found = [
+        Contracts(
+            product,
+            shares[product.share_id],
+            [(shares[pk], Decimal(quantity)) for pk, quantity in product.package],
+            lot,
+            version,
+            count,
+            last_expiry,
+            adjustments.get(adjustment_id),
+        )
+        for product_id, lot, version, count, last_expiry, adjustment_id in groups
+        if (product := then[product_id]).package or lot != product.standard_lot
+    ]
+    return sorted(found, key=lambda c: (c.share.name.casefold(), c.product.code, c.version, c.lot))

@@ -1,0 +1,105 @@
+"""Mail to members. It follows from what is published, so publication never waits for it."""
+
+from collections import defaultdict
+
+from django.core import signing
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+
+from caops.accounts.models import Role, User
+from caops.audit.log import latest_number, record, write
+from caops.members.models import Subscription
+from caops.notices.models import Notice, Watermark
+from caops.outbox.models import Mail
+from caops.outbox.posting import address_of, post
+from caops.refdata.models import Market, Product
+
+_SIGNER_SALT = "caops.unsubscribe"
+_WATERMARK = "subscriptions"
+
+_BODY = """{notice} of {exchange}, {market}
+
+{title}
+ISIN: {isin}
+{ex_date}
+Read it: {page}
+PDF: {pdf}
+
+You get this for your subscription to {subscriptions}.
+Unsubscribe: {unsubscribe}
+"""
+
+
+@write
+def subscribe(*, user: User, market: Market, product: Product | None = None) -> None:
+    user.require(*Role)
+    if not user.email:
+        raise ValidationError("Your account has no email address. Ask an administrator to add it.")
+    subscription, is_new = Subscription.objects.get_or_create(
+        user=user, market=market, product=product, defaults={"since": latest_number()}
+    )
+    if is_new:
+        record(user, "subscribed", subscription)
+
+
+@write
+def unsubscribe(*, subscriptions: QuerySet[Subscription]) -> None:
+    """The caller has them from their owner's sign-in, or from `subscriptions_in`."""
+    for subscription in subscriptions.all():
+        record(subscription.user, "unsubscribed", subscription)
+        subscription.delete()
+
+
+def subscriptions_in(token: str) -> QuerySet[Subscription]:
+    """Those that a mail's link names, and that still stand. Raises BadSignature."""
+    return Subscription.objects.filter(
+        pk__in=signing.Signer(salt=_SIGNER_SALT).unsign_object(token)
+    )
+
+
+def tell_subscribers() -> None:
+    """Of each notice published since the last call."""
+    done = Watermark.objects.filter(table=_WATERMARK).values_list("last_id", flat=True).first()
+    new = Notice.objects.filter(sequence__gt=done or 0).select_related("market")
+    for notice in new.order_by("sequence"):
+        # The outbox takes no mail twice, so being cut off between these two does no harm.
+        post(_mails(notice))
+        Watermark.objects.update_or_create(table=_WATERMARK, defaults={"last_id": notice.sequence})
+
+
+def _mails(notice: Notice) -> list[Mail]:
+    products = notice.action.products.values("product")
+    matching = Subscription.objects.filter(
+        Q(product=None) | Q(product__in=products), market=notice.market, since__lt=notice.sequence
+    )
+    by_user = defaultdict(list)
+    for subscription in matching.select_related("user", "market", "product"):
+        by_user[subscription.user].append(subscription)
+    return [_mail(notice, user, own) for user, own in by_user.items() if user.has_role(*Role)]
+
+
+def _mail(notice: Notice, user: User, subscriptions: list[Subscription]) -> Mail:
+    token = signing.Signer(salt=_SIGNER_SALT).sign_object([each.pk for each in subscriptions])
+    link, day = address_of("unsubscribe", token), notice.effective_date
+    when = f"Effective date: {f'{day.day} {day:%B %Y}' if day else 'to be announced'}\n"
+    return Mail(
+        occasion=f"published {notice.slug}",
+        recipient=user.email,
+        subject=f"{'Specimen: ' if notice.market.is_specimen else ''}{notice}: {notice.title}",
+        body=_BODY.format(
+            notice=notice,
+            exchange=notice.market.exchange,
+            market=notice.market,
+            title=notice.title,
+            isin=notice.isin,
+            ex_date="" if notice.kind == Notice.Kind.WITHDRAWAL else when,
+            page=address_of("notice", notice.slug),
+            pdf=address_of("notice-file", notice.slug, "pdf"),
+            subscriptions=" and ".join(map(str, subscriptions)),
+            unsubscribe=link,
+        ),
+        headers={
+            "List-Unsubscribe": f"<{link}>",
+            "List-Unsubscribe-Post": "List-Unsubscribe=One-Click",
+        },
+    )

@@ -1,0 +1,31 @@
+"""The ex-dates that members know of. A date that is only drafted is not among them."""
+
+from django.db.models import QuerySet
+
+from caops.notices.models import ExDate, Notice
+
+
+def announce_ex_dates(notice: Notice) -> None:
+    """Part of publishing it."""
+    known = {each.position: each for each in ExDate.objects.filter(action=notice.action_id)}
+    steps = [] if notice.kind == Notice.Kind.WITHDRAWAL else notice.content.data["terms"]["steps"]
+    days = {position: step["effective_date"] for position, step in enumerate(steps, start=1)}
+    for position in known.keys() | days.keys():
+        old, day = known.get(position), days.get(position)
+        if old and str(old.day) == day and not _speaks_of(notice, old):
+            continue
+        if old:
+            old.day, old.is_cancelled = day or old.day, day is None
+            old.notice, old.revision = notice, old.revision + 1
+            old.save()
+        elif day:
+            ExDate.objects.create(action=notice.action, position=position, day=day, notice=notice)
+
+
+def _speaks_of(notice: Notice, ex_date: ExDate) -> bool:
+    return notice.step.position == ex_date.position if notice.step else not ex_date.notice.step_id
+
+
+def ex_dates_among(notices: QuerySet[Notice]) -> QuerySet[ExDate]:
+    found = ExDate.objects.filter(notice__in=notices.order_by()).select_related("notice__market")
+    return found.order_by("day", "notice__title", "position")

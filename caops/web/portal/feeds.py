@@ -1,0 +1,117 @@
+"""An Atom feed of notices and an iCalendar feed of ex-dates. Both take the portal's filters."""
+
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+import icalendar
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.utils.feedgenerator import Atom1Feed
+from django.utils.html import escape
+
+from caops import clock
+from caops.accounts.models import Scope
+from caops.accounts.tokens import use_token
+from caops.notices.ex_dates import ex_dates_among
+from caops.notices.models import ExDate, Notice
+from caops.outbox.posting import address_of
+from caops.web.access import public
+from caops.web.portal.filters import MarketFilters, NoticeFilters
+
+_LATEST = 100
+_PAST = timedelta(days=365)
+
+
+@public()
+def atom(request: HttpRequest) -> HttpResponse:
+    filters = NoticeFilters(request.GET, _reader(request))
+    if not filters.is_valid():
+        return _refusal(filters)
+    query = request.GET.copy()
+    query.pop("token", None)
+    feed = Atom1Feed(
+        title="Corporate action notices",
+        link=address_of("notices"),
+        description=None,
+        feed_url=f"{address_of('atom')}?{query.urlencode()}".rstrip("?"),
+    )
+    for notice in filters.notices().select_related("market").reverse()[:_LATEST]:
+        page = address_of("notice", notice.slug)
+        feed.add_item(
+            title=_printable(f"{notice}: {notice.title}"),
+            link=page,
+            unique_id=page,
+            description=escape(_printable(_summary(notice))),
+            author_name=_printable(notice.market.exchange),
+            pubdate=notice.published_at,
+            updateddate=notice.published_at,
+            categories=[notice.kind, notice.event_type, notice.market.code],
+        )
+    return HttpResponse(feed.writeString("utf-8"), feed.content_type)
+
+
+@public()
+def ical(request: HttpRequest) -> HttpResponse:
+    filters = MarketFilters(request.GET, _reader(request))
+    if not filters.is_valid():
+        return _refusal(filters)
+    calendar = icalendar.Calendar()
+    calendar.add("prodid", "-//caops//Ex-dates//EN")
+    calendar.add("version", "2.0")
+    calendar.add("x-wr-calname", "Ex-dates")
+    for ex_date in ex_dates_among(filters.notices()).filter(day__gte=clock.today() - _PAST):
+        calendar.add_component(_event(ex_date))
+    return HttpResponse(calendar.to_ical(), "text/calendar; charset=utf-8")
+
+
+def _event(ex_date: ExDate) -> icalendar.Event:
+    """Its id stays and its sequence rises, so a calendar moves or cancels the entry that it has."""
+    notice, event = ex_date.notice, icalendar.Event()
+    step = f", step {ex_date.position}" if ex_date.position > 1 else ""
+    host = urlsplit(settings.BASE_URL).hostname
+    fields = {
+        "uid": f"action-{ex_date.action_id}-{ex_date.position}@{host}",
+        "sequence": ex_date.revision,
+        "dtstamp": notice.published_at,
+        "dtstart": ex_date.day,
+        "dtend": ex_date.day + timedelta(days=1),
+        "summary": _printable(f"{notice.title}{step} ({notice.market})"),
+        "description": _printable(f"{notice}. ISIN {notice.isin}."),
+        "url": address_of("notice", notice.slug),
+        "status": "CANCELLED" if ex_date.is_cancelled else "CONFIRMED",
+        "transp": "TRANSPARENT",
+    }
+    for name, value in fields.items():
+        event.add(name, value)
+    return event
+
+
+def _reader(request: HttpRequest) -> object:
+    """A calendar program cannot send a header, so a token that can only read may be in the URL."""
+    bearer = request.headers.get("Authorization", "").removeprefix("Bearer ").strip()
+    if not (secret := request.GET.get("token") or bearer):
+        return request.user
+    if (token := use_token(secret)) is None:
+        raise PermissionDenied("This token is unknown or revoked, or its owner is disabled.")
+    token.require(Scope.READ)
+    if request.GET.get("token") and token.granted != [Scope.READ]:
+        raise PermissionDenied("A token in an address must be for reading and nothing else.")
+    return token.owner
+
+
+def _refusal(filters: MarketFilters) -> HttpResponse:
+    """A program would not notice that a filter was ignored."""
+    return HttpResponseBadRequest(filters.errors.as_text(), "text/plain; charset=utf-8")
+
+
+def _summary(notice: Notice) -> str:
+    day = notice.effective_date
+    when = f"Effective {day.day} {day:%B %Y}." if day else "The effective date is to be announced."
+    outcome = "No adjustment will be made." if notice.kind == Notice.Kind.WITHDRAWAL else when
+    return f"{notice.market} market, ISIN {notice.isin}. {outcome}"
+
+
+def _printable(text: str) -> str:
+    """Neither format can hold a control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,0 +1,45 @@
+"""What a reader may see, and what they have asked for."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+
+from caops.accounts.models import User
+from caops.notices.models import Notice
+from caops.notices.search import search
+from caops.refdata.models import Market
+from caops.web.drafting.plan_form import event_choices
+from caops.web.filters import Filters, one_of, search_box
+from caops.web.forms import DayField
+
+
+def markets_open_to(reader: object) -> QuerySet[Market]:
+    is_member = isinstance(reader, User) and reader.roles
+    return Market.objects.all() if is_member else Market.objects.filter(is_public=True)
+
+
+class MarketFilters(Filters):
+    q = search_box("Company, ISIN, product or number")
+    market = one_of("Market", [])
+
+    def __init__(self, data: Any, reader: object) -> None:
+        super().__init__(data)
+        self.reader = reader
+        self.fields["market"] = one_of(
+            "Market", markets_open_to(reader).values_list("code", "name")
+        )
+
+    def notices(self) -> QuerySet[Notice]:
+        self.is_valid()
+        return search(Notice.objects.visible_to(self.reader), self.cleaned_data)
+
+
+class NoticeFilters(MarketFilters):
+    event = one_of("Event", event_choices())
+    kind = one_of("Kind of notice", Notice.Kind.choices)
+    issued_from = DayField(label="Issued from", required=False)
+    issued_to = DayField(label="Issued until", required=False)
+    effective_from = DayField(label="Effective from", required=False)
+    effective_to = DayField(label="Effective until", required=False)
+
+    folded = ("issued_from", "issued_to", "effective_from", "effective_to")

@@ -1,0 +1,74 @@
+from django import forms
+from django.contrib import messages
+from django.core.signing import BadSignature
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.csrf import csrf_exempt
+
+from caops.accounts.models import Role
+from caops.members.models import Subscription
+from caops.members.subscriptions import subscribe, subscriptions_in, unsubscribe
+from caops.outbox.posting import address_of
+from caops.refdata.models import Market
+from caops.web.access import FORM, POST, Request, allow, public
+from caops.web.forms import CodeField, carried_out
+
+
+class SubscriptionForm(forms.Form):
+    market = forms.ModelChoiceField(Market.objects.all(), to_field_name="code", empty_label=None)
+    product = CodeField(
+        label="Product code", required=False, help_text="If blank, all of the market’s notices."
+    )
+
+    def clean(self) -> None:
+        market, code = self.cleaned_data.get("market"), self.cleaned_data.get("product")
+        product = market.products.filter(code=code).first() if market and code else None
+        self.cleaned_data["product"] = product
+        if market and code and product is None:
+            self.add_error("product", f"{market} has no product {code}.")
+
+
+@public()
+def be_told(request: HttpRequest) -> HttpResponse:
+    return _page(request, SubscriptionForm(initial=request.GET.dict()))
+
+
+@allow(*Role, methods=POST)
+def add(request: Request) -> HttpResponse:
+    form = SubscriptionForm(request.POST)
+    if carried_out(form, lambda: subscribe(user=request.user, **form.cleaned_data)):
+        messages.success(request, f"New notices will be sent to {request.user.email}.")
+        return redirect("subscriptions")
+    return _page(request, form)
+
+
+@allow(*Role, methods=POST)
+def remove(request: Request, pk: int) -> HttpResponse:
+    unsubscribe(subscriptions=request.user.subscriptions.filter(pk=pk))
+    messages.success(request, "You are unsubscribed.")
+    return redirect("subscriptions")
+
+
+# A mail program posts here with neither a session nor a form: the signed link is the proof.
+@public(methods=FORM)
+@csrf_exempt
+def by_link(request: HttpRequest, token: str) -> HttpResponse:
+    """Opening the link changes nothing, because virus scanners open them all."""
+    try:
+        subscriptions = subscriptions_in(token)
+    except BadSignature:
+        raise Http404 from None
+    if request.method == "POST":
+        unsubscribe(subscriptions=subscriptions)
+    return render(request, "portal/unsubscribe.html", {"subscriptions": subscriptions})
+
+
+def _page(request: HttpRequest, form: SubscriptionForm) -> HttpResponse:
+    own = Subscription.objects.filter(user=request.user.pk or 0)
+    context = {
+        "form": form,
+        "subscriptions": own.select_related("market", "product"),
+        "atom": address_of("atom"),
+        "ical": address_of("ical"),
+    }
+    return render(request, "portal/subscriptions.html", context)
