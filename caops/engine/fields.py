@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
 
+from babel.numbers import is_currency
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -90,6 +91,8 @@ def currency_code(value: object) -> str:
         return "GBX"
     if not isinstance(value, str) or not re.fullmatch("[A-Z]{3}", value):
         raise ValueError("must be three capital letters, such as EUR, or GBX for pence")
+    if value != "GBX" and not is_currency(value):
+        raise ValueError(f"must be an ISO 4217 code or GBX, and {value} is neither")
     return value
 
 

@@ -38,6 +38,8 @@ def check_product(product: Product) -> None:
         raise ValidationError({"strike_decimals": "An option needs the decimals of its strikes."})
     if not product.is_option:
         product.strike_decimals = product.strike_interval = product.lepo_strike = None
+    if product.kind == Product.Kind.DIVIDEND_FUTURE:
+        product.settlement = "cash"
     if product.pk and product.series.exists():
         _keep(product, ["market", "share", "kind"], "The product has series, so this is settled.")
 

@@ -22,6 +22,11 @@ def test_new_products_are_added_once(desk):
     assert not load(desk.operator, "products", *rows).summary
 
 
+def test_a_dividend_future_is_settled_in_cash_without_being_told(desk):
+    load(desk.operator, "products", row("DIV", "dividend_future"))
+    assert Product.objects.get(code="DIV").settlement == "cash"
+
+
 def test_a_stated_value_changes_a_product_and_a_blank_does_not(desk):
     stored = load(desk.operator, "products", row("FUT", price_decimals=2))
     assert found(stored, Outcome.CHANGED) == [(2, "price_decimals", "2", "4")]
@@ -33,6 +38,7 @@ def test_a_stated_value_changes_a_product_and_a_blank_does_not(desk):
     ("bad", "message"),
     [
         (row("NEW", "option"), "strike_decimals: will not do. An option needs the decimals"),
+        (row("NEW", "dividend_future", settlement="physical"), "always settled in cash"),
         (row("A-B"), "code: 'A-B' will not do. Use capital letters"),
         (row("NEW", isin=made_up_isin(77)), "is not a share of the desk"),
     ],

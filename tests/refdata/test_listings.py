@@ -57,3 +57,10 @@ def test_a_series_of_an_adjusted_product_needs_its_listing_date(adjusted):
 def test_the_query_for_lists_finds_the_same_terms_as_the_calculation(adjusted, day):
     adjusted.add_series(adjusted.option, "C50", "C", "50.00", listed=date(2025, 6, 2))
     assert set(terms_in_force(day)) == set(terms_on(day).values())
+
+
+def test_a_currency_must_exist_or_have_existed(desk):
+    with pytest.raises(ValidationError, match="EUO is neither"):
+        desk.add_share("Beta AG", currency="EUO")
+    for currency in ("GBX", "DEM", "SEK"):
+        assert desk.add_share(f"Quoted in {currency}", currency=currency).currency == currency

@@ -98,6 +98,9 @@ def _breaks(row: ProductRow, share: Share, stored: Product) -> Iterator[Finding]
 
 def _fill(product: Product, row: ProductRow) -> list[Finding]:
     """Gives the product what the row states, and says what a form would refuse."""
+    if row.kind == "dividend_future" and row.settlement == "physical":
+        reason = "will not do. A dividend future is always settled in cash."
+        return [_about(row, Outcome.WRONG, "settlement", reason=reason)]
     for column, field in _FIELDS.items():
         if (value := getattr(row, column)) is not None and value != getattr(product, field):
             setattr(product, field, value)

@@ -68,6 +68,7 @@ class ProductForm(forms.ModelForm[Product]):
         field_classes = {"code": CodeField}
         help_texts = {
             "standard_lot": "Shares in one contract.",
+            "settlement": "A dividend future is always settled in cash.",
             "exercise_style": "",
             "strike_decimals": "Usually 2, or 0 in pence. Needed unless the option is flexible.",
             "strike_interval": "With it, a final notice lists the new standard strikes.",
