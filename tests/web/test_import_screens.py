@@ -54,6 +54,7 @@ def test_a_german_file_is_shown_and_then_stored(desk, browser):
         page = send(browser, (SAMPLES / "series-excel-de.csv").read_bytes())
         for words in ("Decimal comma", "“Basispreis”", "Store 6 new series and 5 settlement"):
             assert words in page.text
+        assert "A new series in <strong>MUE</strong>" in page.text
         assert Series.objects.count() == 3
         assert "Stored 6 new series" in store(browser, page).text
         assert "stored already" in store(browser, page).text
