@@ -39,7 +39,8 @@ def save_plan(*, operator: User, plan: Plan) -> Action:
         return action
 
     first = plan.steps[0]
-    action.title = f"{plan.share_before(first)}: {Wording('en').event_name(first.event).lower()}"
+    event = Wording("en").event_name(first.event)
+    action.title = f"{plan.share_before(first)}: {event[0].lower()}{event[1:]}"
     action.save(update_fields=["title", "reference", "background", "remarks"] if stored else None)
     action.steps.filter(position__gt=len(plan.steps)).delete()
     action.products.all().delete()

@@ -37,7 +37,9 @@ def indicate(plan: Plan, step: Step) -> Indication:
     try:
         ratio = ratio_at(request, prices)
     except Refusal as refusal:
-        return Indication(None, basis, [f"At the latest prices this is refused: {refusal}"])
+        return Indication(
+            None, basis, [f"At the latest prices this is refused: {refusal.in_words()}."]
+        )
     advice = [caution.message for caution in request.event.cautions(prices, request.rulebook)]
     if isinstance(method, Ratio) and ratio is None:
         advice.append("At the latest price the offer has no value, so nothing would be adjusted.")

@@ -100,6 +100,7 @@ def _product(step: Step, method: Method, product: Product) -> Json:
         "exercise_style": product.exercise_style if valued else None,
         "standard_lot": product.standard_lot,
         "strike_interval": product.strike_interval,
+        "running_off": product.status == Status.RUNNING_OFF or None,
         "package": [{"share": isins[pk], "quantity": q} for pk, q in product.package] or None,
         "package_cash": product.package_cash,
     }

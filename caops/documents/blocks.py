@@ -23,8 +23,13 @@ class Point:
 
 
 @dataclass(frozen=True)
+class StressedPoint(Point):
+    runs: list[tuple[str, bool]]  # the text in pieces, each with whether it stands out
+
+
+@dataclass(frozen=True)
 class Points:
-    items: list[Point]
+    items: Sequence[Point]
     are_symbols: bool = False
     type: str = "points"
 

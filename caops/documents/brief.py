@@ -44,6 +44,7 @@ class Contract:
     name: str
     number: str
     is_delivered: bool
+    has_series: bool
     has_flexible_positions: bool
     dividends_paid: Decimal | None
 
@@ -113,3 +114,4 @@ class Brief:
     amendments: list[Amendment]
     reason: str = ""  # of a correction or a withdrawal
     replaced: Result | None = None  # what a correction corrects
+    replaced_request: Request | None = None

@@ -41,6 +41,8 @@ def calculate(request: Request) -> Result:
     for product in request.products:
         outcome, results = _adjust_product(request, product, figure, sheet)
         warnings += checks.check_product(product, results)
+        if isinstance(method, Ratio) and outcome.adjusted and not outcome.package:
+            warnings += checks.check_dividends_paid(request, product)
         products.append(outcome)
         series += [results[each.id] for each in product.series]
     return Result(
@@ -161,7 +163,8 @@ def _apply_ratio(
     sheet: Worksheet,
 ) -> _Outcome:
     prices = request.prices.quotes()
-    runs_off = listings.runs_off(request, product)
+    # Without series no lot becomes an odd one, so nothing calls for a successor.
+    runs_off = listings.runs_off(request, product) and bool(live or product.successor)
     held = {series.expiry for series in live if series.may_be_held}
     adjuster = RatioAdjuster(product, ratio, method.cum_price, prices, request.rulebook, sheet)
     results = {

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+from caops.engine.fair_value import LONGEST_DIVIDEND_PERIOD
 from caops.engine.methods import FairValue, Ratio
 from caops.engine.request import Product, Request
 from caops.engine.result import Caution, SeriesResult
@@ -70,6 +71,22 @@ def check_product(product: Product, results: Mapping[str, SeriesResult]) -> Iter
                 f"each becomes {digits(strike)}, version {version}. The series stay distinct."
             )
             yield Caution(code="strikes_collide", message=message)
+
+
+def check_dividends_paid(request: Request, product: Product) -> Iterator[Caution]:
+    """Left blank is not the same as none paid, once a period may have begun."""
+    day = request.last_cum_day or request.effective_date
+    paid = [
+        series.dividends_paid
+        for series in product.series
+        if request.is_live(series) and (not day or series.expiry - day < LONGEST_DIVIDEND_PERIOD)
+    ]
+    if product.kind == "dividend_future" and paid and all(each is None for each in paid):
+        message = (
+            f"The dividends already paid in the running period of {product.code} are not given, "
+            "so no adjusted amount is published. Give them, or 0 if there were none."
+        )
+        yield Caution(code="dividends_paid_unknown", message=message)
 
 
 def _percent(factor: Fraction) -> Fraction:

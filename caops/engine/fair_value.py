@@ -16,7 +16,7 @@ from caops.engine.worksheet import Exact, Rule, Worksheet, series_result
 # A dividend future counts the dividends of the 52 weeks up to its expiry, unless the product's
 # previous expiry says exactly where its period starts.
 _DIVIDEND_PERIOD = timedelta(weeks=52)
-_LONGEST_DIVIDEND_PERIOD = timedelta(weeks=53)
+LONGEST_DIVIDEND_PERIOD = timedelta(weeks=53)
 
 INTRINSIC = Rule(
     "intrinsic_value",
@@ -148,7 +148,7 @@ class Valuer:
         earlier = [
             other.expiry
             for other in self.product.series
-            if timedelta(0) < series.expiry - other.expiry <= _LONGEST_DIVIDEND_PERIOD
+            if timedelta(0) < series.expiry - other.expiry <= LONGEST_DIVIDEND_PERIOD
         ]
         start = max(earlier, default=series.expiry - _DIVIDEND_PERIOD)
         if start < self._day and series.dividends_paid is None:

@@ -11,7 +11,7 @@ from caops.engine.rounding import round_half_up
 
 def runs_off(request: Request, product: Product) -> bool:
     """Whether the product takes no new expiries once it has been adjusted."""
-    if product.successor:
+    if product.successor or product.running_off:
         return True
     return product.kind != "option" and request.rulebook.lists_successors
 
@@ -24,7 +24,7 @@ def gets_standard_series(request: Request, product: Product) -> bool:
         and isinstance(method, Ratio)
         and method.bidder is None
         and product.kind == "option"
-        and not (product.flexible or product.successor)
+        and not (product.flexible or runs_off(request, product))
     )
 
 

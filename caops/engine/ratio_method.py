@@ -15,7 +15,7 @@ from caops.engine.rounding import digits, round_half_up, trimmed
 from caops.engine.rulebooks import Rulebook
 from caops.engine.worksheet import Exact, Rule, Worksheet, series_result
 
-_EX_PRICE_DECIMALS = 8
+EX_PRICE_DECIMALS = 8
 
 
 def _times_ratio(figure: str, source: str) -> Rule:
@@ -91,7 +91,7 @@ class RatioAdjuster:
             message = f"is missing, and the low-exercise-price option {series.id} needs it"
             raise refusal("prices.close", message)
         cum_price = self.cum_price.evaluate(self.prices)
-        ex_price = self._figure(EX_PRICE, _EX_PRICE_DECIMALS, cum_price, self.ratio)
+        ex_price = self._figure(EX_PRICE, EX_PRICE_DECIMALS, cum_price, self.ratio)
         before, after = cum_price - Fraction(strike), Fraction(ex_price) - Fraction(strike)
         if min(before, after) <= 0:
             message = "the share's price, before and after, must be above a LEPO's strike"

@@ -15,6 +15,14 @@ class Problem:
     def __str__(self) -> str:
         return f"{self.where}: {self.message}"
 
+    def in_words(self) -> str:
+        """For somebody who filled in a form, and has never seen the request."""
+        part, _, name = self.where.partition(".")
+        if part not in ("event", "prices"):
+            return str(self)
+        subject = f"the {name.partition('.')[0]} " if name else ""
+        return f"{subject}{self.message}".replace("_", " ")
+
 
 class Refusal(Exception):
     """Not a ValueError, so that pydantic lets it through its validators unchanged."""
@@ -25,6 +33,9 @@ class Refusal(Exception):
             lines.append(f"and {len(problems) - _MOST_SHOWN} more")
         super().__init__("\n".join(lines))
         self.problems = problems
+
+    def in_words(self) -> str:
+        return "; ".join(problem.in_words() for problem in self.problems[:_MOST_SHOWN])
 
 
 def refusal(where: str, message: str) -> Refusal:

@@ -74,6 +74,7 @@ class Product(Strict):
     o_class_code: Text | None = None
     new_code: Text | None = None
     successor: Successor | None = None
+    running_off: bool = False  # since an earlier adjustment
     package: list[Component] = []
     package_cash: Positive | None = None
     series: list[Series]

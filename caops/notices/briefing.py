@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import cast
 
+from caops import clock
 from caops.actions.announced import unannounced
 from caops.actions.late_series import late_series
 from caops.actions.models import Calculation, Step
@@ -21,12 +22,11 @@ from caops.documents.brief import (
     OptionVolatility,
     StepBrief,
 )
-from caops.engine.result import Result
 from caops.notices.models import Notice
 from caops.refdata.history import as_of
 from caops.refdata.logos import logo_address
 from caops.refdata.markets import letterhead_of
-from caops.refdata.models import Market, Share
+from caops.refdata.models import Market, Series, Share
 from caops.refdata.venues import VENUES
 
 
@@ -56,6 +56,7 @@ def brief_of(subject: Subject, language: str, steps: list[Step] | None = None) -
     plan, action = subject.plan, subject.plan.action
     earlier = list(action.notices.published()) if action.pk else []
     reason = subject.reason or subject.steps[0].correction_reason
+    replaced = _replaced(subject, earlier)
     return Brief(
         kind=cast(Kind, subject.kind),
         language=language,
@@ -70,7 +71,8 @@ def brief_of(subject: Subject, language: str, steps: list[Step] | None = None) -
         earlier=[EarlierNotice(n.kind, n.number, n.issued_on) for n in earlier if n.issued_on],
         amendments=_amendments(subject),
         reason=reason.get(language, ""),
-        replaced=_replaced(subject, earlier),
+        replaced=replaced.result if replaced else None,
+        replaced_request=replaced.request if replaced else None,
     )
 
 
@@ -81,11 +83,10 @@ def _amendments(subject: Subject) -> list[Amendment]:
     return found
 
 
-def _replaced(subject: Subject, earlier: list[Notice]) -> Result | None:
+def _replaced(subject: Subject, earlier: list[Notice]) -> Calculation | None:
     if subject.kind != Notice.Kind.CORRECTION:
         return None
-    last = [notice for notice in earlier if notice.step_id == subject.steps[0].pk][-1]
-    return last.calculation.result if last.calculation else None
+    return [notice for notice in earlier if notice.step_id == subject.steps[0].pk][-1].calculation
 
 
 def _issuer(market: Market, language: str) -> Issuer:
@@ -116,6 +117,9 @@ def _issuer(market: Market, language: str) -> Issuer:
 def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str) -> StepBrief:
     request = calculation.request if calculation else outline(plan, step)
     valued = plan.needs_volatilities(step)
+    listed = {each.code for each in request.products if any(map(request.is_live, each.series))}
+    if not calculation:
+        listed |= _with_series(plan, step)
     return StepBrief(
         position=step.position,
         request=request,
@@ -125,6 +129,7 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
                 name=product.name,
                 number=product.contract_number,
                 is_delivered=product.settlement == "physical",
+                has_series=product.code in listed,
                 has_flexible_positions=product.has_flexible_positions,
                 dividends_paid=affected.dividends_paid,
             )
@@ -139,6 +144,15 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
         volatilities=_volatilities(plan, step) if valued and step.pk and not calculation else [],
         result=calculation.result if calculation else None,
     )
+
+
+def _with_series(plan: Plan, step: Step) -> set[str]:
+    """The products that have a series beyond the last cum day, which an outline does not say."""
+    codes = {product.pk: product.code for product in plan.products_before(step)}
+    live = Series.objects.filter(
+        product__in=codes, expiry__gt=plan.last_cum_day(step) or clock.today()
+    )
+    return {codes[pk] for pk in live.values_list("product", flat=True).distinct()}
 
 
 def _companies(plan: Plan, step: Step) -> dict[str, Company]:

@@ -34,8 +34,8 @@ def test_an_update_says_what_changed(desk):
     text = words_of(desk.publish(action))
 
     assert "The effective date is now 22 May 2025; it was 15 May 2025." in text
-    assert "As announced: Alpha AG pays a special dividend of EUR 2.00 a share." in text
-    assert "Now: Alpha AG pays a special dividend of EUR 2.10 a share." in text
+    assert "Before Alpha AG pays a special dividend of EUR 2.00 a share." in text
+    assert "Now Alpha AG pays a special dividend of EUR 2.10 a share." in text
 
 
 def test_an_update_needs_a_change(desk):

@@ -41,7 +41,7 @@ def test_an_adjusted_series_a_lepo_and_a_flexible_option(desk):
     assert desk.terms("L") == ("0.01", "104.1675", 1)  # 100 × 49.99 / 47.99
     assert desk.terms("X") == ("39.5851", "104.1667", 1)
     assert "to 4 decimals for FLX and to 2 decimals for LEP and OPT" in words_of(final)
-    assert "Their strike stays." in words_of(final)
+    assert "A LEPO keeps its strike." in words_of(final)
 
 
 def test_series_that_expire_first_or_are_listed_later_keep_their_terms(desk):
@@ -117,7 +117,7 @@ def test_positions_are_multiplied(db):
     final = finish(desk, form.fill({"Lot treatment": "Multiplied"}, choices(desk.option)))
 
     assert desk.terms("C40") == ("20.00", "100", 0)
-    assert "Positions × OPT 40.00 20.00 100 100 2" in words_of(final)
+    assert "Contracts for each old one OPT 40.00 20.00 100 100 2" in words_of(final)
 
 
 def test_a_product_left_out_keeps_its_terms(desk):

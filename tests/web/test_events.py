@@ -77,7 +77,7 @@ CASES = {
         {"Amount per share": "2.50", "Currency of the payment": "usd"},
         ("38.40", "104.1667", 1),
         ["USD 2.50 a share", "in USD for one EUR: 1.25", "50.00 − 2.50 / 1.25 = 48.00"],
-        ["in USD für einen EUR: 1,25"],
+        ["in USD je EUR: 1,25"],
         {"Close of Alpha": "50.00", "Exchange rate in USD": "1.25"},
     ),
     "split": Case(

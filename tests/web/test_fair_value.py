@@ -147,4 +147,4 @@ def test_a_raised_offer_is_a_correction(desk, page):
         quantlib_call(LAST_CUM_DAY, 55, 30), abs=1e-4
     )
     assert "FUT F1 Value 50.6036 55.6640" in words_of(correction)
-    assert "Now: An offer of EUR 55.00 in cash" in words_of(correction)
+    assert "Now An offer of EUR 55.00 in cash" in words_of(correction)

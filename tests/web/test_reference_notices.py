@@ -203,7 +203,7 @@ def test_unibail_final(staff, unibail):
     assert not missing(
         final,
         f"completes the preview notice {unibail.number}",
-        "R = S2 / S1 = 143.50 / 163.50 = 0.87767584",
+        "R = S2 / S1 = 143.50 / 163.50 ≈ 0.87767584",
         "UBL 140.00 122.87 0 1 100 113.9373 UBL 160.00 140.43 0 1 100 113.9373 UBL 180.00 157.98",
         "UBL 113.9373 113 0.9373",
         "UBLF 17 Dec 2010 100 113.9373 163.7800 143.7457",
@@ -264,7 +264,7 @@ def test_corio(staff):
         "Source Press release, 29 July 2014",
         "Klépierre SA offers 1.14 of its own shares for 1 share of Corio NV.",
         "only if the following holds. Pending The offer becomes effective.",
-        "Ratio = 1 / 1.14 = 0.87719",
+        "Ratio = 1 / 1.14 ≈ 0.87719",
         "re-designated as contracts on the shares of Klépierre SA",
         "known as Corio NV ex-event contracts",
         "A payment makes up for the rounding of the lot.",
@@ -283,8 +283,8 @@ def test_corio(staff):
         staff.approve(),
         f"completes the preview notice {preview.number}",
         "CIO 36.00 31.58 100 114 CIO 44.00 38.60 100 114",
-        "CIO-1 20 Mar 2015 Call 36.00 31.58 7.45 -0.0025",
-        "CIO-2 19 Jun 2015 Put 44.00 38.60 3.10 -0.0011",
+        "CIO-1 20 Mar 2015 Call 36.00 31.58 100 114 7.45 -0.0025",
+        "CIO-2 19 Jun 2015 Put 44.00 38.60 100 114 3.10 -0.0011",
         "CI6 20 Mar 2015 100 114 43.2500 37.9385",
     )
     assert {(p.share.name, p.contract_name) for p in Product.objects.all()} == {
@@ -390,7 +390,7 @@ def test_carrefour(staff):
         staff.approve(),
         "Spin-off, step 2 of 2",
         "Q = P + 1 × N1 = 24.15 + 1 × 3.204 = 27.354",
-        "24.15 / 27.354 = 0.88287",
+        "24.15 / 27.354 ≈ 0.88287",
         "CMU 26.3750 23.2857 100 113 CMU 28.0000 24.7204 100 113",
         "CA 16 Sept 2011 100 113 27.4200 24.2083",
     )

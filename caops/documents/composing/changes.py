@@ -1,20 +1,14 @@
-"""What an update or a correction changes, beside what members were told before."""
+"""What an update or a correction changes in the terms that members were told before."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from difflib import SequenceMatcher
 
-from caops.documents.blocks import Block, Paragraph
+from caops.documents.blocks import Block, Paragraph, Points, StressedPoint
 from caops.documents.brief import Amendment, Brief
 from caops.documents.composing.scope import Scope
-from caops.documents.composing.tables import Row, series_named, table
-from caops.documents.composing.terms import terms_in_words
-from caops.engine.differences import differences
+from caops.documents.composing.terms import terms_in_sentences
 from caops.engine.parsing import parse_event
-from caops.engine.result import Result
-
-_LABELS = {"strike": "new_strike", "version": "new_version", "lot": "new_lot"}
-_MOST_SERIES_NAMED = 40
 
 
 def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
@@ -24,52 +18,40 @@ def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
         if amendment.subject == "last_cum_day" and amendment.step in moved:
             continue
         scope = by_position.get(amendment.step or 0, scopes[0])
-        text = _amendment(scope, amendment)
+        text, details = _amendment(scope, amendment)
         if amendment.step and brief.step_count > 1:
             text = scope.say("heading.of_step", position=amendment.step, heading=text)
-        yield Paragraph(text)
+        yield from (Paragraph(text), *details)
 
 
-def corrections(scope: Scope, published: Result, corrected: Result) -> Iterator[Block]:
-    """Each figure that differs. Series that differ alike share a row."""
-    say = scope.say
-    headlines = {
-        scope.rulebook.ratio_name: (published.ratio, corrected.ratio),
-        "share_value": (published.share_value, corrected.share_value),
-    }
-    for name, (old, new) in headlines.items():
-        if old != new:
-            old_text, new_text = (say("name.none") if v is None else v for v in (old, new))
-            yield Paragraph(
-                say("amendment.headline", name=say(f"fact.{name}"), before=old_text, after=new_text)
-            )
-    alike: dict[tuple[str, str, object, object], list[str]] = defaultdict(list)
-    for each in differences(published, scope.request, corrected):
-        alike[each.product, each.figure, each.before, each.after].append(each.series_id)
-    rows: list[Row] = [
-        {
-            "product": product,
-            "series": series_named(scope.wording, ids),
-            "figure": say(f"table.{_LABELS.get(figure, figure)}"),
-            "published": before,
-            "corrected": after,
-        }
-        for (product, figure, before, after), ids in alike.items()
-    ]
-    yield table(scope.wording, rows) if rows else Paragraph(say("amendment.no_figure"))
-
-
-def _amendment(scope: Scope, amendment: Amendment) -> str:
+def _amendment(scope: Scope, amendment: Amendment) -> tuple[str, list[Block]]:
     subject, before, after = amendment.subject, amendment.before, amendment.after
+    if subject == "terms":
+        old, new = (terms_in_sentences(scope, parse_event(terms)) for terms in (before, after))
+        if old == new:
+            return scope.say("amendment.valuation"), []
+        return scope.say("amendment.terms"), [_before_and_now(scope, old, new)]
     if subject in ("effective_date", "last_cum_day"):
         subject += "" if before and after else "_set" if after else "_lifted"
         before, after = (day and date.fromisoformat(day) for day in (before, after))
-    elif subject == "terms":
-        before, after = (terms_in_words(scope, parse_event(terms)) for terms in (before, after))
-        if before == after:
-            subject = "valuation"
-    elif subject == "series":
-        more = len(after) - _MOST_SERIES_NAMED
-        after = after[:_MOST_SERIES_NAMED]
-        after += [scope.say("amendment.more_series", count=more)] if more > 0 else []
-    return scope.say(f"amendment.{subject}", before=before, after=after)
+    return scope.say(f"amendment.{subject}", before=before, after=after), []
+
+
+def _before_and_now(scope: Scope, old: list[str], new: list[str]) -> Points:
+    """Only the sentences that differ, one above the other, with the changed words in bold."""
+    was, now = (
+        " ".join(sentence for sentence in own if sentence not in other) or "–"
+        for own, other in ((old, new), (new, old))
+    )
+    return Points(
+        [
+            StressedPoint(scope.say("amendment.before"), was, _runs(was, now)),
+            StressedPoint(scope.say("amendment.now"), now, _runs(now, was)),
+        ]
+    )
+
+
+def _runs(text: str, other: str) -> list[tuple[str, bool]]:
+    words = text.split(" ")
+    changes = SequenceMatcher(None, words, other.split(" "), autojunk=False).get_opcodes()
+    return [(" ".join(words[i:j]), tag != "equal") for tag, i, j, _, _ in changes if i < j]

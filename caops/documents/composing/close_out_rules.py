@@ -11,13 +11,15 @@ from caops.engine.methods import FairValue
 
 
 def close_out_rules(scope: Scope, method: FairValue) -> Iterator[Block]:
-    typesetter, result = Typesetter(scope, method.formula), scope.step.result
-    value = None
-    if result and result.share_value is not None:
-        value = scope.wording.money(result.share_value, scope.request.currency)
+    typesetter, result = Typesetter(scope), scope.step.result
+    name = scope.say("symbol.share_value")
     yield Paragraph(scope.say("close_out.value"))
-    yield from typesetter.definitions()
-    yield typesetter.equation(scope.say("symbol.share_value"), method.formula, value)
+    yield from typesetter.introduce(method.formula)
+    if result and (value := result.share_value) is not None:
+        text = scope.wording.money(value, scope.request.currency)
+        yield typesetter.rounded(name, method.formula, value, text)
+    else:
+        yield typesetter.equation(name, method.formula, None)
     if scope.products:
         yield Points(list(_points(scope, method)))
     if scope.step.volatilities and not result:
@@ -31,6 +33,13 @@ def _points(scope: Scope, method: FairValue) -> Iterator[Point]:
     suffix = "_intrinsic" if method.intrinsic else ""
     if "option" in kinds:
         yield scope.point("options", say(f"close_out.options{suffix}", steps=rulebook.tree_steps))
+    styles = [
+        say(f"close_out.{style}", codes=names)
+        for style in ("american", "european")
+        if (names := [each.code for each in scope.products if each.exercise_style == style])
+    ]
+    if styles and not method.intrinsic:
+        yield scope.point("exercise_style", *styles)
     if "future" in kinds:
         carry = rulebook.futures_fair_value == "carry" and not method.intrinsic
         yield scope.point("futures", say(f"close_out.futures_{'carry' if carry else 'flat'}"))
@@ -38,7 +47,8 @@ def _points(scope: Scope, method: FairValue) -> Iterator[Point]:
         yield scope.point("dividend_futures", say(f"close_out.dividend_futures{suffix}"))
     if not method.intrinsic:
         rates = [say("close_out.rate", days=days, percent=rate) for days, rate in method.rates]
-        yield scope.point("rates", say("close_out.rates", rates=rates))
+        key = "close_out.rates" if len(rates) > 1 else "close_out.one_rate"
+        yield scope.point("rates", say(key, rates=rates, percent=method.rates[0][1]))
         dividends = [
             say("close_out.dividend", amount=wording.money(amount, scope.request.currency), day=day)
             for day, amount in method.dividends

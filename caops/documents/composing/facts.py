@@ -7,6 +7,7 @@ from caops.documents.blocks import Block, Paragraph, Point
 from caops.documents.brief import Brief
 from caops.documents.composing.scope import Scope, codes
 from caops.documents.composing.terms import terms_in_words
+from caops.documents.wording import as_sentence
 from caops.engine.events.spin_offs import SpinOff
 from caops.engine.methods import FairValue
 
@@ -42,7 +43,7 @@ def key_facts(brief: Brief, scopes: list[Scope]) -> Iterator[Point]:
         "audience": issuer.audience,
         "attachments": say(_attachments(brief)),
     }
-    return (Point(say(f"fact.{name}"), text) for name, text in facts.items() if text)
+    return (Point(_capitalised(say(f"fact.{name}")), text) for name, text in facts.items() if text)
 
 
 def summary(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
@@ -57,7 +58,11 @@ def summary(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
         yield Paragraph(" ".join(sentence for scope in scopes for sentence in _effect(scope)))
     yield Paragraph(" ".join(_purpose(brief, first)))
     if brief.reason:
-        yield Paragraph(say("summary.reason", reason=brief.reason))
+        yield Paragraph(say("summary.reason", reason=as_sentence(brief.reason)))
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _isins(scope: Scope) -> list[str]:

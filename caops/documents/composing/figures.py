@@ -1,15 +1,19 @@
-"""The tables of a final notice. They only arrange the calculation; they work nothing out."""
+"""The tables of a final notice. They arrange the calculation, and round nothing."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from fractions import Fraction
 
 from caops.documents.blocks import Block, Heading, Paragraph
+from caops.documents.composing.listing_rules import gets_successor
 from caops.documents.composing.scope import Pair, Scope, codes
 from caops.documents.composing.tables import MOST_ROWS, Row, series_named, table
 from caops.documents.wording import padded
-from caops.engine.listings import runs_off
+from caops.engine.fields import MOST_DECIMALS
+from caops.engine.methods import Ratio
 from caops.engine.request import Product, Series
+from caops.engine.rounding import round_half_up, trimmed
 
 
 def new_terms(scope: Scope) -> Iterator[Block]:
@@ -29,6 +33,7 @@ def new_terms(scope: Scope) -> Iterator[Block]:
     yield from _titled(scope, "reference_prices", [_future(scope, pair) for pair in futures])
     unchanged = [pair for pair in pairs if pair[0].code not in changed]
     yield from _titled(scope, "unchanged", _on_package(scope, unchanged))
+    yield from _titled(scope, "package_delivery", _package_delivery(scope, unchanged))
 
 
 def settlement_values(scope: Scope) -> Iterator[Block]:
@@ -47,7 +52,7 @@ def unadjusted(scope: Scope, left_out: Mapping[str, str]) -> Iterator[Block]:
     left: dict[tuple[str, str], list[str]] = defaultdict(list)
     for product, old, new in scope.pairs:
         if new.reason:
-            lapses = new.reason == "no_open_interest" and runs_off(scope.request, product)
+            lapses = new.reason == "no_open_interest" and gets_successor(scope, product)
             left[product.code, "no_successor" if lapses else new.reason].append(old.id)
     rows: list[Row] = [
         {
@@ -58,10 +63,18 @@ def unadjusted(scope: Scope, left_out: Mapping[str, str]) -> Iterator[Block]:
         for (code, reason), ids in left.items()
     ]
     rows += [
+        {"product": product.code, "series": None, "why": scope.say("reason.no_series")}
+        for product in scope.request.products
+        if scope.step.result and not product.series
+    ]
+    rows += [
         {"product": code, "series": None, "why": scope.say("reason.left_out", reason=reason)}
         for code, reason in left_out.items()
     ]
-    yield table(scope.wording, rows) if rows else Paragraph(scope.say("reason.all_adjusted"))
+    if rows:
+        yield table(scope.wording, rows)
+    elif isinstance(scope.method, Ratio) and not scope.repackaged:
+        yield Paragraph(scope.say("reason.all_adjusted"))
 
 
 def _titled(scope: Scope, heading: str, rows: list[Row]) -> Iterator[Block]:
@@ -99,7 +112,8 @@ def _identity(scope: Scope, product: Product, series: Series) -> dict[str, objec
         "product": product.code,
         "series": series.id,
         "expiry": series.expiry,
-        "put_call": series.put_call and scope.say(f"name.{series.put_call}"),
+        "put_call": series.put_call
+        and scope.say(f"name.{'lepo' if series.lepo else series.put_call}"),
         "strike": _strike(scope, product, series.strike),
     }
 
@@ -124,6 +138,7 @@ def _strikes(scope: Scope, options: list[Pair]) -> list[Row]:
             "old_version": old.version if versioned else None,
             "new_version": new.version if versioned else None,
             **_lots((product, old, new)),
+            "note": scope.say("name.lepo") if old.lepo else None,
         }
         for product, old, new in _by_strike(scope, options)
     ]
@@ -149,6 +164,8 @@ def _equalisation(scope: Scope, pair: Pair) -> dict[str, object]:
         "old_strike": row["strike"],
         "strike": None,
         "new_strike": _strike(scope, product, new.strike),
+        "old_lot": old.lot,
+        "adjusted_lot": new.lot * (new.position_factor or 1) + (new.o_class_lot or 0),
         "settlement_price": _settlement_price(scope, product, old),
         "equalisation": new.equalisation,
     }
@@ -192,4 +209,22 @@ def _on_package(scope: Scope, pairs: list[Pair]) -> list[Row]:
             "lot": old.lot,
         }
         for product, old, _ in pairs
+    ]
+
+
+def _package_delivery(scope: Scope, pairs: list[Pair]) -> list[Row]:
+    contracts, companies = scope.step.contracts, scope.step.companies
+    lots = dict.fromkeys((product.code, old.lot) for product, old, _ in pairs)
+    return [
+        {
+            "product": code,
+            "lot": lot,
+            "share": companies[each.share].name,
+            "delivered": int(whole),
+            "fraction": trimmed(round_half_up(fraction, 2 * MOST_DECIMALS)),
+        }
+        for code, lot in lots
+        if contracts[code].is_delivered
+        for each in scope.outcomes[code].package or ()
+        for whole, fraction in [divmod(Fraction(lot) * Fraction(each.quantity), 1)]
     ]

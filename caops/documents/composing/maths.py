@@ -1,51 +1,100 @@
 """Sets the engine's formulas as real fractions, in symbols and with the real numbers."""
 
+from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
 
 from caops.documents.blocks import Block, Equation, Maths, Over, Point, Points
 from caops.documents.composing.scope import Scope
-from caops.engine.formula import ExPrice, Formula, Named, Operation, Price, Term
-from caops.engine.rounding import round_half_up, trimmed
+from caops.engine.formula import FX_RATE, ExPrice, Formula, Named, Operation, Price, Term, constant
+from caops.engine.request import Request
+from caops.engine.rounding import trimmed
 
-# An intermediate value that does not end within so many decimals is left as its arithmetic.
-_SHOWN_DECIMALS = 8
+# Enough of an intermediate value to work out the figures that follow from it.
+_SHOWN_DECIMALS = 12
 _LETTERS = {"close": "P", "bidder_close": "B", "fx_rate": "X", "right": "V", "package": "Q"}
+
+
+def quoted_rate(request: Request) -> Decimal:
+    """The request's exchange rate as the market quotes it: for pounds, never for pence."""
+    sign, figures, exponent = request.prices.quotes()["fx_rate"].as_tuple()
+    paid_in = getattr(request.event, "currency", None)
+    scale = 2 * (request.currency == "GBX") - 2 * (paid_in == "GBX")
+    return Decimal((sign, figures, int(exponent) + scale))
+
+
+def _major(currency: str) -> str:
+    return currency.replace("GBX", "GBP")
 
 
 class Typesetter:
     """Rulebooks with an R-factor number the share's prices S1, S2 and so on; others use P."""
 
-    def __init__(self, scope: Scope, formula: Formula) -> None:
+    def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.prices = scope.request.prices.quotes() if scope.step.result else {}
         self.in_steps = scope.rulebook.ratio_name == "r_factor"
         self.symbols: dict[Price | Named, str] = {}
-        for part in formula.parts():
-            if isinstance(part, Price | Named) and (symbol := self._symbol(part)):
-                self.symbols.setdefault(part, symbol)
+        self.paid_in: str = getattr(scope.request.event, "currency", None) or ""
 
-    def definitions(self) -> list[Block]:
-        """What each symbol means, then how each intermediate value is worked out."""
-        points = [Point(symbol, self._meaning(part)) for part, symbol in self.symbols.items()]
-        lines = [
-            self.equation(symbol, part.formula, self._value(part))
-            for part, symbol in self.symbols.items()
-            if isinstance(part, Named)
-        ]
+    @property
+    def ratio_symbol(self) -> str:
+        return self.scope.say("symbol.R" if self.in_steps else "symbol.ratio")
+
+    def introduce(self, formula: Formula) -> list[Block]:
+        """What each new symbol means, then how each new intermediate value is worked out."""
+        points: list[Point] = []
+        lines: list[Block] = []
+        for part in formula.parts():
+            if not isinstance(part, Price | Named) or part in self.symbols:
+                continue
+            if symbol := self._symbol(part):
+                self.symbols[part] = symbol
+                points.append(Point(symbol, self._meaning(part)))
+                if isinstance(part, Named):
+                    lines.append(self.equation(symbol, part.formula, self.value(part)))
         return [Points(points, are_symbols=True), *lines] if points else []
 
     def equation(self, name: str, formula: Formula, value: str | None) -> Equation:
-        sides: list[Maths] = [[name], self._set(formula, with_numbers=False)]
+        sides = [self._set(formula, with_numbers=False)]
         if self.prices and formula.prices():
             sides.append(self._set(formula, with_numbers=True))
         if value:
             sides.append([value])
-        parts = sides[0]
-        for previous, side in pairwise(sides):
-            if side != previous:
-                parts = [*parts, "=", *side]
+        parts: Maths = [name]
+        for number, side in enumerate(sides):
+            if side not in sides[:number]:
+                parts += ["=", *side]
         return Equation(parts)
+
+    def rounded(self, name: str, formula: Formula, figure: Decimal, text: str) -> Equation:
+        """An equation that ends in a published figure, which rounding may have changed."""
+        if formula.evaluate(self.prices) == Fraction(figure):
+            return self.equation(name, formula, text)
+        return Equation([*self.equation(name, formula, None).parts, "≈", text])
+
+    def unrounded(self, exact: Fraction, *, as_price: bool = False) -> str:
+        """Cut off, not rounded, and with an ellipsis where digits follow."""
+        wording = self.scope.wording
+        shown = Decimal(f"{int(exact * 10**_SHOWN_DECIMALS)}E-{_SHOWN_DECIMALS}")
+        if Fraction(shown) != exact:
+            return f"{wording.number(shown)}…"
+        if as_price:
+            return wording.price(trimmed(shown), self.scope.request.currency)
+        return wording.number(trimmed(shown))
+
+    def value(self, part: Formula) -> str | None:
+        if any(name not in self.prices for name in part.prices()):
+            return None
+        wording, currency = self.scope.wording, self.scope.request.currency
+        if part == FX_RATE:
+            return wording.number(quoted_rate(self.scope.request))
+        if isinstance(part, Price):
+            return wording.price(self.prices[part.name], currency)
+        return self.unrounded(part.evaluate(self.prices), as_price=True)
+
+    def symbol(self, part: Formula) -> str:
+        assert isinstance(part, Price | Named)
+        return self.symbols[part]
 
     def _symbol(self, part: Price | Named) -> str | None:
         if self.in_steps and (isinstance(part, ExPrice) or part.name == "close"):
@@ -65,32 +114,30 @@ class Typesetter:
             )
             previous = max((s for s in cum if s and s.startswith("S")), default="")
             return scope.say(f"symbol.{part.name}", previous=previous)
-        day = scope.day(scope.step.price_days.get(part.name), "last_cum_day")
-        price = self.prices.get(part.name)
-        if part.name == "fx_rate":
-            paid_in = getattr(request.event, "currency", "")
-            text = scope.say("symbol.fx_rate", day=day, currency=paid_in, unit=request.currency)
-            return f"{text}: {scope.wording.number(price)}" if price else text
+        text, price = self.source(part.name), self.prices.get(part.name)
+        if price is None:
+            return text
+        shown = (
+            self.value(part) if part == FX_RATE else scope.wording.money(price, request.currency)
+        )
+        return f"{text}: {shown}"
+
+    def source(self, name: str) -> str:
+        """Which price this is, and of where and when."""
+        scope, request = self.scope, self.scope.request
+        day = scope.day(scope.step.price_days.get(name), "last_cum_day")
+        if name == "fx_rate":
+            currency, unit = _major(self.paid_in), _major(request.currency)
+            return scope.say("symbol.fx_rate", day=day, currency=currency, unit=unit)
         isins = {"close": request.share, "bidder_close": getattr(request.event, "bidder", "")}
-        company = scope.step.companies[isins.get(part.name) or part.name.partition(".")[2]]
+        company = scope.step.companies[isins.get(name) or name.partition(".")[2]]
         key = "symbol.auction" if self.in_steps else "symbol.close"
-        text = scope.say(key, company=company.name, venue=company.venue, day=day)
-        return f"{text}: {scope.wording.money(price, request.currency)}" if price else text
+        return scope.say(key, company=company.name, venue=company.venue, day=day)
 
-    def _value(self, part: Price | Named) -> str | None:
-        if any(name not in self.prices for name in part.prices()):
-            return None
-        wording, currency = self.scope.wording, self.scope.request.currency
-        if isinstance(part, Price):
-            price = self.prices[part.name]
-            return (
-                wording.number(price) if part.name == "fx_rate" else wording.price(price, currency)
-            )
-        exact = part.evaluate(self.prices)
-        shown = round_half_up(exact, _SHOWN_DECIMALS)
-        return wording.price(trimmed(shown), currency) if Fraction(shown) == exact else None
-
-    def _set(self, formula: Formula, *, with_numbers: bool, binding: int = 0) -> Maths:
+    def _set(
+        self, formula: Formula, *, with_numbers: bool, binding: int = 0, inline: bool = False
+    ) -> Maths:
+        """A division within a fraction is set `inline`, so that fractions never pile up."""
         wording = self.scope.wording
         if isinstance(formula, Term):
             if not formula.currency:
@@ -98,20 +145,27 @@ class Typesetter:
             as_text = wording.price if with_numbers else wording.money
             return [as_text(formula.value, formula.currency)]
         if isinstance(formula, Price | Named) and formula in self.symbols:
-            text = self._value(formula) if with_numbers else self.symbols[formula]
-            if text:
-                return [text]
+            return [(with_numbers and self.value(formula)) or self.symbols[formula]]
+
+        def side(operand: Formula, binding: int, inline: bool = inline) -> Maths:
+            return self._set(operand, with_numbers=with_numbers, binding=binding, inline=inline)
+
         if isinstance(formula, Named):
-            return self._set(formula.formula, with_numbers=with_numbers, binding=binding)
+            return side(formula.formula, binding)
         if not isinstance(formula, Operation):
             raise TypeError(f"{formula} cannot be set")
-
-        def side(operand: Formula, binding: int) -> Maths:
-            return self._set(operand, with_numbers=with_numbers, binding=binding)
-
-        if formula.operator == "/":
-            return [Over(side(formula.left, 0), side(formula.right, 0))]
-        own = 2 if formula.operator == "×" else 1
-        right = side(formula.right, own + (formula.operator == "−"))
-        parts = [*side(formula.left, own), formula.operator, *right]
+        left, right = self._operands(formula)
+        if formula.operator == "/" and not inline:
+            return [Over(side(left, 0, inline=True), side(right, 0, inline=True))]
+        own = 2 if formula.operator in "×/" else 1
+        parts = [*side(left, own), formula.operator, *side(right, own + (formula.operator in "−/"))]
         return ["(", *parts, ")"] if own < binding else parts
+
+    def _operands(self, operation: Operation) -> tuple[Formula, Formula]:
+        """A rate is printed for pounds, so a conversion with pence shows its 100."""
+        left, right = operation.left, operation.right
+        if right == FX_RATE and self.scope.request.currency == "GBX":
+            left *= constant(100)
+        elif right == FX_RATE and self.paid_in == "GBX":
+            right *= constant(100)
+        return left, right

@@ -7,6 +7,7 @@ from caops.documents.blocks import Block, Document, Paragraph, Point, Points, Se
 from caops.documents.brief import Brief
 from caops.documents.composing import changes, figures
 from caops.documents.composing.close_out_rules import close_out_rules
+from caops.documents.composing.corrections import corrections
 from caops.documents.composing.facts import key_facts, summary
 from caops.documents.composing.package_rules import component_rules, package_rules
 from caops.documents.composing.ratio_rules import ratio_rules
@@ -60,8 +61,9 @@ def _sections(brief: Brief, scopes: list[Scope]) -> Iterator[tuple[str, Iterable
     yield say("heading.summary"), summary(brief, scopes)
     if brief.kind != "withdrawal":
         yield say("heading.amendments"), changes.amendments(brief, scopes)
-        if brief.replaced and result:
-            yield say("heading.differences"), changes.corrections(first, brief.replaced, result)
+        if brief.replaced and brief.replaced_request:
+            blocks = corrections(first, brief.replaced_request, brief.replaced)
+            yield say("heading.differences"), blocks
         yield say("heading.background"), _paragraphs(brief.background)
         yield say("heading.conditions"), _conditions(brief, first)
         yield say("heading.contracts"), [_contracts(first)]
@@ -78,7 +80,7 @@ def _sections(brief: Brief, scopes: list[Scope]) -> Iterator[tuple[str, Iterable
     if result or (brief.left_out and brief.kind != "withdrawal"):
         yield say("heading.unadjusted"), figures.unadjusted(first, brief.left_out)
     yield say("heading.remarks"), _paragraphs(brief.remarks)
-    yield say("heading.rules"), [Paragraph(" ".join(_rules(first)))]
+    yield say("heading.rules"), map(Paragraph, _rules(first))
 
 
 def _method(scope: Scope) -> Iterator[Block]:
@@ -140,7 +142,7 @@ def _rules(scope: Scope) -> Iterator[str]:
     if issuer.policy:
         key = "rules.clauses" if clauses else "rules.policy"
         yield scope.say(key, policy=issuer.policy, clauses=clauses)
-    if issuer.policy_url:
+    if issuer.policy_url:  # on a line of its own, so that the address stays in one piece
         yield scope.say("rules.address", url=issuer.policy_url)
     yield scope.say("rules.duty")
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 from caops.documents.blocks import Block, Equation, Heading, Maths, Paragraph
 from caops.documents.composing.scope import Scope, codes
@@ -18,22 +19,18 @@ def package_rules(scope: Scope) -> Iterator[Block]:
     products = [product for product in scope.repackaged if not product.package]
     if not products:
         return
-    say, contracts = scope.say, scope.step.contracts
+    say = scope.say
     unit = repackage(scope.request, products[0], None, Worksheet()).package or []
     sentences = [say("package.unit", contents=_contents(scope, unit, None))]
+    if isinstance(scope.method, Package):
+        exact = [each.quantity.evaluate({}) for each in scope.method.entitlements]
+        if exact != [Fraction(each.quantity) for each in unit[1:]]:
+            sentences.append(say("package.rounding", decimals=scope.rulebook.package_decimals))
     if scope.step.contract_name:
         sentences.append(say("package.named", name=scope.step.contract_name))
     sentences.append(say("package.unchanged", lots=scope.standard_lots(products)))
     yield Paragraph(" ".join(sentences))
-
-    if delivered := [product for product in products if contracts[product.code].is_delivered]:
-        sentences = [say("package.delivered", codes=codes(delivered))]
-        options = [product for product in delivered if product.kind == "option"]
-        if options and scope.step.blocks_exercise:
-            sentences.append(say("package.blocked", codes=codes(options)))
-        yield Paragraph(" ".join(sentences))
-    if in_cash := [p for p in products if p not in delivered and p.kind != "dividend_future"]:
-        yield from _edsp(scope, in_cash, unit, None)
+    yield from _settlement(scope, products, unit, None)
 
 
 def component_rules(scope: Scope) -> Iterator[Block]:
@@ -45,28 +42,55 @@ def component_rules(scope: Scope) -> Iterator[Block]:
     if isinstance(method, Ratio):
         bidder = method.bidder and scope.step.companies[method.bidder].name
         by_price, exact = ("bidder", "exact_bidder") if bidder else ("ratio", "exact")
-        change = say(
-            f"package.change.{by_price if method.formula.prices() else exact}", bidder=bidder
-        )
+        key = by_price if method.formula.prices() else exact
+        change = say(f"package.change.{key}", bidder=bidder, **_counts(scope))
     else:
         change = say(f"package.change.{method.name}")
     if not isinstance(method, Package):
         yield Heading(say("heading.packages"))
-    yield Paragraph(say("package.component", codes=codes(products), change=change))
+    sentences = [
+        say("package.component", codes=codes(products), change=change),
+        say("package.from_published"),
+        say("package.rounding", decimals=scope.rulebook.package_decimals),
+    ]
+    yield Paragraph(" ".join(sentences))
 
     alike: dict[tuple[object, ...], list[tuple[Product, ProductResult]]] = defaultdict(list)
-    outcomes = {each.code: each for each in scope.step.result.products} if scope.step.result else {}
     for product in products:
-        if outcome := outcomes.get(product.code):
-            alike[(*(outcome.package or ()), outcome.package_cash)].append((product, outcome))
+        if outcome := scope.outcomes.get(product.code):
+            before = (*product.package, product.package_cash)
+            alike[before].append((product, outcome))
     for group in alike.values():
         unit, cash = group[0][1].package or [], group[0][1].package_cash
         members = [product for product, _ in group]
-        yield Paragraph(
-            say("package.now", codes=codes(members), contents=_contents(scope, unit, cash))
-        )
-        if in_cash := [p for p in members if not scope.step.contracts[p.code].is_delivered]:
-            yield from _edsp(scope, in_cash, unit, cash)
+        was = _contents(scope, members[0].package, members[0].package_cash)
+        now = _contents(scope, unit, cash)
+        yield Paragraph(say("package.now", codes=codes(members), before=was, contents=now))
+        yield from _settlement(scope, members, unit, cash)
+
+
+def _counts(scope: Scope) -> dict[str, Decimal]:
+    """What a quantity is multiplied and divided by, where the terms alone give the ratio."""
+    event = scope.request.event
+    before = getattr(event, "shares_before", None) or getattr(event, "ratio", None)
+    return {
+        "before": before or Decimal(1),
+        "after": getattr(event, "shares_after", None) or Decimal(1),
+    }
+
+
+def _settlement(
+    scope: Scope, products: list[Product], unit: Sequence[Component], cash: Decimal | None
+) -> Iterator[Block]:
+    delivered = [each for each in products if scope.step.contracts[each.code].is_delivered]
+    if delivered:
+        sentences = [scope.say("package.delivered", codes=codes(delivered))]
+        options = [product for product in delivered if product.kind == "option"]
+        if options and scope.step.blocks_exercise:
+            sentences.append(scope.say("package.blocked", codes=codes(options)))
+        yield Paragraph(" ".join(sentences))
+    if in_cash := [p for p in products if p not in delivered and p.kind != "dividend_future"]:
+        yield from _edsp(scope, in_cash, unit, cash)
 
 
 def _contents(scope: Scope, unit: Sequence[Component], cash: Decimal | None) -> list[str]:

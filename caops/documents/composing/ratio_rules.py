@@ -1,19 +1,21 @@
 """The ratio method in words: the formula, then what it does to options and to futures."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from caops.documents.blocks import Block, Heading, Paragraph, Point, Points
+from caops.documents.composing.lepo_rules import lepo_rules
+from caops.documents.composing.listing_rules import listing_rules
 from caops.documents.composing.maths import Typesetter
-from caops.documents.composing.scope import Scope, codes
-from caops.engine.formula import Term
+from caops.documents.composing.scope import Scope
+from caops.engine.formula import Named, Term
 from caops.engine.listings import gets_standard_series, runs_off
 from caops.engine.methods import Ratio
 from caops.engine.request import Product
 
 
 def ratio_rules(scope: Scope, method: Ratio) -> Iterator[Block]:
-    yield from _formula(scope, method)
+    typesetter = Typesetter(scope)
+    yield from _formula(scope, method, typesetter)
     if scope.is_worthless:
         return
     if naming := list(_naming(scope, method)):
@@ -23,12 +25,14 @@ def ratio_rules(scope: Scope, method: Ratio) -> Iterator[Block]:
     if options:
         yield Heading(scope.say("heading.options"))
         yield Points([*_options(scope, options), *_either(scope, options)])
+        yield from lepo_rules(scope, method, typesetter)
     if futures:
         yield Heading(scope.say("heading.futures"))
         yield Points([*_futures(scope, futures, bool(options)), *_either(scope, futures)])
     if scope.products:
         closing = [scope.say("rule.expired")]
-        if method.bidder is None and not scope.rulebook.lists_successors:
+        go_on = [each for each in scope.products if not runs_off(scope.request, each)]
+        if method.bidder is None and go_on and not scope.rulebook.lists_successors:
             closing.append(scope.say("rule.maturities"))
         if not scope.step.result:
             closing.append(scope.say("rule.publication"))
@@ -37,19 +41,25 @@ def ratio_rules(scope: Scope, method: Ratio) -> Iterator[Block]:
         yield Paragraph(" ".join(closing))
 
 
-def _formula(scope: Scope, method: Ratio) -> Iterator[Block]:
+def _formula(scope: Scope, method: Ratio, typesetter: Typesetter) -> Iterator[Block]:
     formula, result, ratio = method.formula, scope.step.result, scope.ratio
     if scope.is_worthless and method.benefit:
-        yield from Typesetter(scope, method.benefit).definitions()
+        yield from typesetter.introduce(method.benefit)
         yield Paragraph(scope.say("ratio.was_worthless"))
         return
     opening = "formula" if formula.prices() else "given" if isinstance(formula, Term) else "fixed"
-    typesetter = Typesetter(scope, formula)
-    name = scope.say("symbol.R" if typesetter.in_steps else "symbol.ratio")
     yield Paragraph(scope.say(f"ratio.{opening}"))
-    yield from typesetter.definitions()
-    yield typesetter.equation(name, formula, scope.wording.number(ratio) if ratio else None)
+    yield from typesetter.introduce(formula)
+    name = typesetter.ratio_symbol
+    if ratio:
+        yield typesetter.rounded(name, formula, ratio, scope.wording.number(ratio))
+    else:
+        yield typesetter.equation(name, formula, None)
     notes = [scope.say("ratio.rounding", decimals=scope.rulebook.ratio_decimals)]
+    if any(isinstance(part, Named) for part in typesetter.symbols):
+        notes.insert(0, scope.say("ratio.intermediates"))
+    if scope.products:
+        notes.append(scope.say("ratio.rounded_counts"))
     if method.benefit and not result and scope.rulebook.worthless_offer == "no_adjustment":
         notes.append(scope.say("ratio.worthless"))
     yield Paragraph(" ".join(notes))
@@ -69,23 +79,15 @@ def _naming(scope: Scope, method: Ratio) -> Iterator[str]:
 
 def _options(scope: Scope, options: list[Product]) -> Iterator[Point]:
     rulebook, say = scope.rulebook, scope.say
-    by_decimals: dict[int, list[str]] = defaultdict(list)
-    for product in options:
-        by_decimals[product.decimals_of_strikes(rulebook)].append(product.code)
-    roundings = [_rounding(scope, decimals) for decimals in by_decimals]
-    if len(roundings) > 1:
-        roundings = [
-            say("rule.for_codes", rounding=rounding, codes=names)
-            for rounding, names in zip(roundings, by_decimals.values(), strict=True)
-        ]
-    yield scope.point("strikes", say("rule.strikes", rounding=roundings))
+    rounding = scope.roundings(options, lambda product: product.decimals_of_strikes(rulebook))
+    yield scope.point("strikes", say("rule.strikes", rounding=rounding))
     yield _lots(scope, options, rulebook.option_lot_decimals)
     if rulebook.raises_version:
         yield scope.point("version", say("rule.version"))
-    if any(series.lepo for product in options for series in product.series):
-        yield scope.point("lepo", say("rule.lepo"))
     if rulebook.option_remainder == "equalisation":
-        yield scope.point("equalisation", say("rule.equalisation"))
+        rule = say("rule.equalisation", rounding=scope.rounding(rulebook.equalisation_decimals))
+        is_split = any(product.lot_treatment != "single" for product in options)
+        yield scope.point("equalisation", rule, say("rule.equalisation_lot") if is_split else "")
     elif rulebook.option_remainder == "cash_at_exercise":
         report = scope.issuer.exercise_report
         where = report and say("rule.exercise_report", report=report)
@@ -96,86 +98,48 @@ def _options(scope: Scope, options: list[Product]) -> Iterator[Point]:
 
 
 def _futures(scope: Scope, futures: list[Product], beside_options: bool) -> Iterator[Point]:
-    say = scope.say
+    say, rulebook = scope.say, scope.rulebook
     same = say("rule.same_ratio") if beside_options else ""
-    yield _lots(scope, futures, scope.rulebook.future_lot_decimals, same)
-    yield scope.point("margin", say("rule.margin"))
-    if on_dividends := [product for product in futures if product.kind == "dividend_future"]:
-        paid = [
-            say(
-                "rule.dividends_paid",
-                code=code,
-                amount=scope.wording.money(amount, scope.request.currency),
-            )
-            for code in codes(on_dividends)
-            if (amount := scope.step.contracts[code].dividends_paid) is not None
-        ]
-        yield scope.point("dividends", say("rule.dividends", codes=codes(on_dividends)), *paid)
+    yield _lots(scope, futures, rulebook.future_lot_decimals, same)
+    delivered = [each.code for each in futures if scope.step.contracts[each.code].is_delivered]
+    if delivered and rulebook.future_lot_decimals:
+        yield scope.point("delivery", say("rule.delivery", codes=delivered))
+    rounding = scope.roundings(futures, lambda product: product.decimals_of_prices(rulebook))
+    yield scope.point("margin", say("rule.margin", rounding=rounding))
+    if on_dividends := [each.code for each in futures if each.kind == "dividend_future"]:
+        yield scope.point("dividends", *(_dividends_paid(scope, code) for code in on_dividends))
+
+
+def _dividends_paid(scope: Scope, code: str) -> str:
+    amount = scope.step.contracts[code].dividends_paid
+    if amount is None:
+        return scope.say("rule.dividends_unknown", code=code)
+    if not amount:
+        return scope.say("rule.dividends_none", code=code)
+    paid = scope.wording.money(amount, scope.request.currency)
+    return scope.say("rule.dividends", code=code, amount=paid)
 
 
 def _either(scope: Scope, products: list[Product]) -> Iterator[Point]:
     """The rules that options and futures have in common."""
-    say, contracts = scope.say, scope.step.contracts
-    if any(contracts[product.code].has_flexible_positions for product in products):
-        yield scope.point("flexible", say("rule.flexible"))
+    if any(scope.step.contracts[product.code].has_flexible_positions for product in products):
+        yield scope.point("flexible", scope.say("rule.flexible"))
     if scope.rulebook.deletes_orders:
-        yield scope.point("orders", say("rule.orders"))
-
-    ending = [product for product in products if runs_off(scope.request, product)]
-    succeeded = [product for product in ending if product.successor or not _moves(scope)]
-    if succeeded:
-        yield scope.point("successor", *_successors(scope, succeeded))
-    if ending:
-        end = say("rule.run_off_end" if succeeded else "rule.run_off_alone")
-        yield scope.point("run_off", say("rule.run_off", codes=codes(ending)), end)
-
-    tested = [product for product in products if product.needs_open_interest(scope.rulebook)]
-    if tested and not scope.step.result:
-        sentences = [
-            say(
-                f"rule.open_interest{'_successor' if product in succeeded else ''}",
-                code=product.code,
-            )
-            for product in tested
-        ]
-        yield scope.point("open_interest", *sentences)
-
-
-def _successors(scope: Scope, products: list[Product]) -> Iterator[str]:
-    for product in products:
-        if successor := product.successor:
-            yield scope.say(
-                "rule.successor",
-                code=product.code,
-                successor=successor.code,
-                kind=scope.say(f"contract.{product.kind}"),
-                lot=successor.standard_lot,
-            )
-    if unnamed := [product for product in products if not product.successor]:
-        yield scope.say("rule.successor_unnamed", codes=codes(unnamed))
-    yield scope.say(
-        "rule.successor_channel" if scope.issuer.message_channel else "rule.successor_start"
-    )
+        yield scope.point("orders", scope.say("rule.orders"))
+    yield from listing_rules(scope, products)
 
 
 def _lots(scope: Scope, products: list[Product], decimals: int, note: str = "") -> Point:
-    treatments = [
-        scope.say(
-            f"rule.{product.lot_treatment}",
-            code=product.code,
-            lot=product.standard_lot,
-            o_class=product.o_class_code,
-        )
-        for product in products
-        if product.lot_treatment != "single"
-    ]
-    rule = scope.say("rule.lots", rounding=_rounding(scope, decimals))
+    treatments = [_treatment(scope, each) for each in products if each.lot_treatment != "single"]
+    rule = scope.say("rule.lots", rounding=scope.rounding(decimals))
     return scope.point("lots", rule, note, *treatments)
 
 
-def _rounding(scope: Scope, decimals: int) -> str:
-    return scope.say("rule.to_decimals" if decimals else "rule.to_whole", decimals=decimals)
-
-
-def _moves(scope: Scope) -> bool:
-    return isinstance(scope.method, Ratio) and scope.method.bidder is not None
+def _treatment(scope: Scope, product: Product) -> str:
+    key: str = product.lot_treatment
+    outcome = scope.outcomes.get(product.code)
+    if key == "o_class" and outcome and not outcome.o_class_code:
+        key = "o_class_unneeded"
+    return scope.say(
+        f"rule.{key}", code=product.code, lot=product.standard_lot, o_class=product.o_class_code
+    )

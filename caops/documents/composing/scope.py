@@ -1,6 +1,7 @@
 """One step and one language, with the phrases that many of its sentences need."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,10 +11,10 @@ from caops.documents.blocks import Point
 from caops.documents.brief import Issuer, StepBrief
 from caops.documents.wording import Wording
 from caops.engine.adjustment import ratio_at
-from caops.engine.methods import FairValue, Method, Ratio
+from caops.engine.methods import FairValue, Method, Package, Ratio
 from caops.engine.packages import changes_package
 from caops.engine.request import Product, Request, Series
-from caops.engine.result import SeriesResult
+from caops.engine.result import ProductResult, SeriesResult
 from caops.engine.rulebooks import Rulebook
 
 Pair = tuple[Product, Series, SeriesResult]
@@ -85,8 +86,23 @@ class Scope:
             if series.id in results
         ]
 
+    @cached_property
+    def outcomes(self) -> dict[str, ProductResult]:
+        """By product code. Empty before the calculation."""
+        return {each.code: each for each in self.step.result.products} if self.step.result else {}
+
+    @property
+    def day_name(self) -> str:
+        """Nothing goes ex when contracts end, or stay as they are."""
+        goes_ex = isinstance(self.method, Ratio | Package)
+        return self.wording("name.ex_day" if goes_ex else "name.key_day")
+
     def day(self, day: date | None, otherwise: str) -> str:
-        return self.wording.day(day) if day else self.wording(f"name.{otherwise}")
+        return (
+            self.wording.day(day)
+            if day
+            else self.wording(f"name.{otherwise}", day_name=self.day_name)
+        )
 
     @cached_property
     def _phrases(self) -> dict[str, str]:
@@ -96,6 +112,7 @@ class Scope:
             "effective_date": self.day(self.request.effective_date, "effective_date"),
             "last_cum_day": self.day(self.request.last_cum_day, "last_cum_day"),
             "settlement_day": self.day(self.step.settlement_day, "last_cum_day"),
+            "day_name": self.day_name,
             "channel": self.issuer.message_channel,
             "currency": self.request.currency,
         }
@@ -105,6 +122,17 @@ class Scope:
 
     def point(self, label: str, *sentences: str) -> Point:
         return Point(self.wording(f"point.{label}"), " ".join(filter(None, sentences)))
+
+    def rounding(self, decimals: int) -> str:
+        return self.say("rule.to_decimals" if decimals else "rule.to_whole", decimals=decimals)
+
+    def roundings(self, products: Iterable[Product], decimals: Callable[[Product], int]) -> str:
+        """Names the products only where they differ."""
+        groups: dict[str, list[str]] = defaultdict(list)
+        for product in products:
+            groups[self.rounding(decimals(product))].append(product.code)
+        named = [self.say("rule.for_codes", rounding=k, codes=v) for k, v in groups.items()]
+        return self.wording.listing(named if len(groups) > 1 else list(groups))
 
     def standard_lots(self, products: Iterable[Product]) -> list[str]:
         lots = sorted({product.standard_lot for product in products if product.standard_lot})

@@ -46,5 +46,5 @@ def _column(wording: Wording, name: str, values: list[object]) -> tuple[Column, 
 
 def _text(wording: Wording, value: object) -> str:
     if isinstance(value, date):
-        return wording.short_day(value)
+        return wording.short_day(value).replace(" ", "\N{NO-BREAK SPACE}")
     return "–" if value is None else wording.format_field(value, "")

@@ -1,7 +1,7 @@
 """An event's terms, said in words: "10 shares become 1"."""
 
 from caops.documents.composing.scope import Scope
-from caops.documents.wording import Wording
+from caops.documents.wording import Wording, as_sentence
 from caops.engine.events import Event
 from caops.engine.events.spin_offs import SpinOff
 from caops.engine.formula import Term
@@ -9,14 +9,18 @@ from caops.engine.methods import FairValue, Ratio
 
 
 def terms_in_words(scope: Scope, event: Event) -> str:
+    return " ".join(terms_in_sentences(scope, event))
+
+
+def terms_in_sentences(scope: Scope, event: Event) -> list[str]:
     wording, currency = scope.wording, scope.request.currency
-    company, others, reason = scope.step.company, scope.step.companies, scope.step.reason
+    company, others = scope.step.company, scope.step.companies
     values: dict[str, object] = {**dict(event), **_amounts(wording, event, currency)}
     values |= {"company": company.name, "isin": company.isin}
     if bidder := others.get(getattr(event, "bidder", "")):
         values["bidder"] = bidder.name
-    if reason:
-        values["reason"] = reason
+    if reason := scope.step.reason or getattr(event, "reason", ""):
+        values["reason"] = as_sentence(reason)
 
     listings = []
     if isinstance(event, SpinOff):
@@ -34,7 +38,7 @@ def terms_in_words(scope: Scope, event: Event) -> str:
     given = [name for name in event.model_dump(exclude_defaults=True) if values[name]]
     keys = [f"event.{event.type}.terms"]
     keys += [f"event.{kind}.with.{name}" for kind in (event.type, "any") for name in given]
-    return " ".join([wording(key, **values) for key in keys if key in wording] + listings)
+    return [wording(key, **values) for key in keys if key in wording] + listings
 
 
 def _amounts(wording: Wording, event: Event, currency: str) -> dict[str, str]:

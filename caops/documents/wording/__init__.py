@@ -89,6 +89,12 @@ class Wording(Formatter):
         return self(f"event.{event.type}.name")
 
 
+def as_sentence(text: str) -> str:
+    """What a user typed, with a full stop if it lacks one."""
+    text = text.strip()
+    return text if text.rstrip("\"')”“»«").endswith((".", "!", "?", "…")) else f"{text}."
+
+
 def padded(value: Decimal, decimals: int) -> Decimal:
     """With zeros added up to so many decimals. It never rounds."""
     whole, _, given = digits(value).partition(".")
