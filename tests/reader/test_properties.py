@@ -65,6 +65,7 @@ VALUES = {
     **dict.fromkeys(["version", "strike_decimals", "price_decimals"], maybe(st.integers(0, 8))),
     "open_interest": maybe(st.integers(0, 2_000_000)),
     "quantity": st.integers(-2_000_000, 2_000_000),
+    "side": st.sampled_from(["long", "short", None]),
     "put_call": st.sampled_from(["C", "P", None]),
     "currency": st.sampled_from(["EUR", "GBP", "GBX", None]),
     "name": st.sampled_from(["Müller, Söhne; AG", 'The "B" share', None]),

@@ -148,7 +148,7 @@ def test_an_isin_needs_its_check_digit():
 @pytest.mark.parametrize("text", ["-40", "−40", "(40)", "40-"])
 def test_a_short_position_keeps_its_sign(text):
     assert rows_of(f"Produkt;Serie;Anzahl\nMUE;01;{text}", POSITIONS) == [
-        (2, "MUE", "01", None, -40)
+        (2, "MUE", "01", None, -40, None)
     ]
 
 

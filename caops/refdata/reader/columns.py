@@ -197,3 +197,10 @@ QUANTITY = Column(
     "qty, position, net position, net quantity, contracts, "
     "Anzahl, Menge, Bestand, Kontrakte, Nettoposition",
 )
+SIDE = Column(
+    "side",
+    OneOf({"long": "long, l, buy, b, Kauf", "short": "short, s, sell, Verkauf"}),
+    "long/short, long or short, L/S, buy/sell, B/S, Kauf/Verkauf",
+    required=False,
+    telltales=("short", "sell", "S", "Verkauf"),
+)

@@ -86,8 +86,8 @@ PRODUCTS = Layout(
 POSITIONS = Layout(
     name="positions",
     row=PositionRow,
-    columns=(columns.PRODUCT, columns.SERIES_ID, columns.ACCOUNT, columns.QUANTITY),
-    example=("MUE,004711,A1,250", "MUEF,005001,P1,-40"),
+    columns=(columns.PRODUCT, columns.SERIES_ID, columns.ACCOUNT, columns.QUANTITY, columns.SIDE),
+    example=("MUE,004711,A1,250,long", "MUEF,005001,P1,-40,short"),
 )
 
 LAYOUTS: dict[str, AnyLayout] = {

@@ -60,3 +60,9 @@ class PositionRow(NamedTuple):
     series_id: str
     account: str | None
     quantity: int
+    side: Literal["long", "short"] | None
+
+    @property
+    def signed_quantity(self) -> int:
+        """Some systems mark a short position by its sign, some by its side, and some by both."""
+        return -abs(self.quantity) if self.side == "short" else self.quantity
