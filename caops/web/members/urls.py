@@ -1,3 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from caops.web.members import calculators, positions, verifying
+
+urlpatterns = [
+    path("notices/<slug:slug>/positions/", positions.positions, name="positions"),
+    path(
+        "notices/<slug:slug>/positions/template.csv", positions.template, name="positions-template"
+    ),
+    path("notices/<slug:slug>/calculators/", calculators.calculators, name="calculators"),
+    path("verify/", verifying.verify, name="verify"),
+]

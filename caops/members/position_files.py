@@ -1,0 +1,138 @@
+"""Positions as files: the template, reading what a member sends, and the result as CSV."""
+
+import csv
+import io
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
+
+from caops.documents.data_files import outcome_of
+from caops.engine.rounding import digits
+from caops.members.positions import Holding, Impact, Position
+from caops.members.published import Published
+from caops.refdata.reader import POSITIONS, Options, PositionRow, Problem, Refusal, Table, read
+from caops.refdata.reader.limits import MEGABYTE
+
+# Far below the reader's own limits: a stranger can send a file, and a web process reads it.
+MOST_BYTES = MEGABYTE
+MOST_POSITIONS = 10_000
+_MOST_UNPACKED_BYTES = 20 * MEGABYTE
+
+COLUMNS = (
+    *("notice", "superseded_by", "effective_date", "currency", "line", "account", "product"),
+    *("series_id", "quantity", "outcome", "note", "cash_kind", "cash_to_receive", "fair_value"),
+    *("new_product", "new_series_id", "new_quantity", "expiry", "put_call", "new_strike"),
+    *("new_version", "new_lot", "reference_price", "delivery", "package_cash"),
+)
+_FOR_EACH_SHARE = ("isin", "whole_shares", "fraction_in_cash")
+
+Record = dict[str, object]
+
+
+def template_csv(published: Published) -> str:
+    rows: list[Record] = [
+        {"product": each.product.code, "series_id": each.old.id, "quantity": 0}
+        for each in published.series.values()
+        if each.new.reason != "expired"
+    ]
+    return _csv(("product", "series_id", "account", "quantity"), rows)
+
+
+def read_positions(content: bytes | str, options: Options) -> Table[PositionRow]:
+    """Raises the reader's Refusal or Question."""
+    if isinstance(content, bytes) and _unpacked_size(content) > _MOST_UNPACKED_BYTES:
+        limit = _MOST_UNPACKED_BYTES // MEGABYTE
+        raise Refusal(f"The workbook unpacks to more than {limit} MB. Send the positions as CSV.")
+    table = read(content, POSITIONS, options)
+    if problems := [
+        Problem(row.line, "quantity", str(row.quantity), "is negative, but the side is long")
+        for row in table
+        if row.side == "long" and row.quantity < 0
+    ]:
+        raise Refusal.of_rows(problems)
+    count = len(held(table))
+    if count > MOST_POSITIONS:
+        raise Refusal(f"There are {count:,} positions. Send at most {MOST_POSITIONS:,} at a time.")
+    if not count:
+        raise Refusal("Every quantity is 0. Give the number of contracts, negative if short.")
+    return table
+
+
+def held(table: Table[PositionRow]) -> list[PositionRow]:
+    """The template's untouched rows are not positions."""
+    return [row for row in table if row.quantity]
+
+
+def impact_csv(published: Published, impact: Impact) -> str:
+    """The reader has refused any text that a spreadsheet would run as a formula."""
+    later = published.superseded_by
+    common: Record = {
+        "notice": published.notice.number,
+        "superseded_by": later and later.number,
+        "effective_date": published.request.effective_date,
+        "currency": published.request.currency,
+    }
+    records = [(each.row, record) for each in impact.positions for record in _records(each)]
+    records += [(e.row, {"outcome": "unmatched", "note": e.reason}) for e in impact.unmatched]
+    records.sort(key=lambda pair: pair[0].line)
+    most = max((len(each.unit.components) for each in published.series.values()), default=1)
+    shares = [f"{name}_{at}" for at in range(1, most + 1) for name in _FOR_EACH_SHARE]
+    return _csv([*COLUMNS, *shares], (common | _given(row) | rest for row, rest in records))
+
+
+def _unpacked_size(content: bytes) -> int:
+    # The reader says what is wrong with anything that is not a sound archive.
+    with suppress(zipfile.BadZipFile, LookupError, OverflowError, RuntimeError, ValueError):
+        return sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    return 0
+
+
+def _given(row: PositionRow) -> Record:
+    return row._asdict() | {"quantity": row.signed_quantity}
+
+
+def _records(position: Position) -> Iterator[Record]:
+    """The cash is on the first row alone, so that its column adds up to the total."""
+    old, new, payment = position.series.old, position.series.new, position.payment
+    series: Record = {"outcome": outcome_of(new), "expiry": old.expiry, "put_call": old.put_call}
+    once: Record = {"fair_value": new.fair_value}
+    if payment:
+        once |= {"cash_kind": payment.kind, "cash_to_receive": position.cash}
+    if position.lacks_reference_price or (payment and position.cash is None):
+        once["note"] = "The notice lacks a price for this series."
+    if not position.holdings:
+        yield series | once
+    for holding in position.holdings:
+        terms = {"new_version": new.version, "reference_price": new.reference_price}
+        yield series | once | terms | _holding(holding)
+        once = {}
+
+
+def _holding(holding: Holding) -> Record:
+    contract = holding.contract
+    direction = "receive" if holding.takes_delivery else "deliver"
+    record: Record = {
+        "new_product": contract.product,
+        "new_series_id": contract.series_id,
+        "new_quantity": holding.quantity,
+        "new_strike": contract.strike,
+        "new_lot": contract.lot,
+        "delivery": direction if holding.deliveries else "cash",
+        "package_cash": holding.package_cash,
+    }
+    for at, each in enumerate(holding.deliveries, start=1):
+        values = (each.share.isin, each.whole, each.fraction)
+        record |= {f"{name}_{at}": v for name, v in zip(_FOR_EACH_SHARE, values, strict=True)}
+    return record
+
+
+def _csv(columns: Sequence[str], records: Iterable[Record]) -> str:
+    output = io.StringIO()
+    writer = csv.writer(output)
+    writer.writerow(columns)
+    for record in records:
+        writer.writerow(
+            digits(v) if isinstance(v, Decimal) else v for v in map(record.get, columns)
+        )
+    return output.getvalue()

@@ -1,0 +1,143 @@
+"""What one notice does to a member's positions. Nothing here writes anything."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from caops.engine.contracts import CASH_DECIMALS, Contract, Succession
+from caops.engine.payments import Payment, has_new_lot, payment_for
+from caops.engine.rounding import round_half_up
+from caops.members.published import NamedShare, Published
+from caops.refdata.reader import PositionRow
+
+
+@dataclass(frozen=True)
+class Delivery:
+    share: NamedShare
+    whole: int
+    fraction: Decimal
+
+
+@dataclass(frozen=True)
+class Holding:
+    """A position from the effective date, and what all its contracts deliver."""
+
+    contract: Contract
+    quantity: int
+    deliveries: list[Delivery]  # empty where it is settled in cash
+    package_cash: Decimal | None
+
+    @property
+    def takes_delivery(self) -> bool:
+        return (self.contract.put_call == "P") == (self.quantity < 0)
+
+
+@dataclass(frozen=True)
+class Position:
+    row: PositionRow
+    quantity: int
+    series: Succession
+    holdings: list[Holding]
+    payment: Payment | None
+    cash: Decimal | None  # to receive
+    lacks_reference_price: bool
+
+
+@dataclass(frozen=True)
+class Unmatched:
+    row: PositionRow
+    reason: str
+
+
+@dataclass(frozen=True)
+class Total:
+    to_receive: Decimal
+    to_pay: Decimal
+    net: Decimal
+    unknown: int  # positions that it leaves out
+
+
+@dataclass(frozen=True)
+class Impact:
+    positions: list[Position]
+    unmatched: list[Unmatched]
+
+    @property
+    def with_cash(self) -> list[Position]:
+        return [each for each in self.positions if each.payment]
+
+    @property
+    def total(self) -> Total:
+        return _total(self.with_cash)
+
+    @property
+    def totals_by_account(self) -> list[tuple[str, Total]]:
+        accounts = defaultdict(list)
+        for each in self.with_cash:
+            accounts[each.row.account or ""].append(each)
+        return [(account, _total(accounts[account])) for account in sorted(accounts)]
+
+
+def impact_of(published: Published, rows: Iterable[PositionRow]) -> Impact:
+    """Each row is a position by itself: a long and a short one in a series are not netted."""
+    near = {_loosely(identifier): identifier for identifier in published.series}
+    positions, unmatched = [], []
+    for row in rows:
+        series = published.series.get(row.series_id)
+        if series is None:
+            alike = near.get(_loosely(row.series_id))
+            hint = f" It has {alike}." if alike else ""
+            unmatched.append(Unmatched(row, f"The notice has no such series.{hint}"))
+        elif series.product.code != row.product:
+            reason = f"Before the adjustment this series is in {series.product.code}."
+            unmatched.append(Unmatched(row, reason))
+        else:
+            positions.append(_position(published, row, series))
+    return Impact(positions, unmatched)
+
+
+def _loosely(identifier: str) -> str:
+    """Spreadsheets drop leading zeros, and people drop capitals."""
+    return identifier.casefold().lstrip("0")
+
+
+def _position(published: Published, row: PositionRow, series: Succession) -> Position:
+    quantity, result = row.signed_quantity, published.result
+    payment = payment_for(published.request, result, series)
+    is_repriced = series.product.kind != "option" and has_new_lot(result, series)
+    return Position(
+        row=row,
+        quantity=quantity,
+        series=series,
+        holdings=[_holding(published, series, each, quantity) for each in series.contracts],
+        payment=payment,
+        cash=payment.of(quantity) if payment else None,
+        lacks_reference_price=is_repriced and series.new.reference_price is None,
+    )
+
+
+def _holding(published: Published, series: Succession, contract: Contract, held: int) -> Holding:
+    quantity = held * contract.per_old_contract
+    if not published.is_delivered(series):
+        return Holding(contract, quantity, [], None)
+    deliveries = [
+        Delivery(published.shares[each.share], each.whole, each.fraction)
+        for each in contract.deliverables(abs(quantity))
+    ]
+    return Holding(contract, quantity, deliveries, contract.package_cash(abs(quantity)))
+
+
+def _total(positions: Sequence[Position]) -> Total:
+    """The sum of the rounded payments, since those are what is paid."""
+    amounts = [Fraction(each.cash) for each in positions if each.cash is not None]
+    decimals = max((p.payment.decimals for p in positions if p.payment), default=CASH_DECIMALS)
+    received = sum((amount for amount in amounts if amount > 0), Fraction(0))
+    paid = -sum((amount for amount in amounts if amount < 0), Fraction(0))
+    return Total(
+        to_receive=round_half_up(received, decimals),
+        to_pay=round_half_up(paid, decimals),
+        net=round_half_up(received - paid, decimals),
+        unknown=len(positions) - len(amounts),
+    )

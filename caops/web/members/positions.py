@@ -1,0 +1,111 @@
+"""My positions. They live for one request: whatever the next one needs travels in the page."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.core.files.uploadhandler import MemoryFileUploadHandler
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.debug import sensitive_post_parameters, sensitive_variables
+
+from caops.members import position_files
+from caops.members.positions import impact_of
+from caops.members.published import Published
+from caops.refdata.reader import HeadingQuestion, PositionRow, Question, Refusal, Table
+from caops.web.access import FORM, public
+from caops.web.imports.downloads import attachment
+from caops.web.members.finals import published_or_404
+from caops.web.members.position_forms import TOO_LARGE, PositionsForm, Sent, form_for
+from caops.web.members.receiving import fits
+
+_MOST_SHOWN = 200
+# Sealed positions are larger than their file. Django holds a form of this size in memory.
+_MOST_FORM_BYTES = 2 * position_files.MOST_BYTES
+# Without it, Excel takes UTF-8 for its own code page.
+_BYTE_ORDER_MARK = "\ufeff"
+
+
+@public(methods=FORM)
+@csrf_exempt
+@sensitive_post_parameters()
+@sensitive_variables()
+def positions(request: HttpRequest, slug: str) -> HttpResponse:
+    is_readable = fits(request, MemoryFileUploadHandler(request), _MOST_FORM_BYTES)
+    published = published_or_404(request, slug)
+    if not is_readable:
+        return _start(request, published, PositionsForm(), Refusal(TOO_LARGE))
+    if request.method != "POST":
+        return _start(request, published, PositionsForm())
+    if "sealed" not in request.POST:
+        form = PositionsForm(request.POST, request.FILES)
+        if form.is_valid():
+            return _read(request, published, form.sent())
+        return _start(request, published, form)
+    if sent := Sent.unsealed(request.POST["sealed"]):
+        return _read(request, published, sent, answer=request.POST)
+    outdated = Refusal("That page is out of date. Send your positions again.")
+    return _start(request, published, PositionsForm(), outdated)
+
+
+@public()
+def template(request: HttpRequest, slug: str) -> HttpResponse:
+    text = position_files.template_csv(published_or_404(request, slug))
+    return attachment(f"{slug}.positions.csv", _BYTE_ORDER_MARK + text)
+
+
+def _read(
+    request: HttpRequest, published: Published, sent: Sent, answer: QueryDict | None = None
+) -> HttpResponse:
+    try:
+        table = position_files.read_positions(sent.content, sent.options)
+    except Refusal as refusal:
+        return _start(request, published, _refilled(sent), refusal)
+    except Question as question:
+        form = form_for(question, answer)
+        if form.is_valid():
+            return _read(request, published, replace(sent, options=form.added_to(sent.options)))
+        context = {
+            "published": published,
+            "form": form,
+            "sealed": sent.sealed(),
+            "doubt": question.message if isinstance(question, HeadingQuestion) else "",
+        }
+        return render(request, "members/question.html", context)
+    return _show(request, published, sent, table)
+
+
+def _refilled(sent: Sent) -> PositionsForm:
+    return PositionsForm(initial={"cells": sent.content if isinstance(sent.content, str) else ""})
+
+
+def _start(
+    request: HttpRequest, published: Published, form: PositionsForm, refusal: Refusal | None = None
+) -> HttpResponse:
+    context = {"published": published, "form": form, "refusal": refusal, "most": _MOST_SHOWN}
+    return render(request, "members/positions.html", context)
+
+
+def _show(
+    request: HttpRequest, published: Published, sent: Sent, table: Table[PositionRow]
+) -> HttpResponse:
+    impact = impact_of(published, position_files.held(table))
+    if "download" in request.POST:
+        text = position_files.impact_csv(published, impact)
+        return attachment(f"{published.notice.slug}.impact.csv", _BYTE_ORDER_MARK + text)
+    shown = impact.positions[:_MOST_SHOWN]
+    context: dict[str, Any] = {
+        "published": published,
+        "currency": published.request.currency,
+        "impact": impact,
+        "total": impact.total,
+        "accounts": impact.totals_by_account,
+        "shown": shown,
+        "with_cash": impact.with_cash[:_MOST_SHOWN],
+        "has_holdings": any(each.holdings for each in shown),
+        "ignored": table.understood.ignored,
+        "most": _MOST_SHOWN,
+        "sealed": sent.sealed(),
+        "form": _refilled(sent),
+    }
+    return render(request, "members/impact.html", context)
