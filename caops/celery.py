@@ -1,9 +1,11 @@
 """The Celery application, and the hint that wakes its worker."""
 
 import logging
+import logging.config
 import os
 
-from celery import Celery
+from celery import Celery, signals
+from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "caops.settings")
 
@@ -11,6 +13,12 @@ app = Celery("caops", include=["caops.jobs.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
 logger = logging.getLogger(__name__)
+
+
+@signals.setup_logging.connect
+def _log_as_the_web_does(**_: object) -> None:
+    """Without a receiver, Celery puts handlers of its own in place of ours."""
+    logging.config.dictConfig(settings.LOGGING)
 
 
 def nudge() -> None:

@@ -4,18 +4,24 @@ import os
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 import django_stubs_ext
 import font_source_sans_pro
 
+from caops import logs
+from caops.environment import SETTINGS, read_environment
+
 django_stubs_ext.monkeypatch()
+
+_env = read_environment(os.environ)
 
 BASE_DIR = Path(__file__).resolve().parent.parent
 
 # The demo keeps its data apart, so that it can never touch a real desk's.
-DEMO = os.environ.get("CAOPS_DEMO") == "1"
-DATA_ROOT = Path(os.environ.get("CAOPS_DATA_DIR") or BASE_DIR / "data").resolve()
+DEMO: bool = _env["CAOPS_DEMO"]
+DATA_ROOT = Path(_env["CAOPS_DATA_DIR"] or BASE_DIR / "data").resolve()
 DATA_DIR = DATA_ROOT / "demo" if DEMO else DATA_ROOT
 
 
@@ -25,11 +31,26 @@ def _kept(name: str) -> str:
     return path.read_text().strip() if path.is_file() else ""
 
 
-SECRET_KEY = os.environ.get("CAOPS_SECRET_KEY") or _kept("secret-key")
-DEMO_PASSWORD = (os.environ.get("CAOPS_DEMO_PASSWORD") or _kept("demo-password")) if DEMO else ""
+SECRET_KEY = _env["CAOPS_SECRET_KEY"] or _kept("secret-key")
+DEMO_PASSWORD = (_env["CAOPS_DEMO_PASSWORD"] or _kept("demo-password")) if DEMO else ""
 DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
-ALLOWED_HOSTS += os.environ.get("CAOPS_ALLOWED_HOSTS", "").replace(",", " ").split()
+
+# Where links in mail lead. `serve` gives its own address.
+BASE_URL: str = _env["CAOPS_BASE_URL"]
+_site = urlsplit(BASE_URL)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_env["CAOPS_ALLOWED_HOSTS"]]
+ALLOWED_HOSTS.append(_site.netloc.removesuffix(f":{_site.port}"))
+PROXIES: int = _env["CAOPS_PROXIES"]
+
+if _site.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = _site.netloc
+    # Probes come straight to the process, not through the proxy.
+    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [BASE_URL]
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -51,6 +72,7 @@ INSTALLED_APPS = [
     "caops.web",
 ]
 MIDDLEWARE = [
+    "caops.web.site.request_log.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -85,22 +107,24 @@ FORM_RENDERER = "caops.web.forms.Renderer"
 CSRF_FAILURE_VIEW = "caops.web.site.resuming.expired_form"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
-DATABASES: dict[str, Any]
-if os.environ.get("DATABASE_URL") and not DEMO:
-    DATABASES = {"default": dj_database_url.config()}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_DIR / "caops.sqlite3",
-            # A deferred transaction that later writes fails at once if another holds the lock.
-            "OPTIONS": {
-                "transaction_mode": "IMMEDIATE",
-                "timeout": 30,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-            },
-        }
+_database: dict[str, Any] = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": DATA_DIR / "caops.sqlite3",
+}
+if _env["DATABASE_URL"] and not DEMO:
+    _database = dict(dj_database_url.parse(_env["DATABASE_URL"]))
+if _database["ENGINE"].endswith("sqlite3"):
+    # A deferred transaction that later writes fails at once if another holds the lock.
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+else:
+    # A kept connection is tried before each request or task, so a restart of the server fails none.
+    _database |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
+    _database["OPTIONS"] = {"connect_timeout": 5} | _database.get("OPTIONS", {})
+DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
@@ -117,17 +141,17 @@ LOGOUT_REDIRECT_URL = "home"
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
-TIME_ZONE = os.environ.get("CAOPS_TIME_ZONE", "UTC")
+TIME_ZONE: str = _env["CAOPS_TIME_ZONE"]
 
 # Files dropped here are imported. The demo must not take those meant for a real desk.
-WATCHED_DIR = Path(("" if DEMO else os.environ.get("CAOPS_WATCHED_DIR")) or DATA_DIR / "inbox")
+WATCHED_DIR = Path(("" if DEMO else _env["CAOPS_WATCHED_DIR"]) or DATA_DIR / "inbox")
 
 FONT_DIR = Path(font_source_sans_pro.__file__).parent / "files"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [BASE_DIR / "static", ("fonts", FONT_DIR)]
 WHITENOISE_USE_FINDERS = True
 
-REDIS_URL = "" if DEMO else os.environ.get("REDIS_URL", "")
+REDIS_URL: str = "" if DEMO else _env["REDIS_URL"]
 QUEUE_DIR = DATA_DIR / "queue"
 CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost"
 CELERY_BROKER_TRANSPORT = None if REDIS_URL else "caops.jobs.file_queue:Transport"
@@ -148,28 +172,22 @@ CELERY_BEAT_SCHEDULE = {
 }
 CELERY_BEAT_SCHEDULER = "caops.jobs.scheduler:Scheduler"
 
-# Where links in mail lead. `serve` gives its own address.
-BASE_URL = os.environ.get("CAOPS_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
 # How long after a close its prices may take before the step counts as overdue.
-PRICE_GRACE = timedelta(minutes=int(os.environ.get("CAOPS_PRICE_GRACE_MINUTES", "20")))
+PRICE_GRACE = timedelta(minutes=_env["CAOPS_PRICE_GRACE_MINUTES"])
 
-EMAIL_HOST = "" if DEMO else os.environ.get("CAOPS_SMTP_HOST", "")
+EMAIL_HOST: str = "" if DEMO else _env["CAOPS_SMTP_HOST"]
 EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
 EMAIL_FILE_PATH = DATA_DIR / "mail"
-EMAIL_PORT = int(os.environ.get("CAOPS_SMTP_PORT", "587"))
-EMAIL_HOST_USER = os.environ.get("CAOPS_SMTP_USER", "")
-EMAIL_HOST_PASSWORD = os.environ.get("CAOPS_SMTP_PASSWORD", "")
-_SMTP_SECURITY = os.environ.get("CAOPS_SMTP_SECURITY", "starttls")
-EMAIL_USE_SSL = _SMTP_SECURITY == "tls"
-EMAIL_USE_TLS = _SMTP_SECURITY not in ("tls", "none")
+EMAIL_PORT: int = _env["CAOPS_SMTP_PORT"]
+EMAIL_HOST_USER: str = _env["CAOPS_SMTP_USER"]
+EMAIL_HOST_PASSWORD: str = _env["CAOPS_SMTP_PASSWORD"]
+EMAIL_USE_SSL = _env["CAOPS_SMTP_SECURITY"] == "tls"
+EMAIL_USE_TLS = _env["CAOPS_SMTP_SECURITY"] == "starttls"
 EMAIL_TIMEOUT = 10
-DEFAULT_FROM_EMAIL = os.environ.get("CAOPS_MAIL_FROM", "caops@localhost")
+DEFAULT_FROM_EMAIL: str = _env["CAOPS_MAIL_FROM"]
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}},
-}
+LOGGING = logs.configuration(
+    form=_env["CAOPS_LOG_FORMAT"],
+    level=_env["CAOPS_LOG_LEVEL"],
+    secrets=[SECRET_KEY, *(_env[each.name] for each in SETTINGS if each.is_secret)],
+)

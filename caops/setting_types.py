@@ -1,0 +1,104 @@
+"""Readers for a setting's text. Each raises ValueError with the rest of "It must be ..."."""
+
+import re
+import zoneinfo
+from collections.abc import Callable
+from email.utils import parseaddr
+from pathlib import Path
+from urllib.parse import SplitResult, urlsplit
+
+_HOST = re.compile(r"[a-z0-9_.-]+|\[[0-9a-f:.]+\]", re.IGNORECASE)
+
+
+def one_of(*words: str) -> Callable[[str], str]:
+    def read(text: str) -> str:
+        if text.lower() not in words:
+            raise ValueError(f"{', '.join(words[:-1])} or {words[-1]}")
+        return text.lower()
+
+    return read
+
+
+def switch(text: str) -> bool:
+    return one_of("0", "1")(text) == "1"
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not re.fullmatch("[0-9]{1,9}", text) or not least <= int(text) <= most:
+            raise ValueError(f"a whole number from {least} to {most}")
+        return int(text)
+
+    return read
+
+
+def directory(text: str) -> Path:
+    """It need not exist yet."""
+    path = Path(text).resolve()
+    try:
+        is_usable = next(each for each in (path, *path.parents) if each.exists()).is_dir()
+    except OSError:
+        is_usable = False
+    if not is_usable:
+        raise ValueError("a directory that this user can reach")
+    return path
+
+
+def time_zone(text: str) -> str:
+    try:
+        return zoneinfo.ZoneInfo(text).key
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError("a time zone, such as Europe/Berlin") from None
+
+
+def host(text: str) -> str:
+    if not _HOST.fullmatch(text):
+        raise ValueError("a host's name or address, with no scheme or port")
+    return text
+
+
+def hosts(text: str) -> list[str]:
+    names = text.replace(",", " ").split()
+    if not all(name == "*" or _HOST.fullmatch(name) for name in names):
+        raise ValueError("hosts' names or addresses, with no scheme or port")
+    return names
+
+
+def sender(text: str) -> str:
+    if not text.isprintable() or not re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(text)[1]):
+        raise ValueError("one email address, such as Desk <desk@example.org>")
+    return text
+
+
+def site_url(text: str) -> str:
+    wanted = "an address with no path, such as https://desk.example.org"
+    url = _url(text.rstrip("/"), ("http", "https"), wanted)
+    if not url.hostname or url.path or url.query or url.fragment or "@" in url.netloc:
+        raise ValueError(wanted)
+    return f"{url.scheme}://{url.netloc.lower()}"
+
+
+def database_url(text: str) -> str:
+    wanted = "like postgresql://user:password@host:5432/name, with % escapes in the password"
+    if not _url(text, ("postgres", "postgresql", "sqlite"), wanted).path.strip("/"):
+        raise ValueError(wanted)
+    return text
+
+
+def redis_url(text: str) -> str:
+    wanted = "like redis://host:6379/0, with % escapes in a password"
+    url = _url(text, ("redis", "rediss", "redis+socket"), wanted)
+    if url.scheme != "redis+socket" and not (url.hostname and re.fullmatch(r"/?\d*", url.path)):
+        raise ValueError(wanted)
+    return text
+
+
+def _url(text: str, schemes: tuple[str, ...], wanted: str) -> SplitResult:
+    try:
+        url = urlsplit(text)
+        is_sound = url.scheme in schemes and url.port != 0 and not re.search(r"\s", text)
+    except ValueError:  # Its message would quote the text, which may hold a password.
+        is_sound = False
+    if not is_sound:
+        raise ValueError(wanted)
+    return url

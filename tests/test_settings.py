@@ -1,0 +1,195 @@
+"""The environment's settings, read by real processes where start-up is the point."""
+
+import json
+import re
+import secrets
+import subprocess
+import sys
+
+import pytest
+
+from caops.accounts.clients import client_address
+from caops.environment import SETTINGS, WrongSettings, read_environment
+from tests.running_desk import MANAGE, desk_environment
+
+BEHIND_TLS = {
+    "CAOPS_BASE_URL": "https://desk.example.org/",
+    "CAOPS_SECRET_KEY": secrets.token_urlsafe(50),
+}
+
+
+@pytest.fixture
+def python(tmp_path):
+    def run(*arguments, **environment):
+        return subprocess.run(
+            [sys.executable, *arguments],
+            env=desk_environment(tmp_path) | environment,
+            cwd=MANAGE.parent,
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+
+    return run
+
+
+def refusal(**environment):
+    with pytest.raises(WrongSettings) as raised:
+        read_environment(environment)
+    return str(raised.value)
+
+
+def test_the_manual_has_the_table_of_the_code():
+    manual = (MANAGE.parent / "docs" / "settings.md").read_text("utf-8")
+    rows = re.findall(r"^\| `([A-Z_]+)` \| (?:`(.+?)` )?\| (.+) \|$", manual, re.MULTILINE)
+
+    assert rows == [(each.name, each.default, each.meaning) for each in SETTINGS]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("CAOPS_DATA_DIR", __file__),
+        ("CAOPS_WATCHED_DIR", f"{__file__}/inbox"),
+        ("CAOPS_BASE_URL", "desk.example.org"),
+        ("CAOPS_BASE_URL", "https://example.org/desk"),
+        ("CAOPS_BASE_URL", "https://example.org:port"),
+        ("CAOPS_ALLOWED_HOSTS", "one.example.org, https://two.example.org"),
+        ("CAOPS_PROXIES", "yes"),
+        ("CAOPS_TIME_ZONE", "Europe/Frankfurt"),
+        ("CAOPS_TIME_ZONE", "Europe"),
+        ("CAOPS_PRICE_GRACE_MINUTES", "-5"),
+        ("CAOPS_SMTP_HOST", "mail.example.org:25"),
+        ("CAOPS_SMTP_PORT", "65536"),
+        ("CAOPS_SMTP_SECURITY", "ssl"),
+        ("CAOPS_MAIL_FROM", "The desk"),
+        ("CAOPS_LOG_FORMAT", "xml"),
+        ("CAOPS_DEMO", "true"),
+    ],
+)
+def test_a_wrong_value_is_named(name, text):
+    assert f"{name} is {text!r}. It must be " in refusal(**{name: text})
+
+
+@pytest.mark.parametrize(
+    "environment",
+    [
+        {"DATABASE_URL": "mysql://desk:hunter2@localhost/caops"},
+        {"DATABASE_URL": "postgresql://desk:hunter2/x@localhost/caops"},
+        {"DATABASE_URL": "postgresql://desk:hunter2@localhost"},
+        {"REDIS_URL": "redis://:hunter2@localhost/first"},
+        {"CAOPS_BASE_URL": "https://desk:hunter2@example.org"},
+        {"CAOPS_SMTP_PASSWORD": "hunter2"},
+        {"CAOPS_SMTP_PASWORD": "hunter2"},
+        {"CAOPS_SECRET_KEY": "hunter2", "CAOPS_BASE_URL": "https://example.org"},
+    ],
+)
+def test_a_wrong_secret_is_named_and_not_shown(environment):
+    message = refusal(**environment)
+
+    assert next(iter(environment)) in message
+    assert "hunter2" not in message
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("CAOPS_TIMEZONE", "CAOPS_TIME_ZONE"),
+        ("CAOPS_DATABASE_URL", "DATABASE_URL"),
+        ("CAOPS_ALLOWED_HOST", "CAOPS_ALLOWED_HOSTS"),
+        ("caops_base_url", "CAOPS_BASE_URL"),
+    ],
+)
+def test_a_misspelt_name_is_caught(typed, meant):
+    assert f"{typed} is not a setting. Did you mean {meant}?" in refusal(**{typed: "x"})
+
+
+def test_other_names_and_empty_values_are_let_be():
+    others = ["CAOPS_CHROMIUM", "CAOPS_ISO20022_SCHEMAS", "CAOPS_PORT", "CAOPS_SERVICE_HOST"]
+    environment = dict.fromkeys(others, "x") | {each.name: "" for each in SETTINGS}
+
+    assert read_environment(environment) == read_environment({})
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        (MANAGE, "serve", "--port=0"),
+        ("-m", "celery", "--app=caops.celery", "beat"),
+        ("-m", "gunicorn", "--check-config", "caops.wsgi"),
+    ],
+    ids=["serve", "celery", "gunicorn"],
+)
+def test_start_up_stops_with_every_fault_and_no_traceback(python, program):
+    process = python(*program, CAOPS_TIMEZONE="UTC", CAOPS_SMTP_PORT="smtp")
+
+    assert process.returncode == 1
+    assert process.stderr in (MANAGE.parent / "docs" / "settings.md").read_text("utf-8")
+    assert process.stderr.count("\n") == 3
+
+
+def test_the_web_server_does_not_start_without_a_key(python):
+    process = python("-c", "import caops.wsgi")
+
+    assert process.returncode == 1
+    assert "CAOPS_SECRET_KEY is not set" in process.stderr
+    assert "Traceback" not in process.stderr
+
+
+def test_the_deployment_check_is_clean_behind_a_tls_proxy(python):
+    process = python(MANAGE, "check", "--deploy", "--fail-level=DEBUG", **BEHIND_TLS)
+
+    assert process.stdout == "System check identified no issues (0 silenced).\n", process.stderr
+
+
+def test_behind_a_tls_proxy_only_probes_are_answered_in_plain(python):
+    script = """
+import json, caops.wsgi
+from django.core.management import call_command
+from django.test import Client
+call_command("migrate", verbosity=0)
+proxy = {"Host": "desk.example.org", "X-Forwarded-Proto": "https"}
+page = Client().get("/sign-in/", headers=proxy)
+plain = [Client().get(path, headers={"Host": "127.0.0.1"}) for path in ("/sign-in/", "/healthz")]
+print(json.dumps([
+    page.status_code, page["Strict-Transport-Security"], page.cookies["csrftoken"]["secure"],
+    plain[0]["Location"], plain[1].status_code,
+]))
+"""
+    process = python("-c", script, **BEHIND_TLS)
+
+    assert json.loads(process.stdout or "null") == [
+        200,
+        "max-age=31536000; includeSubDomains; preload",
+        True,
+        "https://desk.example.org/sign-in/",
+        200,
+    ], process.stderr
+
+
+def test_connections_to_postgresql_are_kept_and_checked(python):
+    script = "from caops.settings import *; d = DATABASES['default']; "
+    script += "print(d['CONN_MAX_AGE'], d['CONN_HEALTH_CHECKS'], d['OPTIONS'])"
+
+    process = python("-c", script, DATABASE_URL="postgresql:///caops?sslmode=require")
+
+    assert process.stdout == "300 True {'connect_timeout': 5, 'sslmode': 'require'}\n"
+
+
+@pytest.mark.parametrize(
+    ("proxies", "header", "client"),
+    [
+        (0, "192.0.2.1", "127.0.0.1"),
+        (1, "192.0.2.1", "192.0.2.1"),
+        (1, "198.51.100.9, 192.0.2.1", "192.0.2.1"),
+        (2, "198.51.100.9, 192.0.2.1, 10.0.0.1", "192.0.2.1"),
+        (1, "192.0.2.1:5000", "192.0.2.1"),
+        (1, "[2001:db8::1]:5000", "2001:db8::1"),
+        (2, "192.0.2.1", "127.0.0.1"),
+        (1, "unknown", "127.0.0.1"),
+    ],
+)
+def test_the_proxy_is_believed_only_as_far_as_told(rf, settings, proxies, header, client):
+    settings.PROXIES = proxies
+
+    assert client_address(rf.get("/", headers={"X-Forwarded-For": header})) == client
