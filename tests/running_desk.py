@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,12 +10,16 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+
+from tests.desk import PASSWORD
 
 MANAGE = Path(__file__).resolve().parent.parent / "manage.py"
 
 # The desk under test takes nothing from the developer's own desk or from the suite's settings.
 NOT_INHERITED = ("CAOPS_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+_DEMO_PASSWORD = {"CAOPS_DEMO_PASSWORD": PASSWORD}
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,13 @@ def desk_environment(data_dir: Path, *, demo: bool = False) -> dict[str, str]:
     return inherited | {"CAOPS_DATA_DIR": str(data_dir), "CAOPS_DEMO": "1" if demo else "0"}
 
 
+def manage(environment: Mapping[str, str], *arguments: str) -> str:
+    command = [sys.executable, str(MANAGE), *arguments]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 @contextmanager
 def running_desk(
     data_dir: Path, *, demo: bool = False, environment: Mapping[str, str] | None = None
@@ -76,3 +88,18 @@ def running_desk(
                 process.kill()
                 # pytest shows it when the test has failed.
                 print(desk.output)
+
+
+@contextmanager
+def running_demo(data_dir: Path) -> Iterator[RunningDesk]:
+    """A demo of its own. Loading one is slow, so all start from a copy of the first."""
+    shutil.copytree(_loaded_demo().name, data_dir, dirs_exist_ok=True)
+    with running_desk(data_dir, demo=True, environment=_DEMO_PASSWORD) as desk:
+        yield desk
+
+
+@cache
+def _loaded_demo() -> tempfile.TemporaryDirectory[str]:
+    directory = tempfile.TemporaryDirectory(prefix="caops-demo-")
+    with running_desk(Path(directory.name), demo=True, environment=_DEMO_PASSWORD):
+        return directory

@@ -6,8 +6,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.desk import PASSWORD
-from tests.running_desk import running_desk
+from tests.browser.steps import sign_in
+from tests.running_desk import running_demo
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PATIENCE = 30_000  # milliseconds; a loaded machine renders a PDF slowly
@@ -33,8 +33,7 @@ def chromium():
 
 @pytest.fixture(scope="module")
 def demo(chromium, tmp_path_factory):
-    environment = {"CAOPS_DEMO_PASSWORD": PASSWORD}
-    with running_desk(tmp_path_factory.mktemp("demo"), demo=True, environment=environment) as desk:
+    with running_demo(tmp_path_factory.mktemp("demo")) as desk:
         yield desk
 
 
@@ -52,9 +51,7 @@ def visit(chromium):
         page.on("pageerror", lambda error: errors.append(error))
         if username:
             page.goto("/sign-in/")
-            page.get_by_label("Username").fill(username)
-            page.get_by_label("Password").fill(PASSWORD)
-            page.get_by_role("button", name="Sign in").click()
+            sign_in(page, username)
         return page
 
     yield open_window

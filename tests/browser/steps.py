@@ -1,7 +1,10 @@
 """What people do in a browser."""
 
 import pypdf
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+
+from tests.desk import PASSWORD
 
 
 def fill(page, values):
@@ -24,6 +27,12 @@ def follow(page, name):
     page.get_by_role("link", name=name).first.click()
 
 
+def sign_in(page, username):
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Sign in")
+
+
 def review(page, company):
     """Waits on the board, which refreshes itself, until there is something to review."""
     page.goto("/board/")
@@ -44,3 +53,11 @@ def downloaded_text(page, name):
         follow(page, name)
     pages = pypdf.PdfReader(download.value.path()).pages
     return " ".join(" ".join(each.extract_text() for each in pages).split())
+
+
+def serious_violations(page):
+    return [
+        f"{page.url}: {violation['id']} at {violation['nodes'][0]['html'][:150]}"
+        for violation in Axe().run(page).response["violations"]
+        if violation["impact"] in ("serious", "critical")
+    ]

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import approve, downloaded_text, fill, follow, press
+from tests.browser.steps import approve, downloaded_text, fill, follow, press, serious_violations
 from tests.desk import PASSWORD
 from tests.running_desk import running_desk
 
@@ -23,6 +23,7 @@ NEW_PASSWORD = {"Password": PASSWORD, "Password confirmation": PASSWORD}
 def set_up(desk, page):
     link = re.search(r"http\S+/setup/\S+", desk.output)[0]
     page.goto(link)
+    assert serious_violations(page) == []
     fill(page, {"Username": "administrator", **NEW_PASSWORD})
     press(page, "Create the account")
     fill(page, {"Exchange": "Test Exchange", "Name": "London", "Code": "LON", "Rulebook": "Liffe"})

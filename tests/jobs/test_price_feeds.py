@@ -12,7 +12,7 @@ from urllib.request import Request, urlopen
 
 import pytest
 
-from tests.running_desk import MANAGE, running_desk
+from tests.running_desk import MANAGE, running_demo
 
 WAITING_ISIN = "DE000DEMO015"  # the demo's action that lacks only its close
 _NEW_TOKEN = """
@@ -29,7 +29,7 @@ def data(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def demo(data):
-    with running_desk(data, demo=True) as desk:
+    with running_demo(data) as desk:
         yield desk
 
 

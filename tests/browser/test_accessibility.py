@@ -1,0 +1,172 @@
+"""axe-core on every screen. A new route fails this until a link, or a step below, leads to it."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from caops.web.access import rule_of
+from tests.announcements import messages
+from tests.browser.crawling import crawl, route_of
+from tests.browser.steps import approve, fill, follow, press, review, serious_violations, sign_in
+from tests.web.test_access import routes
+
+pytestmark = pytest.mark.browser
+
+# Redirects, files and fragments. tests/browser/test_whole_job.py checks the one-time link.
+NOT_SCREENS = {"home", "health", "review-reject", "attachment", "share-suggestions", "setup"}
+
+
+class Tour:
+    def __init__(self):
+        self.seen, self.violations = Counter(), []
+
+    def check(self, page):
+        page.wait_for_load_state()
+        self.seen[route_of(page.url)] += 1
+        self.violations += serious_violations(page)
+
+    def crawl(self, page):
+        for _ in crawl(page, self.seen):
+            self.violations += serious_violations(page)
+
+
+def paste(page, url, cells):
+    page.goto(url)
+    page.locator("textarea").fill(cells)
+    page.locator("main button.primary").click()
+
+
+def imports(tour, operator):
+    head = "date,product,series_id,expiry,put_call,strike,lot\n"
+    for url, cells in [
+        ("/import/?kind=series", head + "2026-01-05,MUE,1,2039-03-18,C,40,100"),
+        ("/import/?kind=series", head + "2026-01-05,MUE,1,2039-03-18,X,forty,100"),
+        ("/import/?kind=series", head + "03/04/2026,MUE,1,03/04/2039,C,40,100"),
+        ("/import/reconcile/", head + "2026-01-05,MUE,1,2039-03-18,C,40,100"),
+    ]:
+        paste(operator, url, cells)
+        tour.check(operator)
+        tour.crawl(operator)
+
+
+def close(tour, operator, supervisor):
+    operator.goto("/board/")
+    follow(operator, "Enter prices")
+    prices = operator.url
+    fill(operator, {"Close of": "-1"})
+    press(operator, "Store the prices")
+    tour.check(operator)
+    fill(operator, {"Close of": "70"})
+    press(operator, "Store the prices")
+    review(supervisor, "Nordlicht")
+    fill(supervisor, {"Close of": "48"})
+    tour.check(supervisor)
+    fill(supervisor, {"Close of": "70"})
+    press(supervisor, "Compare")
+    tour.check(supervisor)  # with warnings
+    supervisor.get_by_text("Reject it").click()
+    fill(supervisor, {"What is wrong": "The close is 48."})
+    press(supervisor, "Send it back")
+    tour.check(supervisor)
+    for price in ("48", "49"):  # the second comes after publication, and raises an alert
+        operator.goto(prices)
+        fill(operator, {"Close of": price})
+        press(operator, "Store the prices")
+        if price == "48":
+            review(supervisor, "Nordlicht")
+            fill(supervisor, {"Close of": price})
+            press(supervisor, "Compare")
+            tour.check(supervisor)  # with what has changed
+            approve(supervisor, "Nordlicht")
+    supervisor.goto("/board/")
+    expect(supervisor.get_by_text("may need a correction")).to_be_visible()
+
+
+def announcements(tour, operator):
+    dividend = messages.option("CASH", messages.gross(messages.amount("1.10")))
+    for isin in ("DE000DEMO049", "NL000DEMO022"):
+        message = messages.notification("CAPD", dividend, isin=isin, day=None)
+        paste(operator, "/announcements/new/", message)
+        tour.check(operator)
+        tour.crawl(operator)
+
+
+def things_to_undo(tour, administrator):
+    administrator.goto("/tokens/")
+    fill(administrator, {"Name": "Poller", "Read notices": True})
+    administrator.locator("main button.primary").click()
+    tour.check(administrator)
+    tour.crawl(administrator)
+    administrator.goto("/markets/1/")
+    follow(administrator, "Derive an edition")
+    fill(administrator, {"Name": "own", "In force": "2039-01-03"})
+    administrator.locator("main button.primary").click()
+    tour.crawl(administrator)
+
+
+def unsubscribing(tour, demo, member):
+    def links():
+        mail = "".join(file.read_text() for file in folder(demo, "mail").glob("*"))
+        return re.findall(r"Unsubscribe: (http\S+)", mail)
+
+    demo.wait_until(links)
+    member.goto(links()[0])
+    tour.check(member)
+
+
+def interrupted(tour, operator):
+    operator.goto("/shares/new/")
+    operator.context.clear_cookies(name="sessionid")
+    press(operator, "Add the share")
+    sign_in(operator, "operator")
+    tour.check(operator)
+
+
+def folder(demo, name):
+    return Path(demo.environment["CAOPS_DATA_DIR"], "demo", name)
+
+
+def test_no_screen_has_a_serious_violation(demo, visit):
+    tour = Tour()
+    operator, supervisor = visit(demo, "operator"), visit(demo, "supervisor")
+    (folder(demo, "inbox") / "closes-bad.csv").write_text("isin,date,price\nnone,2026-01-05,1\n")
+    member = visit(demo, "member")
+    member.goto("/subscriptions/")
+    fill(member, {"Market": "Frankfurt"})
+    press(member, "Subscribe")
+    close(tour, operator, supervisor)
+    announcements(tour, operator)
+    imports(tour, operator)
+
+    administrator = visit(demo, "administrator")
+    things_to_undo(tour, administrator)
+    unsubscribing(tour, demo, member)
+
+    for page in (operator, supervisor, administrator, member):
+        for start in ("/", "/notices/?kind=final&q=Carrefour"):
+            page.goto(start)
+            tour.crawl(page)
+    interrupted(tour, operator)
+    stranger = visit(demo)
+    for url in ("/sign-in/", "/nowhere/"):
+        stranger.goto(url)
+        tour.check(stranger)
+
+    assert tour.violations == []
+    screens = {
+        route.name
+        for route in routes()
+        if "GET" in rule_of(route.callback).methods and "." not in str(route.pattern)
+    }
+    assert sorted(screens - NOT_SCREENS - set(+tour.seen)) == []
+
+
+def test_axe_does_find_a_violation(demo, visit):
+    page = visit(demo)
+    page.goto("/sign-in/")
+    page.evaluate("document.querySelector('label').remove()")
+
+    assert "label at <input" in serious_violations(page)[0]
