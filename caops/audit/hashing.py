@@ -26,5 +26,5 @@ def as_text(value: object) -> str:
     raise TypeError(f"{type(value).__name__} has no JSON form")
 
 
-def sha256(content: str | bytes) -> str:
+def sha256(content: str | bytes | memoryview) -> str:
     return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()

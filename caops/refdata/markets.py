@@ -33,7 +33,7 @@ def has_published(market: Market) -> bool:
 def next_serial(market: Market, year: int) -> int:
     if last := market.notices.filter(year=year).aggregate(last=Max("serial"))["last"]:
         return int(last) + 1
-    return market.first_serial if market.first_serial and market.first_year == year else 1
+    return market.first_serial_of(year)
 
 
 def _keep_numbers_gapless(market: Market) -> None:

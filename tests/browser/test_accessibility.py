@@ -17,6 +17,7 @@ pytestmark = pytest.mark.browser
 
 # Redirects, files and fragments. tests/browser/test_whole_job.py checks the one-time link.
 NOT_SCREENS = {"home", "health", "review-reject", "attachment", "share-suggestions", "setup"}
+NOT_SCREENS |= {"ready", "metrics"}
 
 
 class Tour:

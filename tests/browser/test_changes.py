@@ -50,7 +50,7 @@ def test_a_stale_approval_is_refused_and_a_wrong_final_is_corrected(demo, visit)
     assert "40.00 38.00" in wrong
     assert "38.00 37.94" in downloaded_text(supervisor, "Download the PDF")
     supervisor.goto(first_final)
-    expect(supervisor.locator(".note")).to_contain_text("Correction")
+    expect(supervisor.get_by_text("There is a later notice")).to_contain_text("Correction")
     assert downloaded_text(supervisor, "Download the PDF") == wrong
 
 

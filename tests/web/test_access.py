@@ -13,7 +13,7 @@ from tests.desk import add_user
 
 PUBLIC = {"home", "health", "sign-in", "sign-out", "setup", "notices", "notice", "notice-file"}
 PUBLIC |= {"atom", "ical", "ex-dates", "contracts", "subscriptions", "unsubscribe"}
-PUBLIC |= {"positions", "positions-template", "calculators", "verify"}
+PUBLIC |= {"positions", "positions-template", "calculators", "verify", "ready", "metrics"}
 FOR_MEMBERS = {
     "subscription-new",
     "subscription-end",

@@ -83,6 +83,9 @@ class Market(models.Model):
     def language_codes(self) -> list[str]:
         return self.languages.split(",")
 
+    def first_serial_of(self, year: int) -> int:
+        return self.first_serial if self.first_serial and self.first_year == year else 1
+
     def notice_number(self, year: int, serial: int) -> str:
         number = _SERIAL.sub(lambda token: str(serial).zfill(len(token[1])), self.number_format)
         return _YEAR.sub(lambda token: str(year)[-len(token[1]) :], number)

@@ -5,19 +5,17 @@ from urllib.parse import urlsplit
 
 import icalendar
 from django.conf import settings
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.utils.feedgenerator import Atom1Feed
 from django.utils.html import escape
 
 from caops import clock
-from caops.accounts.models import Scope
-from caops.accounts.tokens import use_token
 from caops.notices.ex_dates import ex_dates_among
 from caops.notices.models import ExDate, Notice
 from caops.outbox.posting import address_of
 from caops.web.access import public
 from caops.web.portal.filters import MarketFilters, NoticeFilters
+from caops.web.readers import reader_of
 
 _LATEST = 100
 _PAST = timedelta(days=365)
@@ -25,7 +23,7 @@ _PAST = timedelta(days=365)
 
 @public()
 def atom(request: HttpRequest) -> HttpResponse:
-    filters = NoticeFilters(request.GET, _reader(request))
+    filters = NoticeFilters(request.GET, reader_of(request))
     if not filters.is_valid():
         return _refusal(filters)
     query = request.GET.copy()
@@ -53,7 +51,7 @@ def atom(request: HttpRequest) -> HttpResponse:
 
 @public()
 def ical(request: HttpRequest) -> HttpResponse:
-    filters = MarketFilters(request.GET, _reader(request))
+    filters = MarketFilters(request.GET, reader_of(request))
     if not filters.is_valid():
         return _refusal(filters)
     calendar = icalendar.Calendar()
@@ -85,19 +83,6 @@ def _event(ex_date: ExDate) -> icalendar.Event:
     for name, value in fields.items():
         event.add(name, value)
     return event
-
-
-def _reader(request: HttpRequest) -> object:
-    """A calendar program cannot send a header, so a token that can only read may be in the URL."""
-    bearer = request.headers.get("Authorization", "").removeprefix("Bearer ").strip()
-    if not (secret := request.GET.get("token") or bearer):
-        return request.user
-    if (token := use_token(secret)) is None:
-        raise PermissionDenied("This token is unknown or revoked, or its owner is disabled.")
-    token.require(Scope.READ)
-    if request.GET.get("token") and token.granted != [Scope.READ]:
-        raise PermissionDenied("A token in an address must be for reading and nothing else.")
-    return token.owner
 
 
 def _refusal(filters: MarketFilters) -> HttpResponse:

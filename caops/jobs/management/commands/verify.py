@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError
+
+from caops.operations.verification import verify
+
+
+class Command(BaseCommand):
+    help = "Check the audit log, the files' hashes and the numbering, and recompute each final."
+    requires_system_checks = ()
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            verdict = verify()
+        except DatabaseError as error:
+            raise CommandError(f"The database cannot be read: {error}") from None
+        if verdict.faults:
+            raise CommandError("\n".join(["The desk does not verify.", *verdict.faults]))
+        self.stdout.write(f"Verified: {verdict.summary}")

@@ -1,0 +1,1 @@
+"""Keeping a desk running: verification, backups, readiness and metrics."""

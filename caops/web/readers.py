@@ -1,0 +1,20 @@
+"""Who is reading a feed or the metrics: a token's owner, or else whoever is signed in."""
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+
+from caops.accounts.models import Scope
+from caops.accounts.tokens import use_token
+
+
+def reader_of(request: HttpRequest) -> object:
+    """A calendar program cannot send a header, so a token that can only read may be in the URL."""
+    bearer = request.headers.get("Authorization", "").removeprefix("Bearer ").strip()
+    if not (secret := request.GET.get("token") or bearer):
+        return request.user
+    if (token := use_token(secret)) is None:
+        raise PermissionDenied("This token is unknown or revoked, or its owner is disabled.")
+    token.require(Scope.READ)
+    if request.GET.get("token") and token.granted != [Scope.READ]:
+        raise PermissionDenied("A token in an address must be for reading and nothing else.")
+    return token.owner

@@ -1,0 +1,63 @@
+from datetime import timedelta
+
+from django.db import OperationalError
+from prometheus_client.parser import text_string_to_metric_families
+
+from caops import clock
+from caops.accounts.tokens import create_token
+from caops.notices import work
+from caops.notices.models import Job, Pulse
+from caops.notices.pulse import note_pulse
+from caops.operations import readiness
+
+
+def ready(client):
+    response = client.get("/readyz")
+    return response.status_code, [name for name, passes in response.json().items() if not passes]
+
+
+def test_readiness_names_what_is_not_ready(db, client, settings, monkeypatch, tmp_path):
+    assert ready(client) == (503, ["sweep"])
+    for part in Pulse.Part:
+        note_pulse(part)
+    assert ready(client) == (200, [])
+    with clock.set_to(clock.now() + timedelta(minutes=1)):
+        assert ready(client) == (503, ["sweep"])
+
+    def down():
+        raise OperationalError("No answer from db.internal")
+
+    settings.REDIS_URL, settings.QUEUE_DIR = "", tmp_path / "gone"
+    monkeypatch.setattr(readiness, "latest_number", down)
+    assert ready(client) == (503, ["database", "broker"])
+
+
+def scrape(client, user):
+    token = create_token(owner=user, name="Prometheus", scopes=["read"])
+    return client.get("/metrics", headers={"Authorization": f"Bearer {token}"})
+
+
+def test_the_metrics_count_what_needs_a_person(desk, client):
+    desk.announce()  # a mail to the supervisor, then one to both, as its close is long past
+    Job.objects.update(attempts=work.MOST_ATTEMPTS, error="The disk is full")
+
+    families = text_string_to_metric_families(scrape(client, desk.administrator).text)
+
+    values = {family.name: family.samples[0].value for family in families}
+    assert (
+        values.items()
+        >= {
+            "caops_overdue_steps": 1,
+            "caops_failed_jobs": 1,
+            "caops_mail_backlog": 3,
+            "caops_pending_notices": 0,
+            "caops_quiet_seconds": float("inf"),  # the scheduler's
+        }.items()
+    )
+
+
+def test_the_metrics_are_for_staff(desk, client):
+    assert (client.get("/metrics").status_code, scrape(client, desk.member).status_code) == (
+        403,
+        403,
+    )
