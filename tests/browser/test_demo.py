@@ -85,3 +85,27 @@ def test_the_form_follows_the_event_and_the_notice_follows_the_form(demo, visit)
     fill(page, {"Event": "Spin-off"})
     press(page, "Add a row")
     expect(page.get_by_label("Company spun off")).to_have_count(2)
+
+
+def test_a_member_on_a_phone_goes_from_search_to_pdf_to_their_positions(demo, visit):
+    page = visit(demo, "member")
+    page.set_viewport_size({"width": 375, "height": 700})
+
+    def fits():
+        page.wait_for_load_state()
+        return page.evaluate("document.documentElement.scrollWidth") == 375
+
+    fill(page, {"Company": "klepierre", "Kind of notice": "Final notice"})
+    press(page, "Search")
+    assert fits()
+    follow(page, "CA/2015/002/A")
+    assert "36.00 31.58 7.45 -0.0025" in downloaded_text(page, "Download the PDF")
+    assert fits()
+    follow(page, "My positions")
+    fill(page, {"Or paste": "product,series_id,quantity\nCIO,CIO-1503-C36,1000\nCIO,NONE,5"})
+    press(page, "Show the impact")
+
+    # 1,000 × 7.45 × (114 × 0.87719 − 100)
+    expect(page.locator("main")).to_contain_text("2.533")
+    expect(page.locator("main")).to_contain_text("NONE")
+    assert fits()
