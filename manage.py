@@ -1,11 +1,7 @@
 #!/usr/bin/env python
 """The caops command line."""
 
-import os
-import sys
-
-from django.core.management import execute_from_command_line
+from caops.__main__ import main
 
 if __name__ == "__main__":
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "caops.settings")
-    execute_from_command_line(sys.argv)
+    main()

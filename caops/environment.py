@@ -22,7 +22,7 @@ class Setting:
 SETTINGS = (
     Setting(
         "CAOPS_DATA_DIR",
-        "The data directory; if unset, `data/` in the checkout. The demo uses `demo/` inside it",
+        "The data directory; if unset, `data/` in a checkout or else `~/.local/share/caops`",
         types.directory,
     ),
     Setting(

@@ -17,11 +17,15 @@ django_stubs_ext.monkeypatch()
 
 _env = read_environment(os.environ)
 
-BASE_DIR = Path(__file__).resolve().parent.parent
+# A wheel has the templates and static files inside the package; a checkout has them beside it.
+PACKAGE_DIR = Path(__file__).resolve().parent
+_is_installed = (PACKAGE_DIR / "templates").is_dir()
+BASE_DIR = PACKAGE_DIR if _is_installed else PACKAGE_DIR.parent
+_usual_data = Path.home() / ".local/share/caops" if _is_installed else BASE_DIR / "data"
 
 # The demo keeps its data apart, so that it can never touch a real desk's.
 DEMO: bool = _env["CAOPS_DEMO"]
-DATA_ROOT = Path(_env["CAOPS_DATA_DIR"] or BASE_DIR / "data").resolve()
+DATA_ROOT = Path(_env["CAOPS_DATA_DIR"] or _usual_data).resolve()
 DATA_DIR = DATA_ROOT / "demo" if DEMO else DATA_ROOT
 
 

@@ -16,9 +16,12 @@ from pathlib import Path
 from tests.desk import PASSWORD
 
 MANAGE = Path(__file__).resolve().parent.parent / "manage.py"
+# scripts/check-install names an installed command here.
+_INSTALLED = os.environ.get("TEST_INSTALLED_CAOPS")
+CAOPS = [_INSTALLED] if _INSTALLED else [sys.executable, str(MANAGE)]
 
 # The desk under test takes nothing from the developer's own desk or from the suite's settings.
-NOT_INHERITED = ("CAOPS_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+NOT_INHERITED = ("CAOPS_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "PYTHONPATH")
 _DEMO_PASSWORD = {"CAOPS_DEMO_PASSWORD": PASSWORD}
 
 
@@ -60,7 +63,7 @@ def desk_environment(data_dir: Path, *, demo: bool = False) -> dict[str, str]:
 
 
 def manage(environment: Mapping[str, str], *arguments: str) -> str:
-    command = [sys.executable, str(MANAGE), *arguments]
+    command = [*CAOPS, *arguments]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
@@ -72,7 +75,7 @@ def running_desk(
 ) -> Iterator[RunningDesk]:
     """Serve a desk from `data_dir` on a free loopback port. `/healthz` answers on entry."""
     environment = {**desk_environment(data_dir, demo=demo), **(environment or {})}
-    command = [sys.executable, str(MANAGE), "serve", "--port=0", *(["--demo"] if demo else [])]
+    command = [*CAOPS, "serve", "--port=0", *(["--demo"] if demo else [])]
     with tempfile.NamedTemporaryFile("a", prefix="caops-serve-") as log:
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         desk = RunningDesk(process, Path(log.name), environment)

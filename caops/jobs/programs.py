@@ -82,6 +82,7 @@ class Programs:
             "TMPDIR": str(self.data.scratch),
             "PYTHONUNBUFFERED": "1",
         }
-        return Program(
-            name, [sys.executable, *arguments], environment, settings.BASE_DIR, descriptors, stdout
-        )
+        # Where `caops` is imported from, and none of its modules can pass for a library.
+        directory = settings.PACKAGE_DIR.parent
+        command = [sys.executable, *arguments]
+        return Program(name, command, environment, directory, descriptors, stdout)
