@@ -65,6 +65,7 @@ Cell = tuple[str, str | None]
 class Table:
     columns: list[Column]
     rows: list[list[Cell]]
+    has_even_columns: bool = False
     type: str = "table"
 
 

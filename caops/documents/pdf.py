@@ -1,7 +1,8 @@
-"""Turns a notice's page into a PDF, with its data files inside."""
+"""Turns a notice's page into a tagged PDF/A-3, with its data files inside."""
 
 from base64 import b64decode
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -34,16 +35,24 @@ class OwnAssets(URLFetcher):  # type: ignore[misc]
         return URLFetcherResponse(url, path.read_bytes(), {"Content-Type": content_type})
 
 
+@cache
+def _paper() -> CSS:
+    return CSS(url=_STATIC + "paper.css", url_fetcher=OwnAssets())
+
+
 def render_pdf(page: str, attachments: Mapping[str, str]) -> bytes:
+    # Pango's font map is not safe to share between threads, and a new one takes milliseconds.
     fetcher, fonts = OwnAssets(), FontConfiguration()
-    sheets = [
-        CSS(url=_STATIC + name, url_fetcher=fetcher, font_config=fonts)
-        for name in ("fonts.css", "paper.css")
-    ]
+    faces = CSS(url=_STATIC + "fonts.css", url_fetcher=fetcher, font_config=fonts)
     files = [
-        Attachment(string=text.encode(), name=name, relationship="Data")
-        for name, text in attachments.items()
+        Attachment(string=text.encode(), name=name, description=name, relationship="Data")
+        for name, text in sorted(attachments.items())  # a PDF's name tree must be in order
     ]
-    html = HTML(string=page, base_url=_STATIC, url_fetcher=fetcher)
-    pdf: bytes = html.write_pdf(stylesheets=sheets, font_config=fonts, attachments=files)
+    pdf: bytes = HTML(string=page, base_url=_STATIC, url_fetcher=fetcher).write_pdf(
+        stylesheets=[faces, _paper()],
+        font_config=fonts,
+        attachments=files,
+        pdf_variant="pdf/a-3b",
+        pdf_tags=True,
+    )
     return pdf

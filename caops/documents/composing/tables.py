@@ -12,6 +12,9 @@ Row = Mapping[str, object]
 # Laying out a PDF takes seconds for each thousand rows, and nobody reads that many on paper.
 MOST_ROWS = 400
 _MOST_IDS = 4
+# Fitting columns to their cells is slow, so a longer table gets even ones where its cells allow.
+_MOST_MEASURED = 40
+_CHARACTERS_A_LINE = 80
 
 
 def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
@@ -21,8 +24,10 @@ def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
         return Paragraph(wording("table.see_file", limit=MOST_ROWS))
     names = [name for name in distinct[0] if any(row[name] is not None for row in distinct)]
     columns = [_column(wording, name, [row[name] for row in distinct]) for name in names]
-    cells = zip(*(cells for _, cells in columns), strict=True)
-    return Table([column for column, _ in columns], [list(row) for row in cells])
+    cells = [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
+    widest = max(len(text) + len(pad or "") for row in cells for text, pad in row)
+    is_even = len(cells) > _MOST_MEASURED and (widest + 2) * len(columns) <= _CHARACTERS_A_LINE
+    return Table([column for column, _ in columns], cells, is_even)
 
 
 def series_named(wording: Wording, ids: Sequence[str]) -> str:
