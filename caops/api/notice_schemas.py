@@ -91,6 +91,15 @@ class SeriesAdjustment(BaseModel):
     old_dividends_paid: Digits | None
     new_dividends_paid: Digits | None
     fair_value: Digits | None = Field(description="For one share, in a close-out.")
+    kind: Literal["option", "lepo", "future", "dividend_future"]
+    old_isin: str | None = Field(description="Of the share, unless the contract is on a package.")
+    new_isin: str | None
+    old_package: str | None = Field(description="ISIN:quantity for each share in a unit.")
+    new_package: str | None
+    old_package_cash: Digits | None
+    new_package_cash: Digits | None
+    successor: str | None = Field(description="The product that replaces this one.")
+    layout_version: int
 
 
 class Adjustments(BaseModel):

@@ -21,6 +21,7 @@ from caops.api.authentication import READERS, READING, ReaderRequest, reader_of
 from caops.api.errors import refusals
 from caops.api.values import NO_NUL
 from caops.audit.log import latest_number
+from caops.notices.file_names import file_name
 from caops.notices.models import Notice, NoticeFile, successors_of
 from caops.notices.search import search
 
@@ -89,7 +90,8 @@ def get_adjustments(request: ReaderRequest, slug: Slug) -> schemas.Adjustments:
 )
 def get_file(request: ReaderRequest, slug: Slug, name: FileName) -> HttpResponseBase:
     """The stored bytes. The ETag is their SHA-256, and If-None-Match is honoured."""
-    file = _notice(request, slug).files.defer("content").filter(suffix=name).first()
+    notice = _notice(request, slug)
+    file = notice.files.defer("content").filter(suffix=name).first()
     if file is None:
         raise Http404("The notice has no file of that name.")
     etag, media_type = f'"{file.sha256}"', _media_type(file)
@@ -99,7 +101,9 @@ def get_file(request: ReaderRequest, slug: Slug, name: FileName) -> HttpResponse
     response["ETag"] = etag
     # Private, as a market can be closed to the public later.
     response["Cache-Control"] = "private, no-cache"
-    response["Content-Disposition"] = content_disposition_header(True, f"{slug}.{name}") or ""
+    response["Content-Disposition"] = (
+        content_disposition_header(True, file_name(notice, name)) or ""
+    )
     return response
 
 

@@ -2,23 +2,42 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 
 from caops.documents.brief import OptionVolatility
 from caops.engine.differences import differences
-from caops.engine.request import Request
-from caops.engine.result import Result, SeriesResult
+from caops.engine.request import Product, Request
+from caops.engine.result import Component, ProductResult, Result, SeriesResult
 from caops.engine.rounding import digits
+
+# Rises when a column goes or changes its meaning, but not when one is added.
+LAYOUT_VERSION = 1
 
 ADJUSTMENT_COLUMNS = (
     *("effective_date", "currency", "ratio", "product", "new_product", "series_id", "expiry"),
     *("put_call", "outcome", "old_strike", "new_strike", "old_version", "new_version", "old_lot"),
     *("new_lot", "position_factor", "o_class", "o_class_lot", "settlement_price"),
     *("reference_price", "equalisation", "old_dividends_paid", "new_dividends_paid", "fair_value"),
+    *("kind", "old_isin", "new_isin", "old_package", "new_package", "old_package_cash"),
+    *("new_package_cash", "successor", "layout_version"),
 )
 DIFFERENCE_COLUMNS = ("product", "series_id", "figure", "published", "corrected")
 VOLATILITY_COLUMNS = ("product", "series_id", "expiry", "put_call", "strike", "volatility_percent")
+
+_FIGURES = (
+    *("ratio", "old_strike", "new_strike", "old_lot", "new_lot", "position_factor", "o_class_lot"),
+    *("settlement_price", "reference_price", "equalisation", "old_dividends_paid"),
+    *("new_dividends_paid", "fair_value", "old_package_cash", "new_package_cash"),
+    *("published", "corrected"),
+)
+COLUMN_TYPES: dict[str, type] = {
+    **dict.fromkeys(ADJUSTMENT_COLUMNS + DIFFERENCE_COLUMNS, str),
+    **dict.fromkeys(_FIGURES, Decimal),
+    **dict.fromkeys(("old_version", "new_version", "layout_version"), int),
+    **dict.fromkeys(("effective_date", "expiry"), date),
+}
 
 
 def adjustments_csv(request: Request, result: Result) -> str:
@@ -31,12 +50,36 @@ def adjustments_csv(request: Request, result: Result) -> str:
             *(new.position_factor, new.o_class_lot and outcome.o_class_code, new.o_class_lot),
             *(old.settlement_price, new.reference_price, new.equalisation),
             *(old.dividends_paid, new.dividends_paid, new.fair_value),
+            "lepo" if old.lepo else product.kind,
+            *underlying,
+            *(outcome.successor and outcome.successor.code, LAYOUT_VERSION),
         )
         for product, outcome in zip(request.products, result.products, strict=True)
+        for underlying in [_underlying(request, product, outcome)]
         for old in product.series
         for new in [results[old.id]]
     ]
     return _csv(ADJUSTMENT_COLUMNS, rows)
+
+
+def _underlying(request: Request, product: Product, outcome: ProductResult) -> tuple[object, ...]:
+    """What a unit is, before and after: a share by its ISIN, or else a package and its cash."""
+    isin = request.event.new_isin or request.share
+    package, cash = product.package, product.package_cash
+    if outcome.package is not None:
+        package, cash = outcome.package, outcome.package_cash
+    elif outcome.adjusted:
+        isin = getattr(request.method, "bidder", None) or isin
+    renamed = {request.share: request.event.new_isin or request.share}
+    return (
+        *(None if product.package else request.share, None if package else isin),
+        *(_package(product.package, {}), _package(package, renamed)),
+        *(product.package_cash, cash),
+    )
+
+
+def _package(unit: Iterable[Component], renamed: Mapping[str, str]) -> str:
+    return " ".join(f"{renamed.get(c.share, c.share)}:{digits(c.quantity)}" for c in unit)
 
 
 def differences_csv(published: Result, request: Request, corrected: Result) -> str:

@@ -11,6 +11,7 @@ from caops.actions.models import Action
 from caops.actions.plan import Plan
 from caops.audit.hashing import sha256
 from caops.audit.log import latest_number, record, write
+from caops.documents.exports import exports
 from caops.documents.html import Imprint, render_page
 from caops.documents.pdf import render_pdf
 from caops.notices.ex_dates import announce_ex_dates
@@ -64,9 +65,11 @@ def _render(content: Content, place: Place, report: Report) -> dict[str, bytes]:
     files = {suffix: text.encode() for suffix, text in data_files.items()}
     attachments = {f"{place.slug}.{suffix}": text for suffix, text in data_files.items()}
     documents = content.data["documents"]
+    imprint = Imprint(place.number, place.issued_on)
+    files |= exports(data_files, documents[min(documents)], imprint)
     for count, (language, document) in enumerate(documents.items(), start=1):
         report(f"Laying out the PDF ({count} of {len(documents)})")
-        page = render_page(document, Imprint(place.number, place.issued_on))
+        page = render_page(document, imprint)
         files[f"{language}.html"] = page.encode()
         files[f"{language}.pdf"] = render_pdf(page, attachments)
     return files

@@ -25,7 +25,7 @@ def test_a_member_finds_both_notices_and_their_files(db):
     }.items():
         response = page.client.get(f"/notices/{final.slug}.{suffix}")
         assert response.content == bytes(final.files.get(suffix=stored).content)
-        assert f'filename="{final.slug}.{suffix}"' in response["Content-Disposition"]
+        assert f'"{final.slug}_alpha-ag_final.{stored}"' in response["Content-Disposition"]
     assert page.client.get(f"/notices/{final.slug}.fr.pdf").status_code == 404
 
 

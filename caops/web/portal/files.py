@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.cache import get_conditional_response
 from django.utils.http import content_disposition_header
 
+from caops.notices.file_names import file_name
 from caops.notices.models import Notice, NoticeFile
 from caops.web.access import public
 
@@ -13,9 +14,12 @@ _TYPES = {
     "html": "text/html; charset=utf-8",
     "csv": "text/csv; charset=utf-8",
     "json": "application/json",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 DATA_FILES = {
     "csv": "Figures for every series (CSV)",
+    "xlsx": "Figures for every series (Excel)",
+    "json": "Figures for every series (JSON)",
     "differences.csv": "What is corrected (CSV)",
     "volatilities.csv": "Volatilities (CSV)",
     "request.json": "Calculation request (JSON)",
@@ -36,6 +40,6 @@ def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBas
     # Private, as a market can be closed to the public later.
     response["Cache-Control"] = "private, no-cache"
     response["Content-Disposition"] = (
-        content_disposition_header(extension != "html", f"{slug}.{suffix}") or ""
+        content_disposition_header(extension != "html", file_name(notice, stored)) or ""
     )
     return response

@@ -1,0 +1,18 @@
+"""What a notice's file is called once it has been downloaded."""
+
+from django.utils.text import slugify
+
+from caops.notices.models import Notice
+
+_LONGEST_COMPANY = 40
+# Letters that have no accent to drop, and would vanish.
+_SPELLED_OUT = str.maketrans(
+    {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th"}
+)
+
+
+def file_name(notice: Notice, suffix: str) -> str:
+    """Market, number, company and kind, in ASCII: lon-ca-2012-002-lo_alpha-ag_final.en.pdf."""
+    company = notice.title.rpartition(": ")[0].lower().translate(_SPELLED_OUT)
+    parts = (notice.slug, slugify(company)[:_LONGEST_COMPANY].strip("-"), notice.kind)
+    return f"{'_'.join(filter(None, parts))}.{suffix}"
