@@ -1,14 +1,19 @@
 """The two languages say the same things, each with its own numbers and dates."""
 
 import re
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
+from caops.actions.plan import Plan
+from caops.documents.brief import Amendment
+from caops.documents.composing import compose
 from caops.documents.composing.tables import MOST_ROWS, table
 from caops.documents.wording import Wording, catalogue
 from caops.engine.events import EVENTS
+from caops.notices.briefing import announcement_of, brief_of
 from caops.refdata.models.markets import LANGUAGES
 
 
@@ -69,3 +74,13 @@ def test_a_table_too_long_for_paper_refers_to_the_file():
 
     assert len(table(Wording("en"), rows[1:] * 2).rows) == MOST_ROWS
     assert "attached CSV file" in table(Wording("en"), rows).text
+
+
+@pytest.mark.parametrize(("count", "end"), [(40, "S38 and S39."), (45, "S39 and 5 more.")])
+def test_only_so_many_new_series_are_named(desk, count, end):
+    brief = brief_of(announcement_of(Plan.of(desk.draft().pk)), "en")
+    listed = Amendment("series", None, None, [f"S{number}" for number in range(count)])
+
+    (paragraph,) = compose(replace(brief, amendments=[listed])).sections[1].blocks
+
+    assert paragraph.text.endswith(end)

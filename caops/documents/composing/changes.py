@@ -10,6 +10,8 @@ from caops.documents.composing.scope import Scope
 from caops.documents.composing.terms import terms_in_sentences
 from caops.engine.parsing import parse_event
 
+_MOST_SERIES_NAMED = 40
+
 
 def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
     by_position = {scope.step.position: scope for scope in scopes}
@@ -34,6 +36,8 @@ def _amendment(scope: Scope, amendment: Amendment) -> tuple[str, list[Block]]:
     if subject in ("effective_date", "last_cum_day"):
         subject += "" if before and after else "_set" if after else "_lifted"
         before, after = (day and date.fromisoformat(day) for day in (before, after))
+    elif subject == "series" and (more := len(after) - _MOST_SERIES_NAMED) > 0:
+        after = [*after[:_MOST_SERIES_NAMED], scope.say("amendment.more_series", count=more)]
     return scope.say(f"amendment.{subject}", before=before, after=after), []
 
 
