@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 from django.urls import reverse
 
@@ -10,7 +11,7 @@ class Command(BaseCommand):
     help = "Print the one-time link for the first administrator, unless a user exists."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--base-url", default="http://127.0.0.1:8000")
+        parser.add_argument("--base-url", default=settings.BASE_URL)
 
     def handle(self, *args: Any, base_url: str, **options: Any) -> None:
         if token := setup_token():
