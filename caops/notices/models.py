@@ -210,7 +210,9 @@ class Job(models.Model):
     seen = models.PositiveBigIntegerField(default=0)  # the last audit entry that it has acted on
     wake_at = models.DateTimeField(null=True)  # the close that it is waiting for
     leased_until = models.DateTimeField(null=True)
+    holder = models.UUIDField(null=True)  # names the claim that has the lease
     attempts = models.PositiveSmallIntegerField(default=0)  # since it last succeeded
+    failures = models.PositiveSmallIntegerField(default=0)  # those that ended in its own error
     error = models.TextField(blank=True)
     activity = models.CharField(max_length=100, blank=True)  # the long work that it is at
     active_since = models.DateTimeField(null=True)

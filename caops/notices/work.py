@@ -7,7 +7,9 @@ that it waits for has passed. So a lost message, or a night with the worker down
 import logging
 from datetime import timedelta
 from functools import partial
+from uuid import uuid4
 
+from django.db import InterfaceError, OperationalError
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Coalesce
 
@@ -16,12 +18,22 @@ from caops.accounts.models import DESK, User
 from caops.actions.models import Action
 from caops.audit.log import latest_number, record, write
 from caops.notices.advancing import advance
+from caops.notices.lease import LEASE, renewing
 from caops.notices.models import Job, Notice, Pulse
 from caops.notices.pulse import note_pulse
 
-LEASE = timedelta(seconds=60)
 BACKOFF = timedelta(seconds=5)
-MOST_ATTEMPTS = 5
+MOST_FAILURES = 5
+
+# Being cut off is seldom a job's own fault. So it gets many more attempts, and the later ones are
+# spread out: bad luck passes, while a job that kills its worker does so every time.
+PROMPT_TAKEOVERS = 5
+TAKEOVER_PAUSE = timedelta(seconds=30)
+MOST_ATTEMPTS = 20
+
+_GIVEN_UP = Q(failures__gte=MOST_FAILURES) | Q(attempts__gte=MOST_ATTEMPTS)
+_AFRESH = {"leased_until": None, "attempts": 0, "failures": 0, "error": ""}
+_RELEASED = {"holder": None, "activity": "", "active_since": None}
 
 logger = logging.getLogger(__name__)
 
@@ -38,23 +50,23 @@ def run_job(job_id: int) -> None:
     """Does nothing unless this worker is the one that claims the job."""
     # A write that lands while the job runs finds it leased, so it looks again before it leaves.
     while True:
-        seen, lease = latest_number(), clock.now() + LEASE
+        seen, holder = latest_number(), uuid4()
         # Counted before the work starts, so that a job which kills its worker is given up too.
-        if not _due().filter(pk=job_id).update(leased_until=lease, attempts=F("attempts") + 1):
+        claim = {"leased_until": clock.now() + LEASE, "attempts": F("attempts") + 1}
+        if not _due().filter(pk=job_id).update(holder=holder, **claim):
             return
         job = Job.objects.get(pk=job_id)
-        ours = Job.objects.filter(pk=job_id, leased_until=lease)
-        done = {"activity": "", "active_since": None}
+        held = Job.objects.filter(pk=job_id, holder=holder)
         try:
-            outlook = advance(job.action_id, partial(_report, ours))
+            with renewing(held):
+                outlook = advance(job.action_id, partial(_report, held))
         except Exception as error:
             logger.exception("The job for action %s failed", job.action_id)
-            retry_at = clock.now() + BACKOFF * 2 ** (job.attempts - 1)
-            ours.update(leased_until=retry_at, error=f"{type(error).__name__}: {error}", **done)
+            _put_off(held, job.failures, error)
             return
         waits = [[wait.code, wait.text] for wait in outlook.waits]
         found = {"wake_at": outlook.wake_at, "close": outlook.close, "waits": waits}
-        ours.update(seen=seen, leased_until=None, attempts=0, error="", **found, **done)
+        held.update(seen=seen, **found, **_AFRESH, **_RELEASED)
 
 
 def _report(job: QuerySet[Job], activity: str) -> None:
@@ -62,15 +74,26 @@ def _report(job: QuerySet[Job], activity: str) -> None:
     note_pulse(Pulse.Part.WORKER)
 
 
+def _put_off(job: QuerySet[Job], failures: int, error: Exception) -> None:
+    # A database that is restarted or busy is no more the job's fault than a kill is.
+    is_own = not isinstance(error, OperationalError | InterfaceError)
+    job.update(
+        leased_until=clock.now() + BACKOFF * 2**failures,
+        failures=failures + is_own,
+        error=f"{type(error).__name__}: {error}".replace("\0", ""),
+        **_RELEASED,
+    )
+
+
 def failed_jobs() -> QuerySet[Job]:
-    given_up = Job.objects.filter(attempts__gte=MOST_ATTEMPTS, action__state__in=Action.OPEN)
-    return given_up.filter(~Q(error="") | Q(leased_until__lte=clock.now()))
+    is_at_rest = Q(holder=None) | Q(leased_until__lte=clock.now())
+    return Job.objects.filter(_GIVEN_UP, is_at_rest, action__state__in=Action.OPEN)
 
 
 @write
 def retry_job(*, user: User, job: Job) -> None:
     user.require(*DESK)
-    if failed_jobs().filter(pk=job.pk).update(attempts=0, leased_until=None, error=""):
+    if failed_jobs().filter(pk=job.pk).update(**_AFRESH, **_RELEASED):
         record(user, "restarted the failed job", job.action, before={"error": job.error})
 
 
@@ -86,6 +109,8 @@ def _due() -> QuerySet[Job]:
     return Job.objects.filter(
         Q(action__in=_with_work()),
         Q(seen__lt=latest_number()) | Q(wake_at__lte=now),
-        Q(leased_until=None) | Q(leased_until__lte=now),
-        attempts__lt=MOST_ATTEMPTS,
+        Q(leased_until=None)
+        | Q(leased_until__lte=now, attempts__lt=F("failures") + PROMPT_TAKEOVERS)
+        | Q(leased_until__lte=now - TAKEOVER_PAUSE),
+        ~_GIVEN_UP,
     )

@@ -1,12 +1,15 @@
 """Promise 6: due work is a row with a lease. A message only makes it prompt."""
 
+import time
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
+from django.db import OperationalError
 
 from caops import celery, clock
 from caops.jobs import tasks
-from caops.notices import work
+from caops.notices import lease, work
 from caops.notices.models import Job
 from tests.desk import LAST_CUM_DAY, at
 from tests.screens import Screen
@@ -81,6 +84,68 @@ def test_a_killed_worker_holds_its_job_only_until_the_lease_ends(desk, monkeypat
         assert desk.pending(action).kind == "final"
 
 
+def cut_off(monkeypatch, cause, times):
+    """Each time as soon as the job is due again. Returns the number of starts, and the time."""
+    moment, starts = clock.now(), []
+
+    def die(action_id, report):
+        starts.append(action_id)
+        raise cause
+
+    with monkeypatch.context() as broken:
+        broken.setattr(work, "advance", die)
+        for _ in range(times):
+            with clock.set_to(moment), suppress(Killed):
+                run_due_jobs()
+            moment += work.LEASE + work.TAKEOVER_PAUSE
+    return len(starts), moment
+
+
+@pytest.mark.parametrize("cause", [Killed, OperationalError("The server is shutting down")])
+def test_a_run_of_bad_luck_needs_no_person(desk, monkeypatch, cause):
+    action = desk.announce()
+    desk.prices_in()
+
+    starts, later = cut_off(monkeypatch, cause, times=15)
+
+    with clock.set_to(later):
+        assert (starts, desk.pending(action).kind) == (15, "final")
+
+
+def test_a_job_that_kills_every_worker_is_given_up_and_shown(desk, monkeypatch):
+    action = desk.announce()
+    desk.prices_in()
+
+    starts, later = cut_off(monkeypatch, Killed, times=30)
+
+    assert starts == work.MOST_ATTEMPTS
+    with clock.set_to(later):
+        board = Screen(desk.operator).open("/board/")
+        assert "The worker stopped each time" in board.text
+        board.press("Try again")
+        assert desk.pending(action).kind == "final"
+
+
+def test_a_job_that_outlasts_its_lease_runs_once(committed_desk, monkeypatch):
+    committed_desk.submit(committed_desk.draft())
+    monkeypatch.setattr(lease, "RENEW_EVERY", timedelta(seconds=0.05))
+    monkeypatch.setattr(work, "LEASE", timedelta(0))  # the first, which ends at once
+    advance, due_meanwhile = work.advance, []
+
+    def slow(action_id, report):
+        deadline = time.monotonic() + 10
+        while work.due_jobs() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        due_meanwhile.append(work.due_jobs())
+        return advance(action_id, report)
+
+    monkeypatch.setattr(work, "advance", slow)
+    run_due_jobs()
+
+    assert due_meanwhile == [[]]
+    assert Job.objects.get().leased_until is None
+
+
 def test_a_job_that_always_fails_is_given_up_shown_and_holds_up_no_other(desk, monkeypatch):
     doomed = desk.announce()
     share = desk.add_share("Beta AG")
@@ -102,7 +167,7 @@ def test_a_job_that_always_fails_is_given_up_shown_and_holds_up_no_other(desk, m
             with clock.set_to(clock.now() + timedelta(hours=hours)):
                 run_due_jobs()
 
-    assert len(tries) == work.MOST_ATTEMPTS
+    assert len(tries) == work.MOST_FAILURES
     assert healthy.notices.pending().get().kind == "final"
     board = Screen(desk.operator).open("/board/")
     assert "Failed RuntimeError: The disk is full" in board.text
