@@ -4,7 +4,6 @@ import io
 
 import pytest
 from django.core.management import CommandError, call_command
-from django.db import connection
 
 from caops.accounts.models import User
 from caops.actions.corrections import open_correction
@@ -16,16 +15,7 @@ from caops.notices.models import Content, Notice, NoticeFile
 from caops.operations import verification
 from caops.refdata.models import Terms
 from tests.desk import Desk
-
-
-def drop_triggers():
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE; DROP FUNCTION refuse_change CASCADE")
-            return
-        cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
-        for (name,) in cursor.fetchall():
-            cursor.execute(f"DROP TRIGGER {name}")
+from tests.triggers import drop_triggers
 
 
 @pytest.fixture
