@@ -117,6 +117,18 @@ ensure_chromium() {
     fi
 }
 
+ensure_servers() {
+    missing=""
+    have initdb || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing=postgresql
+    have redis-server || missing="$missing redis-server"
+    # shellcheck disable=SC2086
+    if [ -n "$missing" ] && ! apt_install $missing; then
+        say "These tests need PostgreSQL 15 or later, and Redis. Install them, then try again:"
+        say_how_to_install "postgresql redis-server" "postgresql-server redis" "postgresql redis"
+        exit 1
+    fi
+}
+
 ensure_venv
 ensure_requirements
 ensure_pdf_libraries

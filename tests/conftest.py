@@ -1,9 +1,27 @@
 import pytest
-from django.db import connection
 
 from caops.notices import publication
 from tests.desk import Desk
 from tests.mail import MailServer
+from tests.running_desk import HAS_SERVICES, running_desk
+from tests.triggers import drop_triggers
+
+
+def pytest_collection_modifyitems(config, items):
+    config.hook.pytest_deselected(items=[item for item in items if not _is_for_this_mode(item)])
+    items[:] = filter(_is_for_this_mode, items)
+
+
+def _is_for_this_mode(item):
+    """With services, only what would meet them: the database, or a desk other than the demo."""
+    marks = {mark.name for mark in item.iter_markers()}
+    if not HAS_SERVICES:
+        return "services" not in marks
+    return "standalone" not in marks and bool(
+        marks & {"services", "django_db"}
+        or {"db", "transactional_db"} & set(item.fixturenames)
+        or getattr(item.module, "running_desk", None) is running_desk
+    )
 
 
 @pytest.fixture
@@ -16,11 +34,7 @@ def committed_desk(transactional_db):
     """For tests with threads, which see only what has been committed."""
     yield Desk()
     # Emptying the tables is a deletion like any other. Django's flush brings the triggers back.
-    if connection.vendor == "sqlite":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
-            for (name,) in cursor.fetchall():
-                cursor.execute(f"DROP TRIGGER {name}")
+    drop_triggers()
 
 
 @pytest.fixture(autouse=True)

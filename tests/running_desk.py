@@ -14,7 +14,9 @@ from functools import cache
 from pathlib import Path
 
 from tests.desk import PASSWORD
+from tests.servers import new_databases
 
+HAS_SERVICES = bool(os.environ.get("TEST_SERVICES"))
 MANAGE = Path(__file__).resolve().parent.parent / "manage.py"
 # scripts/check-install names an installed command here.
 _INSTALLED = os.environ.get("TEST_INSTALLED_CAOPS")
@@ -59,7 +61,14 @@ class RunningDesk:
 
 def desk_environment(data_dir: Path, *, demo: bool = False) -> dict[str, str]:
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(NOT_INHERITED)}
-    return inherited | {"CAOPS_DATA_DIR": str(data_dir), "CAOPS_DEMO": "1" if demo else "0"}
+    own = {"CAOPS_DATA_DIR": str(data_dir), "CAOPS_DEMO": "1" if demo else "0"}
+    return inherited | own | (_databases_of(data_dir) if HAS_SERVICES and not demo else {})
+
+
+@cache
+def _databases_of(data_dir: Path) -> dict[str, str]:
+    """Kept, so that a desk which is started again finds its data."""
+    return new_databases(os.environ["DATABASE_URL"], os.environ["REDIS_URL"])
 
 
 def manage(environment: Mapping[str, str], *arguments: str) -> str:

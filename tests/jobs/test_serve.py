@@ -91,6 +91,7 @@ def test_an_empty_desk_answers_and_prints_its_set_up_link(desk):
     assert desk.output.count(desk.url) == 2
 
 
+@pytest.mark.standalone
 def test_the_data_is_private(desk, data_dir):
     assert mode(data_dir) == 0o700
     assert mode(data_dir / "secret-key") == mode(data_dir / "caops.sqlite3") == 0o600
@@ -105,6 +106,7 @@ def test_idle_connections_do_not_block_a_request(desk):
             connection.close()
 
 
+@pytest.mark.standalone
 def test_the_worker_gets_past_a_half_written_message(desk, data_dir):
     queue = data_dir / "queue"
     (queue / "0_first.celery.msg").write_text('{"body": "W1tdLC')
