@@ -20,3 +20,8 @@ document.addEventListener("submit", (event) => {
   const question = event.target.dataset.confirm;
   if (question && !window.confirm(question)) event.preventDefault();
 });
+
+// A part that is filtered in place keeps its filters in the address.
+document.addEventListener("htmx:afterSwap", ({ target, detail }) => {
+  if (target.matches("[data-keeps-address]")) history.replaceState(null, "", detail.xhr.responseURL);
+});

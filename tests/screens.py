@@ -45,6 +45,14 @@ class Screen:
             self.typed[control.get("name")] = value
         return self
 
+    def acknowledge(self):
+        self.typed |= {
+            box.get("name"): True
+            for box in self.page.iter("input")
+            if box.get("name", "").startswith("warning_")
+        }
+        return self
+
     def press(self, words):
         for form in self.page.iter("form"):
             for button in form.iter("button"):

@@ -5,7 +5,6 @@ from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
-# Longer ones are tables of figures, which are compared as figures.
 _MOST_ROWS = 12
 
 
@@ -14,8 +13,11 @@ class Words(NamedTuple):
     fate: Literal["kept", "removed", "added"]
 
 
-def changed_passages(old: dict[str, Any], new: dict[str, Any]) -> list[list[Words]]:
-    before, after = list(_passages(old)), list(_passages(new))
+def changed_passages(
+    old: dict[str, Any], new: dict[str, Any], *, tables: bool
+) -> list[list[Words]]:
+    """Long tables are left out even with `tables`."""
+    before, after = list(_passages(old, tables)), list(_passages(new, tables))
     found = []
     for tag, i, j, k, m in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
         if tag != "equal":
@@ -33,7 +35,7 @@ def _changed_words(before: list[str], after: list[str]) -> Iterator[Words]:
             yield from (each for each in (Words(was, "removed"), Words(now, "added")) if each.text)
 
 
-def _passages(document: dict[str, Any]) -> Iterator[str]:
+def _passages(document: dict[str, Any], tables: bool) -> Iterator[str]:
     yield from (document[name] for name in ("exchange", "market", "kind", "place"))
     yield f"{document['title']}: {document['subtitle']}"
     yield from _points(document["facts"])
@@ -43,8 +45,10 @@ def _passages(document: dict[str, Any]) -> Iterator[str]:
                 yield from _points(block["items"])
             elif "text" in block:
                 yield block["text"]
-            elif block["type"] == "table" and len(block["rows"]) <= _MOST_ROWS:
-                yield from (" · ".join(text for text, _ in row) for row in block["rows"])
+            elif tables and block["type"] == "table" and len(block["rows"]) <= _MOST_ROWS:
+                for row in block["rows"]:
+                    cells = zip(block["columns"], row, strict=True)
+                    yield " · ".join(f"{column['title']} {text}" for column, (text, _) in cells)
     yield from (" · ".join(line) for line in document["contacts"])
     yield from (*document["signatories"], *document["footer"])
 

@@ -1,9 +1,14 @@
 """Does whatever is due in one action. It can run twice, or be cut off, at any point."""
 
+from dataclasses import replace
+from datetime import timedelta
+
+from caops import clock
 from caops.actions.announced import unannounced
 from caops.actions.calculations import calculate_step
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
+from caops.actions.waiting import Wait
 from caops.engine.refusal import Refusal, UnknownOpenInterest
 from caops.notices.briefing import Subject
 from caops.notices.content import build_content
@@ -15,11 +20,15 @@ from caops.notices.staleness import retire_if_stale, why_stale
 from caops.notices.submission import submit
 
 _MOST_SERIES_NAMED = 5
+_TURN = timedelta(seconds=2)
 
 
 def advance(action_id: int, report: Report = unreported) -> Outlook:
     if pending := Notice.objects.pending().filter(action=action_id).first():
         if pending.state == Notice.State.APPROVED:
+            if _is_behind_another(pending):
+                turn = Wait("order", "an earlier notice to be published", clock.now() + _TURN)
+                return replace(Outlook.of(Plan.of(action_id)), waits=[turn])
             publish_notice(pending, report)
         # The first look takes no lock, as nearly every notice is still fresh.
         elif not (why_stale(pending) and retire_if_stale(pending)):
@@ -36,6 +45,16 @@ def advance(action_id: int, report: Report = unreported) -> Outlook:
     return outlook
 
 
+def _is_behind_another(notice: Notice) -> bool:
+    """A market's notices go out in the order of their approval, unless one is in trouble.
+
+    Otherwise each short one would take the number for which a long one was being laid out.
+    """
+    others = notice.market.notices.filter(state=Notice.State.APPROVED)
+    earlier = others.filter(decided_at__lt=notice.decided_at or clock.now())
+    return earlier.filter(action__job__error="", action__job__attempts__lte=1).exists()
+
+
 def _propose_final(plan: Plan, step: Step, report: Report) -> str:
     """Calculates the step and submits its notice, or says what it is waiting for instead."""
     report("Calculating the adjustment (1 of 2)")
@@ -44,8 +63,9 @@ def _propose_final(plan: Plan, step: Step, report: Report) -> str:
     except UnknownOpenInterest as unknown:
         return f"the open interest of {unknown.product}, which decides whether it is adjusted"
     except Refusal as refusal:
-        problems = "; ".join(map(str, refusal.problems))
-        return f"inputs that the engine accepts. It refuses {problems}"
+        # What follows a colon is arithmetic, which would give a typed price away.
+        problems = "; ".join(part.partition(": ")[0] for part in refusal.in_words().split("; "))
+        return f"a price or a term to be put right, as {problems}"
     if lacking := calculation.result.incomplete:
         what = "volatility" if calculation.result.method == "fair_value" else "settlement price"
         named = ", ".join(lacking[:_MOST_SERIES_NAMED])

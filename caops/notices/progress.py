@@ -84,6 +84,8 @@ class Progress:
         if pending:
             actor = "Supervisor" if pending.state == Notice.State.SUBMITTED else ""
             return Standing(pending.get_state_display(), "info", actor)
+        if self.activity:
+            return Standing("Calculating", "info")
         if self.last and self.last.state == Notice.State.REJECTED:
             return Standing("Rejected", "bad", "Operator")
         if action.state == Action.State.DRAFT:

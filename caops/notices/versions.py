@@ -7,12 +7,14 @@ from caops.actions.models import Calculation
 from caops.documents.comparison import Words, changed_passages
 from caops.engine.differences import differences
 from caops.notices.models import Notice
+from caops.refdata.models.markets import LANGUAGES
 
 
 @dataclass(frozen=True)
 class Changes:
     earlier: Notice
-    passages: list[list[Words]]
+    passages: dict[str, list[list[Words]]]  # by language, English first
+    prices: list[tuple[str, str, str]] = field(default_factory=list)  # label, before, after
     series_added: list[str] = field(default_factory=list)
     series_removed: list[str] = field(default_factory=list)
     figures: dict[str, int] = field(default_factory=dict)  # in how many other series each differs
@@ -25,12 +27,12 @@ def changes_in(notice: Notice) -> Changes | None:
     if earlier is None or notice.kind == Notice.Kind.WITHDRAWAL:
         return None
     old, new = (each.content.data["documents"] for each in (earlier, notice))
-    passages = [
-        passage
-        for language in notice.language_codes
-        if language in old
-        for passage in changed_passages(old[language], new[language])
-    ]
+    # A calculation's tables are compared as figures instead.
+    passages = {
+        LANGUAGES[code]: changed_passages(old[code], new[code], tables=not notice.calculation_id)
+        for code in LANGUAGES
+        if code in old and code in new
+    }
     if not (earlier.calculation and notice.calculation):
         return Changes(earlier, passages)
     before, after = _series_ids(earlier.calculation), _series_ids(notice.calculation)
@@ -39,7 +41,14 @@ def changes_in(notice: Notice) -> Changes | None:
         earlier.calculation.result, notice.calculation.request, notice.calculation.result
     )
     figures = Counter(each.figure for each in differing if each.series_id in both)
-    return Changes(earlier, passages, sorted(after - both), sorted(before - both), dict(figures))
+    used = {origin["label"]: origin["price"] for origin in earlier.calculation.origins}
+    prices = [
+        (label, used[label], origin["price"])
+        for origin in notice.calculation.origins
+        if used.get(label := origin["label"], origin["price"]) != origin["price"]
+    ]
+    added, removed = sorted(after - both), sorted(before - both)
+    return Changes(earlier, passages, prices, added, removed, dict(figures))
 
 
 def _series_ids(calculation: Calculation) -> set[str]:

@@ -11,6 +11,7 @@ from django.utils.timesince import timesince, timeuntil
 
 from caops import clock
 from caops.actions.models import in_any_language
+from caops.documents.wording import padded
 from caops.engine.rounding import digits
 
 register = template.Library()
@@ -27,6 +28,12 @@ def figure(value: object) -> str:
     if value is None or value == "":
         return "–"
     return digits(value) if isinstance(value, Decimal) else str(value)
+
+
+@register.filter
+def price(value: Decimal | str | None) -> str:
+    """With at least two decimals, so that a column of prices lines up."""
+    return figure(value if value is None else padded(Decimal(value), 2))
 
 
 @register.filter

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from caops.accounts.models import User
 from caops.audit.models import Entry
 from caops.notices.rekeying import Unseen, unseen_by
-from caops.refdata.models import Close, ExchangeRate, Source
+from caops.refdata.models import Close, ExchangeRate, Source, Upload
 
 HIDDEN = "hidden until you re-key it"
 
@@ -42,6 +42,9 @@ class Veil:
         if entry.subject_type == "action":
             names = {"ratio", "typed", "acknowledged"} & entry.after.keys()
             return names if names and entry.subject_id in self._unseen.action_ids else set()
+        if entry.subject_type == "import" and entry.subject == str(Upload()):  # pasted cells
+            names = entry.after.keys() - {"file", "sha256", "source", "stored", "breaks"}
+            return names if self._unseen.price_keys else set()
         key = f"{entry.subject_type} {entry.subject_id}"
         is_typed = entry.after.get("source") == Source.TYPED
         return {"price"} if is_typed and key in self._unseen.price_keys else set()

@@ -44,6 +44,9 @@ def approve(page, company, button="Publish", close=None):
     if close:
         fill(page, {"Close of": close})
         press(page, "Compare")
+    page.wait_for_load_state()
+    for past in page.get_by_label("The effective date is not in the future").all():
+        past.check()
     press(page, button)
     expect(page.get_by_text("and published as")).to_be_visible()
 

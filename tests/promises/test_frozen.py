@@ -117,3 +117,16 @@ def test_a_notice_whose_number_is_taken_while_it_renders_prints_the_next(desk, m
     assert slow.serial == 2
     assert slow.number in pdf
     assert "/001" not in pdf
+
+
+def test_a_markets_notices_are_numbered_in_the_order_of_their_approval(desk):
+    share = desk.add_share("Beta AG")
+    desk.add_product("BET", "option", share=share)
+    second, first = desk.submit(desk.draft()), desk.submit(desk.draft(share=share))
+    desk.approve(first)
+    desk.approve(second)
+
+    for _ in range(2):
+        desk.sweep()
+
+    assert list(desk.market.notices.published()) == [first, second]

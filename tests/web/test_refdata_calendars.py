@@ -30,7 +30,7 @@ def test_a_closure_names_the_action_that_it_holds_up(desk, operator, day, wait):
     response = change(operator, "close", day)
     assert f'"/actions/{action.pk}/">{action}</a> on Tst now waits for {wait}' in response.text
     assert "The desk: A day of mourning" in response.text
-    assert "No open action needs" in change(operator, "open", day).text
+    assert "last cum day on 14 May" in change(operator, "open", day).text
 
 
 def test_opening_a_holiday_moves_the_last_cum_day(desk, operator):
@@ -40,7 +40,23 @@ def test_opening_a_holiday_moves_the_last_cum_day(desk, operator):
 
 def test_a_closure_on_another_day_holds_nothing_up(desk, operator):
     desk.announce()
-    assert "No open action needs" in change(operator, "close", "2025-05-13").text
+    assert "No action has its" in change(operator, "close", "2025-05-13").text
+
+
+def test_a_closure_names_a_draft_a_published_final_and_contracts_traded_there(desk, operator):
+    action = desk.draft()
+    assert "now has its last cum day on 13 May 2025" in change(operator, "close", "2025-05-14").text
+    change(operator, "open", "2025-05-14")
+
+    fields = {"venue": "XEUR", "day": "2025-05-15", "reason": "An outage"}
+    assert "contracts traded there" in operator.post("/calendars/close/", fields, follow=True).text
+    assert "where the contracts trade, is closed" in operator.get(f"/actions/{action.pk}/").text
+
+    desk.submit(action)
+    desk.publish(action)
+    desk.prices_in()
+    final = desk.publish(action)
+    assert f"{final.number} is out already" in change(operator, "close", "2025-05-15").text
 
 
 def test_refusals_stand_beside_their_fields(operator):

@@ -78,6 +78,8 @@ class Staff:
         page = self.supervisor.open("/board/").follow("Review")
         if "Re-key" in page.text:
             page.fill(self.closes).press("Compare")
+        else:
+            page.acknowledge()  # that the date is long past
         assert page.press("Publish").errors == []
         self._work()
         return Notice.objects.published().last()

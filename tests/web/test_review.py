@@ -1,3 +1,4 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -121,3 +122,45 @@ def test_an_update_names_a_series_added_late(desk):
 
     assert "series listed since the last one: C45." in words_of(desk.publish(action))
     assert "listed since" not in screen.open(screen.url).text
+
+
+def test_a_pasted_close_is_rekeyed_and_hidden_like_a_typed_one(desk):
+    action = desk.announce()
+    screen = Screen(desk.operator).open("/import/?kind=closes")
+    screen.fill({"Or paste": f"date,isin,close\n{LAST_CUM_DAY},{desk.share.isin},61.37"})
+    screen.press("Read").press("Store")
+    desk.prices_in("61.37")
+
+    screen = review(desk, desk.pending(action))
+    assert "Re-key the price" in screen.text
+    assert b"61.37" not in screen.client.get("/audit.csv").getvalue()
+
+
+def test_what_is_doubtful_about_a_preview_must_be_ticked_too(desk):
+    desk.close("1.50", day=LAST_CUM_DAY - timedelta(days=1))
+    screen = review(desk, desk.submit(desk.draft()))
+
+    assert [error.partition(":")[0] for error in screen.press("Publish").errors] == [
+        "The effective date is not in the future.",
+        "At the latest prices this is refused",
+    ]
+    assert "The desk is publishing it" in screen.acknowledge().press("Publish").text
+
+
+def test_a_slip_is_pointed_out_to_the_operator_and_its_figure_kept_off_the_board(desk):
+    action = desk.announce()
+    desk.close("48.20", day=LAST_CUM_DAY - timedelta(days=1))
+    screen = Screen(desk.operator).open(f"/steps/{action.steps.get().pk}/prices/")
+
+    screen.fill({"Close of": "0.485"}).press("Store")
+    desk.sweep()
+
+    assert "off by a factor of about 100 from the previous one, 48.20" in screen.text
+    assert "put right, as the amount leaves nothing of the close Enter" in screen.open("/").text
+
+
+def test_a_new_calculation_names_the_price_that_changed(desk, final):
+    desk.close("50")
+    desk.rekey(notice := desk.pending(final.action))
+
+    assert "Close of Alpha AG on Xetra: 62.50 50.00" in review(desk, notice).text

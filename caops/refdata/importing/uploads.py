@@ -15,6 +15,7 @@ from caops import clock
 from caops.accounts.models import User
 from caops.audit.hashing import sha256
 from caops.refdata.models import Market, RememberedHeading, Source, Upload
+from caops.refdata.models.imports import Kind
 from caops.refdata.reader import LAYOUTS, Options, Table, read
 
 from .comparison import Comparison
@@ -69,7 +70,7 @@ def store_upload(*, upload: Upload, shown: str) -> Comparison:
     return store(
         user=upload.user,
         table=read_upload(upload),
-        origin=Origin(Source.UPLOAD, str(upload), upload.sha256),
+        origin=Origin(_source_of(upload), str(upload), upload.sha256),
         market=market_of(upload),
         shown=shown,
     )
@@ -126,3 +127,8 @@ def _chosen_headings(upload: Upload) -> dict[str, str | None]:
     remembered = {each.heading: each.column or None for each in _remembered(upload).order_by("id")}
     chosen: dict[str, str | None] = upload.answers.get("headings", {})
     return remembered | chosen
+
+
+def _source_of(upload: Upload) -> Source:
+    """A close in the box for pasting may well have been typed there, so it is re-keyed too."""
+    return Source.TYPED if upload.kind == Kind.CLOSES and not upload.file_name else Source.UPLOAD

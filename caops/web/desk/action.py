@@ -151,7 +151,7 @@ def correct(request: Request, pk: int) -> HttpResponse:
         form,
         lambda: open_correction(operator=request.user, step=step, reason=form.translated("reason")),
     ):
-        messages.success(request, "The correction is open. Now put the term or the price right.")
+        messages.success(request, "The correction is open. It is calculated once an input differs.")
         return redirect("action", step.action_id)
     lead = (
         "Once you have put the term or the price right, the desk recalculates from the earlier "

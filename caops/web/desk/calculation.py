@@ -26,6 +26,7 @@ def calculation_context(request: HttpRequest, calculation: Calculation) -> dict[
         "adjusted_count": sum(series.adjusted for series in result.series),
         "ratio_working": next((each for each in result.working if each.product is None), None),
         "origins": [_origin(origin, givers) for origin in calculation.origins],
+        "currency": calculation.request.currency,
         "chart": strike_chart(calculation.request, result),
         "totals": list(_totals(calculation)),
         "views": _VIEWS,

@@ -11,7 +11,9 @@ from django.utils.text import capfirst
 from django_htmx.http import HttpResponseClientRefresh
 
 from caops.accounts.models import DESK, Role, User
+from caops.actions.indication import indicate
 from caops.actions.plan import Plan
+from caops.audit.hashing import sha256
 from caops.documents.html import render_article
 from caops.notices.approval import approve_notice, reject_notice
 from caops.notices.four_eyes import objection_to
@@ -34,11 +36,22 @@ class ApprovalForm(forms.Form):
 
     def __init__(self, data: Any, notice: Notice) -> None:
         super().__init__(data, initial={"content_hash": notice.content_id})
-        self.warnings = notice.content.data["warnings"]
-        for index, warning in enumerate(self.warnings):
-            self.fields[f"warning_{index}"] = forms.BooleanField(
+        self.signed = notice.content.data["warnings"]
+        self.warnings = [*self.signed, *_cautions(notice)]
+        for warning in self.warnings:
+            # Named by its text, so that a tick never counts for one that was not shown.
+            self.fields[f"warning_{sha256(warning)[:12]}"] = forms.BooleanField(
                 label=warning, error_messages={"required": "Acknowledge this warning to approve."}
             )
+
+
+def _cautions(notice: Notice) -> list[str]:
+    """They follow from the desk's state at this moment, so they are no part of the content."""
+    if notice.state != Notice.State.SUBMITTED or notice.kind == Notice.Kind.WITHDRAWAL:
+        return []
+    plan = Plan.of(notice.action_id)
+    steps = [] if notice.calculation_id else [step for step in plan.steps if step.is_open]
+    return [*cautions_on(plan), *(each for step in steps for each in indicate(plan, step).advice)]
 
 
 class RekeyingForm(forms.Form):
@@ -112,9 +125,13 @@ def approve(request: Request, pk: int) -> HttpResponse:
             supervisor=request.user,
             notice=notice,
             content_hash=form.cleaned_data["content_hash"],
-            acknowledged=range(len(form.warnings)),
+            acknowledged=range(len(form.signed)),
         ),
     ):
+        return redirect("review", pk)
+    is_stale = notice.state == Notice.State.STALE or (form.non_field_errors() and why_stale(notice))
+    if is_stale:  # which the page says by itself
+        messages.error(request, "Nothing was approved.")
         return redirect("review", pk)
     return _page(request, notice, approval=form)
 
@@ -173,8 +190,8 @@ def _page(
         steps = [each for each in steps_in_words(plan) if each.step.is_open]
         context |= {
             "steps": [each for each in steps if notice.step_id in (None, each.step.pk)],
+            "is_review": True,
             "has_steps": len(plan.steps) > 1,
-            "cautions": cautions_on(plan),
             "left_out": [each for each in plan.products if each.left_out_because],
             "conditions": plan.conditions,
         }

@@ -11,9 +11,11 @@ from caops.accounts.models import Role
 from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.actions.price_entry import enter_prices, series_to_settle
-from caops.actions.prices import Need, price_needs
+from caops.actions.prices import Need, as_prices, price_needs
 from caops.actions.requests import outline
+from caops.engine.checks import check_prices
 from caops.engine.fields import LIMIT
+from caops.engine.request import Prices
 from caops.engine.rounding import digits
 from caops.notices.rekeying import unseen_in
 from caops.refdata.fields import FigureField, validate_not_negative, validate_positive
@@ -33,7 +35,8 @@ class PricesForm(forms.Form):
 
     def __init__(self, data: Any, plan: Plan, step: Step, unseen: set[str]) -> None:
         super().__init__(data)
-        self.needs = price_needs(plan, step, outline(plan, step))
+        self.request = outline(plan, step)
+        self.needs = price_needs(plan, step, self.request)
         for need in self.needs:
             self.fields[need.name] = FigureField(
                 label=need.label[0].upper() + need.label[1:],
@@ -77,6 +80,16 @@ class PricesForm(forms.Form):
     def clean(self) -> None:
         if not self.errors and all(value is None for value in self.cleaned_data.values()):
             raise forms.ValidationError("Type at least one price.")
+
+    def doubts(self) -> list[str]:
+        """The warnings on these prices that the supervisor would otherwise be the first to see."""
+        typed = [(n, self.cleaned_data[n.name]) for n in self.needs if self.cleaned_data[n.name]]
+        quotes = {
+            "prices": {n.name: price.scaleb(n.scale) for n, price in typed},
+            "previous_prices": {n.name: n.quote(n.previous) for n, _ in typed if n.previous},
+        }
+        prices = {name: Prices.model_validate(as_prices(each)) for name, each in quotes.items()}
+        return [each.message for each in check_prices(self.request.model_copy(update=prices))]
 
     def need_fields(self) -> list[forms.BoundField]:
         return [self[need.name] for need in self.needs]
@@ -131,6 +144,8 @@ def step_prices(request: Request, pk: int) -> HttpResponse:
         form, lambda: enter_prices(operator=request.user, plan=plan, step=step, **form.entered())
     ):
         messages.success(request, "The prices are stored.")
+        for doubt in form.doubts():
+            messages.warning(request, f"{doubt} If it is a slip, enter it again.")
         return redirect("action", plan.action.pk)
     context = {
         "form": form,

@@ -88,10 +88,7 @@ class ProductForm(forms.Form):
             if data.get("left_out_because") == "":
                 self.add_error("left_out_because", f"Say why {self.product} is left out.")
             return
-        if data.get("left_out_because"):
-            self.add_error(
-                "left_out_because", f"{self.product} is included. Clear this, or its tick."
-            )
+        data["left_out_because"] = ""  # the field is hidden again once the tick is back
         if data.get("o_class_code") and data.get("lot_treatment") != "o_class":
             self.add_error("o_class_code", "This goes only with the lot treatment of an O-class.")
         if self.closes_out and data.get("dividends_paid", 0) is None:
@@ -102,4 +99,4 @@ class ProductForm(forms.Form):
         return AffectedProduct(product=self.product, **choices)
 
     def choices(self) -> list[BoundField]:
-        return [field for field in self if field.name != "included"]
+        return [field for field in self if field.name not in ("included", "left_out_because")]

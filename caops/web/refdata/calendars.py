@@ -118,11 +118,11 @@ def _closure_form(
 
 
 def _report_touched_actions(request: Request, venue: str, day: date) -> None:
-    touched = touched_actions(venue, day)
-    for action, wait in touched:
-        linked = format_html('<a href="/actions/{}/">{}</a>', action.pk, action)
+    touched = list(touched_actions(venue, day))
+    for action, consequence in touched:
+        linked = format_html('<a href="{}">{}</a>', reverse("action", args=[action.pk]), action)
         name = linked if request.user.works_the_desk else action
-        text = format_html("{} on {} now waits for {}.", name, action.market, wait.text)
+        text = format_html("{} on {} {}.", name, action.market, consequence)
         messages.warning(request, text)
     if not touched:
-        messages.info(request, "No open action needs an update or a new date because of this.")
+        messages.info(request, "No action has its ex-date or its last cum day then.")

@@ -1,27 +1,38 @@
-"""The open actions that a change to one day of a calendar holds up."""
+"""The actions that a change to one day of a calendar bears on."""
 
-from datetime import date, timedelta
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Q
 
 from caops.actions.models import Action, Step
 from caops.actions.plan import Plan
-from caops.actions.waiting import Wait, waits_of
-
-# No venue stays closed for longer, so no later ex-date has the day as its last cum day.
-_REACH = timedelta(days=21)
+from caops.actions.waiting import waits_of
+from caops.refdata.calendars import LONGEST_GAP
 
 
-def touched_actions(venue: str, day: date) -> list[tuple[Action, Wait]]:
-    """The day is a step's ex-date, or it is or was the step's last cum day."""
+def touched_actions(venue: str, day: date) -> Iterator[tuple[Action, str]]:
+    """The day is a step's ex-date, or it is or was its last cum day."""
     nearby = Step.objects.filter(
-        action__state__in=Action.OPEN,
-        action__share__home_market=venue,
-        effective_date__range=(day, day + _REACH),
+        Q(action__share__home_market=venue) | Q(action__market__calendar=venue),
+        action__state__in=[*Action.OPEN, Action.State.COMPLETED],
+        effective_date__range=(day, day + LONGEST_GAP),
     )
-    touched = []
-    for step in nearby.order_by("effective_date", "pk"):
-        plan = Plan.of(step.action_id)
-        last_cum_day = plan.last_cum_day(step)
-        if step.is_open and last_cum_day and last_cum_day <= day:
-            waits = waits_of(plan, plan.step(step.pk))
-            touched += [(plan.action, wait) for wait in waits if wait.code in ("update", "date")]
-    return touched
+    for step_id, action_id in nearby.order_by("effective_date", "pk").values_list("pk", "action"):
+        plan = Plan.of(action_id)
+        step = plan.step(step_id)
+        if (last_cum_day := plan.last_cum_day(step)) and last_cum_day <= day:
+            yield plan.action, _consequence(plan, step, venue, last_cum_day)
+
+
+def _consequence(plan: Plan, step: Step, venue: str, last_cum_day: date) -> str:
+    if not step.is_open:
+        return f"rests on that day, and its final notice {step.adjustment} is out already"
+    if waits := [wait.text for wait in waits_of(plan, step) if wait.code in ("update", "date")]:
+        return f"now waits for {' and '.join(waits)}"
+    if venue != plan.action.share.home_market:
+        return "has its contracts traded there. Its dates stay, so check that they should"
+    return (
+        f"now has its last cum day on {last_cum_day.day} {last_cum_day:%B %Y}. "
+        "If its preview had been submitted, submit it again"
+    )
