@@ -19,7 +19,7 @@ class NoticeQuery(BaseModel):
         None,
         max_length=120,
         pattern=NO_NUL,
-        description="Part of a company's name, an ISIN, a product's code or a notice's number.",
+        description="How a word starts in a company's name, an ISIN, a code or a number.",
     )
     market: str | None = Field(None, pattern=MARKET_CODE, description="Its code.")
     event: str | None = Field(None, pattern="^[a-z_]{0,30}$", description="Such as rights_issue.")

@@ -9,13 +9,13 @@ from django.db.models import Q, QuerySet
 from caops.accounts.models import Role, User
 from caops.audit.log import latest_number, record, write
 from caops.members.models import Subscription
-from caops.notices.models import Notice, Watermark
+from caops.notices.models import Notice
+from caops.notices.watermarks import Reading
 from caops.outbox.models import Mail
 from caops.outbox.posting import address_of, post
 from caops.refdata.models import Market, Product
 
 _SIGNER_SALT = "caops.unsubscribe"
-_WATERMARK = "subscriptions"
 
 _BODY = """{notice} of {exchange}, {market}
 
@@ -59,12 +59,11 @@ def subscriptions_in(token: str) -> QuerySet[Subscription]:
 
 def tell_subscribers() -> None:
     """Of each notice published since the last call."""
-    done = Watermark.objects.filter(table=_WATERMARK).values_list("last_id", flat=True).first()
-    new = Notice.objects.filter(sequence__gt=done or 0).select_related("market")
+    reading = Reading("subscriptions")
+    new = reading.new(Notice.objects.all(), "sequence").select_related("market")
     for notice in new.order_by("sequence"):
-        # The outbox takes no mail twice, so being cut off between these two does no harm.
         post(_mails(notice))
-        Watermark.objects.update_or_create(table=_WATERMARK, defaults={"last_id": notice.sequence})
+    reading.done()  # the outbox takes no mail twice, so being cut off before this does no harm
 
 
 def _mails(notice: Notice) -> list[Mail]:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
-from typing import TypeVar
 
 from django.core.exceptions import ValidationError
-from django.db.models import F, Max, Model, Q, QuerySet
+from django.db.models import F, Min, QuerySet
 from django.utils.timezone import localtime
 
 from caops.accounts.models import Role, User
@@ -18,11 +17,10 @@ from caops.engine.adjustment import calculate
 from caops.engine.differences import differences
 from caops.engine.parsing import read_request
 from caops.engine.refusal import Refusal
-from caops.notices.models import Alert, Notice, Watermark
+from caops.notices.models import Alert, Notice
+from caops.notices.watermarks import Reading
 from caops.refdata.calendars import LONGEST_GAP
 from caops.refdata.models import Close, ExchangeRate, Settlement, Source, Terms
-
-M = TypeVar("M", bound=Model)
 
 
 def open_alerts() -> QuerySet[Alert]:
@@ -36,31 +34,32 @@ def open_alerts() -> QuerySet[Alert]:
 
 def check_published() -> None:
     """Looks at the applied steps that the rows stored since its last run could bear on."""
-    seen = dict(Watermark.objects.values_list("table", "last_id"))
-    reached: dict[str, int] = {}
+    reading = Reading("alerts")
+    days = {*reading.new(Close.objects.all()).values_list("day", flat=True).distinct()}
+    days |= {*reading.new(ExchangeRate.objects.all()).values_list("day", flat=True).distinct()}
+    days |= {*reading.new(Settlement.objects.all()).values_list("day", flat=True).distinct()}
+    listed = reading.new(Terms.objects.all()).filter(adjustment=None)
+    since = dict(listed.values_list("series__product").annotate(Min("effective_from")).order_by())
 
-    def new(rows: QuerySet[M]) -> QuerySet[M]:
-        table = rows.model._meta.db_table
-        reached[table] = rows.aggregate(last=Max("id"))["last"] or 0
-        return rows.filter(id__gt=seen.get(table, 0), id__lte=reached[table])
-
-    days = {*new(Close.objects.all()).values_list("day", flat=True).distinct()}
-    days |= {*new(ExchangeRate.objects.all()).values_list("day", flat=True).distinct()}
-    days |= {*new(Settlement.objects.all()).values_list("day", flat=True).distinct()}
-    listed = new(Terms.objects.all()).filter(adjustment=None)
-    if reached == seen:
-        return
-
-    concerned = Q(action__products__product__in=listed.values("series__product"))
+    applied = Step.objects.exclude(adjustment=None)
+    slug = "adjustment__notice_slug"
+    slugs = set()
     if days:
-        concerned |= Q(effective_date__range=(min(days), max(days) + LONGEST_GAP))
-    slugs = (
-        Step.objects.exclude(adjustment=None).filter(concerned).values("adjustment__notice_slug")
-    )
-    for notice in Notice.objects.filter(slug__in=slugs):
-        _check(notice)
-    for table, last in reached.items():
-        Watermark.objects.update_or_create(table=table, defaults={"last_id": last})
+        near = applied.filter(effective_date__range=(min(days), max(days) + LONGEST_GAP))
+        slugs |= set(near.values_list(slug, flat=True))
+    if since:
+        # A series that is listed on or after an ex-date has nothing to do with that notice.
+        later = applied.filter(effective_date__gt=min(since.values()))
+        slugs |= {
+            each
+            for each, day, product in later.values_list(
+                slug, "effective_date", "action__products__product"
+            )
+            if day and since.get(product, day) < day
+        }
+    for each in sorted(slugs):
+        _check(Notice.objects.get(slug=each, state=Notice.State.PUBLISHED))
+    reading.done()
 
 
 @write

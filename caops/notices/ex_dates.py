@@ -1,6 +1,6 @@
 """The ex-dates that members know of. A date that is only drafted is not among them."""
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from caops.notices.models import ExDate, Notice
 
@@ -27,5 +27,5 @@ def _speaks_of(notice: Notice, ex_date: ExDate) -> bool:
 
 
 def ex_dates_among(notices: QuerySet[Notice]) -> QuerySet[ExDate]:
-    found = ExDate.objects.filter(notice__in=notices.order_by()).select_related("notice__market")
-    return found.order_by("day", "notice__title", "position")
+    found = ExDate.objects.filter(Exists(notices.filter(pk=OuterRef("notice"))))
+    return found.select_related("notice__market").order_by("day", "notice__title", "position")

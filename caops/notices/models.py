@@ -32,7 +32,8 @@ class Content(models.Model):
 
 class NoticeQuerySet(models.QuerySet["Notice"]):
     def pending(self) -> "NoticeQuerySet":
-        return self.filter(state__in=[Notice.State.SUBMITTED, Notice.State.APPROVED])
+        states = [Notice.State.SUBMITTED, Notice.State.APPROVED]
+        return self.filter(state__in=states, published_at=None)  # which has an index
 
     def published(self) -> "NoticeQuerySet":
         return self.filter(state=Notice.State.PUBLISHED).order_by("published_at", "year", "serial")
@@ -75,8 +76,8 @@ class Notice(models.Model):
     # Copied, so that a list shows what the notice says even after a company is renamed.
     title = models.CharField(max_length=200)
     isin = models.CharField(max_length=12)
-    event_type = models.CharField(max_length=30, default="")
-    keywords = models.TextField()  # the names, ISINs and codes by which it is found, folded
+    event_type = models.CharField(max_length=30)
+    names = models.TextField()  # of its shares and products, with their ISINs and codes
     effective_date = models.DateField(null=True)
     languages = models.CharField(max_length=20)
 
@@ -91,13 +92,14 @@ class Notice(models.Model):
     number = models.CharField(max_length=60, blank=True)
     slug = models.SlugField(max_length=80, blank=True)
     issued_on = models.DateField(null=True)
-    published_at = models.DateTimeField(null=True, db_index=True)
+    published_at = models.DateTimeField(null=True)
     # The number of its entry in the audit log. Unlike the time, it rises with every publication.
     sequence = models.PositiveBigIntegerField(null=True, unique=True)
 
     objects = NoticeQuerySet.as_manager()
 
     class Meta:
+        indexes = [models.Index(fields=["published_at", "year", "serial"])]
         constraints = [
             models.UniqueConstraint(fields=["market", "year", "serial"], name="a_number_once"),
             models.UniqueConstraint(fields=["slug"], condition=~Q(slug=""), name="a_slug_once"),
@@ -184,6 +186,18 @@ class NoticeFile(models.Model):
         return f"{self.notice.slug}.{self.suffix}"
 
 
+class Keyword(models.Model):
+    """The search's index: a word by which a published notice is found."""
+
+    LONGEST = 60
+
+    notice = models.ForeignKey(Notice, models.CASCADE, related_name="+")
+    word = models.CharField(max_length=LONGEST, db_index=True)
+
+    def __str__(self) -> str:
+        return self.word
+
+
 class ExDate(models.Model):
     """A step's effective date, as members were last told it."""
 
@@ -268,10 +282,10 @@ class Alert(models.Model):
 
 
 class Watermark(models.Model):
-    """How far the rows of a table have been checked against published notices."""
+    """How far one of the sweep's readers has come in a table that only grows."""
 
-    table = models.CharField(max_length=50, primary_key=True)
+    name = models.CharField(max_length=50, primary_key=True)
     last_id = models.BigIntegerField()
 
     def __str__(self) -> str:
-        return self.table
+        return self.name

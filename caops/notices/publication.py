@@ -15,7 +15,8 @@ from caops.documents.exports import exports
 from caops.documents.html import Imprint, render_page
 from caops.documents.pdf import render_pdf
 from caops.notices.ex_dates import announce_ex_dates
-from caops.notices.models import Content, Notice, NoticeFile
+from caops.notices.models import Content, Keyword, Notice, NoticeFile
+from caops.notices.search import keywords_of
 from caops.notices.staleness import retire_if_stale
 from caops.refdata.calendars import calendar_of
 from caops.refdata.markets import next_serial
@@ -96,6 +97,7 @@ def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
     verb = f"published the {notice.get_kind_display().lower()}"
     record(None, verb, notice.action, after={"number": place.number, "files": hashes})
 
+    Keyword.objects.bulk_create(keywords_of(notice))
     announce_ex_dates(notice)
     if notice.calculation:
         apply_calculation(notice.calculation, notice_number=place.number, notice_slug=place.slug)

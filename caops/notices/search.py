@@ -1,13 +1,15 @@
 """Finding published notices, for the portal, the feeds and the API alike."""
 
+import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from django.db import connection
 from django.db.models import Q, QuerySet
 
-from caops.notices.models import Notice
-from caops.refdata.history import share_by_isin
+from caops.actions.models import Action
+from caops.notices.models import Keyword, Notice
 
 _LOOKUPS = {
     "market": "market__code",
@@ -18,27 +20,44 @@ _LOOKUPS = {
     "effective_from": "effective_date__gte",
     "effective_to": "effective_date__lte",
 }
-_ISIN_LENGTH = 12
+_ISIN = re.compile(r"[a-z]{2}[a-z0-9]{9}\d")
+_PART = re.compile(r"\w+")
+_WORD = re.compile(r"\w(?:\S*\w)?")
 
 
 def folded(text: str) -> str:
-    """Without case or accents, which SQLite would not ignore by itself."""
+    """Without case or accents."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def keywords_of(notice: Notice) -> Iterator[Keyword]:
+    """Each word whole and in its parts, so that “Rodamco” and “033” find their notices too."""
+    text = folded(f"{notice.number} {notice.title} {notice.names}")
+    for word in {each[: Keyword.LONGEST] for each in (*_WORD.findall(text), *_PART.findall(text))}:
+        yield Keyword(notice=notice, word=word)
+
+
 def search(notices: QuerySet[Notice], asked: Mapping[str, Any]) -> QuerySet[Notice]:
-    """`asked` may have the words `q`, and any of the filters above."""
-    for word in (asked.get("q") or "").split():
-        notices = notices.filter(_matching(notices, word))
+    """`asked` may have any of the filters above, and `q`, whose words each start a keyword."""
+    for word in _WORD.findall(folded(asked.get("q") or "")):
+        notices = notices.filter(_matching(notices, word[: Keyword.LONGEST]))
     return notices.filter(**{lookup: asked[n] for n, lookup in _LOOKUPS.items() if asked.get(n)})
 
 
 def _matching(notices: QuerySet[Notice], word: str) -> Q:
     """An ISIN also finds its share's notices under an earlier or a later one."""
-    named = Q(keywords__contains=folded(word))
-    share = share_by_isin(word.upper()) if len(word) == _ISIN_LENGTH else None
-    # Only if a notice that this reader may see ties the two together.
-    if share and notices.filter(named, action__share=share).exists():
-        return named | Q(action__share=share)
-    return named | Q(number__icontains=word)
+    named = Q(pk__in=Keyword.objects.filter(_starting_with(word)).values("notice"))
+    if not _ISIN.fullmatch(word):
+        return named
+    # Through a notice that this reader may see, and only for its own share, not a bidder.
+    isin = word.upper()
+    is_own = Q(isin=isin) | Q(action__share__isin=isin)
+    shares = set(notices.filter(named).filter(is_own).values_list("action__share", flat=True))
+    return named | Q(action__in=Action.objects.filter(share__in=shares))
+
+
+def _starting_with(word: str) -> Q:
+    if connection.vendor == "sqlite":  # whose LIKE does not use the index
+        return Q(word__gte=word, word__lt=f"{word}\U0010ffff")
+    return Q(word__startswith=word)

@@ -14,7 +14,6 @@ from caops.audit.log import record, write
 from caops.notices.briefing import Subject, announcement_of
 from caops.notices.content import build_content
 from caops.notices.models import Content, Notice
-from caops.notices.search import folded
 from caops.notices.staff_mail import tell_of_submission
 from caops.notices.staleness import retire, why_stale
 
@@ -88,7 +87,7 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
         title=action.title,
         isin=plan.share_before(step).isin,
         event_type=step.terms["type"],
-        keywords=_keywords(plan, step),
+        names=_names(plan, step),
         effective_date=step.effective_date,
         languages=action.market.languages,
         submitted_by=operator,
@@ -99,7 +98,7 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
     return notice
 
 
-def _keywords(plan: Plan, step: Step) -> str:
+def _names(plan: Plan, step: Step) -> str:
     shares = [plan.share_before(step), *filter(None, other_shares(step).values())]
     words = [word for share in shares for word in (share.name, share.isin)]
     words += [step.event.new_name or "", step.event.new_isin or ""]
@@ -107,7 +106,7 @@ def _keywords(plan: Plan, step: Step) -> str:
     words += [
         c for each in plan.included for c in (each.new_code, each.o_class_code, each.successor_code)
     ]
-    return folded(" ".join(filter(None, [plan.action.title, *words])))
+    return " ".join(filter(None, words))
 
 
 def _open_plan(action: Action) -> Plan:

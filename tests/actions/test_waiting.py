@@ -122,7 +122,7 @@ def test_for_a_close_that_leaves_something_of_the_share(desk):
     desk.prices_in(close="1.50")
 
     assert desk.pending(action) is None
-    assert "event.amount: leaves nothing of the close" in desk.waiting_for(action)
+    assert "the amount leaves nothing of the close" in desk.waiting_for(action)
 
 
 def test_for_a_word_on_a_product_listed_since_the_draft(desk):

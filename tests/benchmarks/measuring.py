@@ -1,6 +1,7 @@
 """Timing, and the line that a benchmark prints."""
 
 import os
+import resource
 import subprocess
 import time
 from statistics import median
@@ -26,6 +27,10 @@ def process(command, **options):
     child.returncode = os.waitstatus_to_exitcode(status)
     assert child.returncode == 0, command
     return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def own_peak():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def report(work, ours, baseline, *, unit="s", at_most=None, at_least=None, megabytes=None, note=""):

@@ -133,7 +133,7 @@ def test_a_page_opened_before_the_change_cannot_approve(desk, final):
 
     page.press("Publish and adjust 3 series")
 
-    assert "This notice is stale" in page.errors[0]
+    assert "This notice is stale" in page.text
     assert not final.action.notices.filter(kind="final", state__in=["approved", "published"])
 
 

@@ -1,7 +1,7 @@
 """The staff's home page, the calendar of ex-dates, and the list of all actions."""
 
 from django import forms
-from django.db.models import Min
+from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -84,9 +84,8 @@ class ActionFilters(Filters):
 @allow(*DESK)
 def actions(request: Request) -> HttpResponse:
     filters = ActionFilters(request.GET)
-    rows = filters.narrow(Action.objects.select_related("market")).annotate(
-        day=Min("steps__effective_date")
-    )
+    first_day = Step.objects.filter(action=OuterRef("pk"), position=1).values("effective_date")
+    rows = filters.narrow(Action.objects.select_related("market")).annotate(day=Subquery(first_day))
     columns = {"action": "title", "market": "market__name", "date": "day", "state": "state"}
     page = page_of(request, in_order(request, rows.order_by("-id"), columns))
     return render(request, "desk/actions.html", {"filters": filters, "page": page})

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.text import capfirst
@@ -118,6 +119,8 @@ def rekey(request: Request, pk: int) -> HttpResponse:
 @allow(Role.SUPERVISOR, methods=POST)
 def approve(request: Request, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
+    if objection := objection_to(request.user, notice):
+        raise PermissionDenied(objection)
     form = ApprovalForm(request.POST, notice)
     if carried_out(
         form,

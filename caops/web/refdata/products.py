@@ -3,14 +3,15 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, Q
+from django.db.models import Count, OuterRef, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from caops import clock
 from caops.accounts.models import STAFF
 from caops.refdata.listings import KEEPERS, save_product
-from caops.refdata.models import Market, Product
+from caops.refdata.models import Market, Product, Series
 from caops.refdata.models.contracts import Status
 from caops.web.access import FORM, Request, allow
 from caops.web.filters import Filters, one_of, search_box
@@ -93,7 +94,9 @@ class ProductForm(forms.ModelForm[Product]):
 @allow(*STAFF)
 def product_list(request: Request) -> HttpResponse:
     filters = ProductFilters(request.GET)
-    live = Count("series", filter=Q(series__expiry__gte=clock.today()))
+    # A subquery, so that only the page's products are counted.
+    series = Series.objects.filter(product=OuterRef("pk"), expiry__gte=clock.today())
+    live = Coalesce(Subquery(series.values("product").annotate(n=Count("pk")).values("n")), 0)
     products = Product.objects.select_related("market", "share").annotate(live_series=live)
     found = filters.narrow(products.order_by("code", "pk"))
     context = {
