@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("notices", "0005_ex_dates"),
+        ("notices", "0006_search"),
     ]
 
     operations = [
