@@ -24,7 +24,8 @@ def sweep() -> None:
 
 @app.task(name="caops.run_job")
 def run_job(job_id: int) -> None:
-    work.run_job(job_id)
+    for each in (job_id, *work.publishing_jobs()):
+        work.run_job(each)
 
 
 @app.task(name="caops.read_folder")

@@ -222,6 +222,7 @@ class Job(models.Model):
 
     action = models.OneToOneField(Action, models.CASCADE, related_name="job")
     seen = models.PositiveBigIntegerField(default=0)  # the last audit entry that it has acted on
+    wanted = models.PositiveBigIntegerField(default=1)  # the last that it must act on
     wake_at = models.DateTimeField(null=True)  # the close that it is waiting for
     leased_until = models.DateTimeField(null=True)
     holder = models.UUIDField(null=True)  # names the claim that has the lease

@@ -1,7 +1,8 @@
 """Finds due work in the database, and runs it under a lease.
 
-An open action is due when anything has been written since its job last ran, or when the close
-that it waits for has passed. So a lost message, or a night with the worker down, only delays.
+An open action is due when something that bears on it has been written since its job last ran, or
+when the close that it waits for has passed.
+So a lost message, or a night with the worker down, only delays.
 """
 
 import logging
@@ -21,6 +22,7 @@ from caops.notices.advancing import advance
 from caops.notices.lease import LEASE, renewing
 from caops.notices.models import Job, Notice, Pulse
 from caops.notices.pulse import note_pulse
+from caops.notices.waking import wake_jobs
 
 BACKOFF = timedelta(seconds=5)
 MOST_FAILURES = 5
@@ -42,8 +44,16 @@ def due_jobs() -> list[int]:
     """Their ids, with those that have an approved notice to publish first."""
     if new := _with_work().filter(job=None):
         Job.objects.bulk_create([Job(action=action) for action in new], ignore_conflicts=True)
+    wake_jobs(_with_work())
     approved = Notice.objects.filter(action=OuterRef("action"), state=Notice.State.APPROVED)
     return list(_due().order_by(Exists(approved).desc(), "id").values_list("id", flat=True))
+
+
+def publishing_jobs() -> list[int]:
+    """Those with an approved notice. On a busy evening their own messages are far back."""
+    approved = Notice.objects.pending().filter(state=Notice.State.APPROVED)
+    jobs = Job.objects.filter(action__in=approved.values("action"))
+    return list(jobs.values_list("id", flat=True))
 
 
 def run_job(job_id: int) -> None:
@@ -67,6 +77,7 @@ def run_job(job_id: int) -> None:
         waits = [[wait.code, wait.text] for wait in outlook.waits]
         found = {"wake_at": outlook.wake_at, "close": outlook.close, "waits": waits}
         held.update(seen=seen, **found, **_AFRESH, **_RELEASED)
+        wake_jobs(_with_work())
 
 
 def _report(job: QuerySet[Job], activity: str) -> None:
@@ -108,7 +119,7 @@ def _due() -> QuerySet[Job]:
     # A subquery, not a join: a claim must test and update the job's own row in one statement.
     return Job.objects.filter(
         Q(action__in=_with_work()),
-        Q(seen__lt=latest_number()) | Q(wake_at__lte=now),
+        Q(seen__lt=F("wanted")) | Q(wake_at__lte=now),
         Q(leased_until=None)
         | Q(leased_until__lte=now, attempts__lt=F("failures") + PROMPT_TAKEOVERS)
         | Q(leased_until__lte=now - TAKEOVER_PAUSE),
