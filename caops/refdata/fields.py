@@ -20,8 +20,9 @@ _Get = TypeVar("_Get", covariant=True)
 
 validate_code = RegexValidator(r"\A[A-Z0-9]+\Z", "Use capital letters and digits only.")
 # The first character keeps a spreadsheet from reading an id as a formula.
+IDENTIFIER = re.compile(r"\A\w[\w .,:/+#-]*\Z")
 validate_identifier = RegexValidator(
-    r"\A\w[\w .,:/+#-]*\Z", "Start with a letter or digit; after it . , : / + # - are allowed too."
+    IDENTIFIER.pattern, "Start with a letter or digit; after it . , : / + # - are allowed too."
 )
 
 

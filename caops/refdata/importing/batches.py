@@ -1,10 +1,8 @@
 """Working through a large file a part at a time, so that neither queries nor memory pile up."""
 
-import gc
 import marshal
 from array import array
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -39,18 +37,6 @@ def _sorted_indexes(table: Table[Row], column: str) -> "array[int]":
     order = sorted(range(len(table)), key=table.column("date").__getitem__)
     order.sort(key=table.column(column).__getitem__)
     return array("L", order)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Rows make no cycles, yet Python would search a million of them for some, again and again."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
 
 
 class Spool:

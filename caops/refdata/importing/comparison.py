@@ -9,11 +9,11 @@ from django.apps import apps
 from caops.audit.hashing import canonical, sha256
 from caops.audit.log import latest_number
 from caops.audit.models import Entry
+from caops.collector import collector_paused
 from caops.refdata.models import Adjustment, Market
 from caops.refdata.models.imports import Kind
 from caops.refdata.reader import Table
 
-from .batches import collector_paused
 from .closes import compare_closes
 from .findings import Findings, Outcome
 from .products import compare_products

@@ -2,9 +2,7 @@
 
 from datetime import date
 
-from django.core.exceptions import ValidationError
-
-from caops.refdata.fields import validate_identifier
+from caops.refdata.fields import IDENTIFIER, validate_identifier
 from caops.refdata.models import Market, Product
 from caops.refdata.models.contracts import Status
 from caops.refdata.reader import SeriesRow, Table
@@ -91,8 +89,8 @@ class _Newcomers:
     def take(self, row: SeriesRow, batch: Batch) -> Finding:
         if namesake := batch.namesake_with_zeros(row):
             return verdicts.lost_zeros(row, namesake)
-        if not row.series_id.isalnum() and (finding := _fault_in_id(row)):
-            return finding
+        if not IDENTIFIER.match(row.series_id):
+            return wrong(row, "series_id", f"is not a series id. {validate_identifier.message}")
         likeness = row.product, row.date, row.expiry, row.strike is None
         if (product := self._admitted.get(likeness)) is None:
             if (product := self._catalogue.find(row.product, row.date)) is None:
@@ -107,14 +105,6 @@ class _Newcomers:
         if batch.has_repeats:
             batch.add(row, StoredSeries.listed_by(row, pk, product))
         return about(row, Outcome.NEW, "product", row.product, None, "gets this as a new series")
-
-
-def _fault_in_id(row: SeriesRow) -> Finding | None:
-    try:
-        validate_identifier(row.series_id)
-    except ValidationError as error:
-        return wrong(row, "series_id", f"is not a series id. {error.message}")
-    return None
 
 
 def _fault(row: SeriesRow, product: Product) -> Finding | None:

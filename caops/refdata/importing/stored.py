@@ -101,7 +101,8 @@ class Batch:
         self._series[self._catalogue.markets[row.product], row.series_id] = series
 
     def fetch_figures(self) -> None:
-        by_pk = {series.pk: series for series in self._series.values()}
+        if not (by_pk := {series.pk: series for series in self._series.values()}):
+            return
         days = {row.date for row in self._rows}
         settlements = Settlement.objects.filter(
             series__in=among(by_pk), day__range=(min(days), max(days))

@@ -8,11 +8,12 @@ from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
 from caops.audit.log import record, write
+from caops.collector import collector_paused
 from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Import, Market, Source
 from caops.refdata.reader import Refusal, Table
 
-from .batches import batched, collector_paused
+from .batches import batched
 from .comparison import Comparison, compare
 from .findings import Cell, Finding, Outcome
 

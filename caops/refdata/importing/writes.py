@@ -42,9 +42,9 @@ class Writes:
     def list_series(self, product: Product, row: SeriesRow) -> int:
         """Gives the id that the series has until it is stored: -1, -2 and so on."""
         put_call = row.put_call or ""
-        is_lepo = is_lepo_listing(product, put_call, row.strike)
+        is_lepo = int(is_lepo_listing(product, put_call, row.strike))  # a bool is slow to bind
         strike = row.strike and _padded(row.strike, product.strike_decimals or 0)
-        series = product.market_id, product.pk, row.series_id, _iso(row.expiry), put_call, is_lepo
+        series = product.market_id, product.id, row.series_id, _iso(row.expiry), put_call, is_lepo
         terms = _iso(row.date), strike, _padded(row.lot, 0), row.version or 0
         self._series.add(series + terms)
         return -self._series.count
