@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import Any
 
 from caops.engine import checks, listings, packages
-from caops.engine.fair_value import Valuer
 from caops.engine.fields import LIMIT
 from caops.engine.formula import Quotes
 from caops.engine.methods import FairValue, NoAdjustment, Ratio
@@ -125,6 +124,8 @@ def _adjust_product(
         outcome = packages.repackage(request, product, figure, sheet)
         results = {s.id: series_result(s, product, rulebook) for s in live}
     elif isinstance(method, FairValue):
+        from caops.engine.fair_value import Valuer  # loads NumPy, which only a close-out needs
+
         outcome = ProductResult(code=product.code, adjusted=True, closed=True)
         results = Valuer(request, method, product, figure, sheet).close_out(live)
     else:

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from caops.engine.fair_value import LONGEST_DIVIDEND_PERIOD
 from caops.engine.methods import FairValue, Ratio
-from caops.engine.request import Product, Request
+from caops.engine.request import LONGEST_DIVIDEND_PERIOD, Product, Request
 from caops.engine.result import Caution, SeriesResult
 from caops.engine.rounding import digits, round_half_up
 

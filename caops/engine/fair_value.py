@@ -9,14 +9,14 @@ from caops.engine.fields import LIMIT
 from caops.engine.methods import FairValue
 from caops.engine.model import Economy, ModelError, Option, value_future, value_options
 from caops.engine.refusal import refusal
-from caops.engine.request import Product, Request, Series
+from caops.engine.request import LONGEST_DIVIDEND_PERIOD, Product, Request, Series
 from caops.engine.result import SeriesResult
-from caops.engine.worksheet import Exact, Rule, Worksheet, series_result
+from caops.engine.rounding import Exact
+from caops.engine.worksheet import Rule, Worksheet, series_result
 
 # A dividend future counts the dividends of the 52 weeks up to its expiry, unless the product's
 # previous expiry says exactly where its period starts.
 _DIVIDEND_PERIOD = timedelta(weeks=52)
-LONGEST_DIVIDEND_PERIOD = timedelta(weeks=53)
 
 INTRINSIC = Rule(
     "intrinsic_value",

@@ -1,8 +1,10 @@
 """The kinds of value in a request. Nothing is coerced: a doubtful value is refused."""
 
 import re
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Any
 
 from babel.numbers import is_currency
@@ -15,13 +17,13 @@ from pydantic import (
     PlainValidator,
     model_validator,
 )
-from stdnum import isin
 
 from caops.engine.rounding import digits
 
 LIMIT = 10**12
 MOST_DECIMALS = 30
 _FIRST_YEAR = 1900
+_REMEMBERED = 2**15
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
@@ -32,13 +34,13 @@ _SURROGATE = re.compile(r"[\ud800-\udfff]")
 class Strict(BaseModel):
     """Refuses unknown fields: a misspelt term would otherwise change the ratio silently."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
     def _without_nulls(cls, given: Any) -> Any:
         """Many clients write null for an optional field that they leave out."""
-        if not isinstance(given, dict) or all(value is not None for value in given.values()):
+        if not isinstance(given, dict) or None not in given.values():
             return given
         optional = {name for name, field in cls.model_fields.items() if not field.is_required()}
         return {k: v for k, v in given.items() if v is not None or k not in optional}
@@ -97,6 +99,8 @@ def currency_code(value: object) -> str:
 
 
 def _isin(value: str) -> str:
+    from stdnum import isin  # slow to load, and few requests need it
+
     if not isin.is_valid(value):
         raise ValueError("is not a valid ISIN: check its twelve characters and its check digit")
     return isin.compact(value)
@@ -105,9 +109,20 @@ def _isin(value: str) -> str:
 def _text(value: str) -> str:
     if not value.strip():
         raise ValueError("must not be blank")
-    if _SURROGATE.search(value):
+    if not value.isascii() and _SURROGATE.search(value):
         raise ValueError("must be valid Unicode")
     return value
+
+
+def _remembering(check: Callable[[object], object]) -> PlainValidator:
+    """Series repeat their dates, strikes and prices, so each spelling is checked once."""
+    remembered = lru_cache(_REMEMBERED)(check)
+
+    def validate(value: object) -> object:
+        # Other values can be equal without being the same: 1.0 and 1.00, or 1 and True.
+        return remembered(value) if type(value) is str or type(value) is int else check(value)
+
+    return PlainValidator(validate)
 
 
 _AS_DIGITS = PlainSerializer(digits, return_type=str, when_used="json")
@@ -115,11 +130,11 @@ _AS_DIGITS = PlainSerializer(digits, return_type=str, when_used="json")
 # A result's figure is not bounded as an input's is.
 Amount = Annotated[Decimal, _AS_DIGITS]
 Figure = Annotated[Decimal, PlainValidator(figure), _AS_DIGITS]
-Positive = Annotated[Decimal, PlainValidator(_positive), _AS_DIGITS]
-NotNegative = Annotated[Decimal, PlainValidator(_not_negative), _AS_DIGITS]
-Count = Annotated[int, PlainValidator(_count)]
+Positive = Annotated[Decimal, _remembering(_positive), _AS_DIGITS]
+NotNegative = Annotated[Decimal, _remembering(_not_negative), _AS_DIGITS]
+Count = Annotated[int, _remembering(_count)]
 Decimals = Annotated[Count, Field(le=12)]
-Day = Annotated[date, PlainValidator(_day), PlainSerializer(date.isoformat, when_used="json")]
+Day = Annotated[date, _remembering(_day), PlainSerializer(date.isoformat, when_used="json")]
 Currency = Annotated[str, PlainValidator(currency_code)]
 Isin = Annotated[str, AfterValidator(_isin)]
 Text = Annotated[str, AfterValidator(_text)]

@@ -23,6 +23,7 @@ _MESSAGES = {
     "string_type": "must be text, in quotes",
     "bool_type": "must be true or false",
 }
+_LONGEST_INT = 20
 _NAMED_BY = {"products": ("product", "code"), "series": ("series", "id")}
 
 
@@ -32,7 +33,7 @@ def read_request(source: str | bytes) -> Request:
         data = json.loads(
             source.removeprefix("\N{BYTE ORDER MARK}") if isinstance(source, str) else source,
             parse_float=_number,
-            parse_int=_number,
+            parse_int=_whole_number,
             parse_constant=Decimal,
             object_pairs_hook=_without_repeats,
         )
@@ -71,6 +72,11 @@ def _number(text: str) -> Decimal:
         return Decimal(text)
     except InvalidOperation:  # an exponent beyond even Decimal's range
         return Decimal("NaN")
+
+
+def _whole_number(text: str) -> int | Decimal:
+    """One that is far too long stays a Decimal, as `int` would refuse it without its field."""
+    return int(text) if len(text) < _LONGEST_INT else Decimal(text)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

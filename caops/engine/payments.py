@@ -10,7 +10,7 @@ from caops.engine.methods import Ratio
 from caops.engine.ratio_method import EQUALISATION
 from caops.engine.request import Request
 from caops.engine.result import Result
-from caops.engine.rounding import round_half_up
+from caops.engine.rounding import exactly, round_half_up
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,9 @@ def _equalisation(request: Request, result: Result, series: Succession) -> Fract
     ratio = Fraction(result.ratio)
     if old.lepo and old.strike and request.rulebook.lepo_equalisation == "own_ratio":
         ratio = _lepo_ratio(request, result, Fraction(old.strike))
-    return EQUALISATION.apply(Fraction(old.settlement_price), new_lot, ratio, Fraction(old.lot))
+    return Fraction(
+        exactly(EQUALISATION.apply, old.settlement_price, Fraction(new_lot), ratio, old.lot)
+    )
 
 
 def _lepo_ratio(request: Request, result: Result, strike: Fraction) -> Fraction:

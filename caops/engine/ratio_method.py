@@ -1,19 +1,19 @@
 """The ratio method, series by series. Every figure starts from the rounded ratio."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from caops.engine.fields import LIMIT, MOST_DECIMALS
 from caops.engine.formula import Formula, Quotes
 from caops.engine.refusal import refusal
 from caops.engine.request import Product, Series
 from caops.engine.result import SeriesResult
-from caops.engine.rounding import digits, round_half_up, trimmed
+from caops.engine.rounding import Exact, digits, round_half_up, trimmed
 from caops.engine.rulebooks import Rulebook
-from caops.engine.worksheet import Exact, Rule, Worksheet, series_result
+from caops.engine.worksheet import Rule, Worksheet, series_result
 
 EX_PRICE_DECIMALS = 8
 
@@ -41,6 +41,14 @@ EQUALISATION = Rule(
 )
 
 
+class _OptionTerms(NamedTuple):
+    """What all options with one strike, lot and version become, whatever their price."""
+
+    changes: dict[str, Any]
+    lot: Decimal  # before it is split into standard ones
+    ratio: Exact  # that of the equalisation
+
+
 @dataclass(frozen=True)
 class RatioAdjuster:
     product: Product
@@ -49,41 +57,46 @@ class RatioAdjuster:
     prices: Quotes
     rulebook: Rulebook
     sheet: Worksheet
+    _options: dict[object, _OptionTerms] = field(default_factory=dict)
 
     def adjust(self, series: Series, *, suspended: bool) -> SeriesResult:
-        if series.strike is None:
-            changes = self._future(series)
-        else:
-            changes = self._option(series, series.strike)
-        changes |= self._lot_treatment(series, changes["lot"])
+        strike = series.strike
+        changes = self._future(series) if strike is None else self._option(series, strike)
         if suspended:
             changes["suspended"] = True
         return series_result(series, self.product, self.rulebook, **changes)
 
     def _option(self, series: Series, strike: Decimal) -> dict[str, Any]:
+        old = (strike, series.lot, series.version, series.lepo)
+        if (new := self._options.get(old)) is None:
+            new = self._options[old] = self._option_terms(series, strike)
+        changes = new.changes.copy()
+        if self.rulebook.option_remainder == "equalisation":
+            if (price := series.settlement_price) is None:
+                self.sheet.lacks_input(series)
+            else:
+                decimals = self.rulebook.equalisation_decimals
+                changes["equalisation"] = self.sheet.figure(
+                    EQUALISATION, self.product, decimals, price, new.lot, new.ratio, series.lot
+                )
+        return changes
+
+    def _option_terms(self, series: Series, strike: Decimal) -> _OptionTerms:
         rulebook = self.rulebook
+        changes: dict[str, Any] = {}
         ratio: Exact = self.ratio
         if series.lepo:
-            new_strike = strike
             lot, own_ratio = self._lepo_lot(series, strike)
             if rulebook.lepo_equalisation == "own_ratio":
                 ratio = own_ratio
         else:
             decimals = self.product.decimals_of_strikes(rulebook)
-            new_strike = self._term(series, STRIKE, decimals, strike, self.ratio)
+            changes["strike"] = self._term(series, STRIKE, decimals, strike, self.ratio)
             lot = self._term(series, LOT, rulebook.option_lot_decimals, series.lot, self.ratio)
-            self.sheet.compare(self.product, strike, series.lot, new_strike, lot)
-        changes: dict[str, Any] = {"strike": new_strike, "lot": lot}
+            self.sheet.compare(self.product, strike, series.lot, changes["strike"], lot)
         if rulebook.raises_version:
             changes["version"] = (series.version or 0) + 1
-        if rulebook.option_remainder == "equalisation":
-            if series.settlement_price is None:
-                self.sheet.lacks_input(series)
-            else:
-                inputs = (series.settlement_price, lot, ratio, series.lot)
-                decimals = rulebook.equalisation_decimals
-                changes["equalisation"] = self._figure(EQUALISATION, decimals, *inputs)
-        return changes
+        return _OptionTerms(changes | self._lots(series, lot), lot, ratio)
 
     def _lepo_lot(self, series: Series, strike: Decimal) -> tuple[Decimal, Fraction]:
         """The strike stays, so the lot alone keeps the intrinsic value. Gives its own ratio too."""
@@ -104,7 +117,7 @@ class RatioAdjuster:
     def _future(self, series: Series) -> dict[str, Any]:
         decimals = self.product.decimals_of_prices(self.rulebook)
         lot = self._term(series, LOT, self.rulebook.future_lot_decimals, series.lot, self.ratio)
-        changes: dict[str, Any] = {"lot": lot}
+        changes = self._lots(series, lot)
         if (price := series.settlement_price) is None:
             self.sheet.lacks_input(series)
         else:
@@ -115,11 +128,11 @@ class RatioAdjuster:
             changes["dividends_paid"] = self._figure(DIVIDENDS_PAID, decimals, paid, self.ratio)
         return changes
 
-    def _lot_treatment(self, series: Series, lot: Decimal) -> dict[str, Any]:
-        """Splits an adjusted lot into standard ones and, for an O-class, the rest."""
+    def _lots(self, series: Series, lot: Decimal) -> dict[str, Any]:
+        """The adjusted lot, or else standard ones and, for an O-class, the rest."""
         treatment, standard = self.product.lot_treatment, self.product.standard_lot
         if treatment == "single" or standard is None:
-            return {}
+            return {"lot": lot}
         factor, rest = divmod(Fraction(lot), Fraction(standard))
         if factor == 0 or (rest and treatment == "multiply"):
             relation = "a whole multiple of" if treatment == "multiply" else "at least"

@@ -1,6 +1,8 @@
 """The calculation request. Final notices publish it, so add to this format and never change it."""
 
 from collections import Counter
+from collections.abc import Iterator
+from datetime import timedelta
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
@@ -15,7 +17,7 @@ from caops.engine.rulebooks import Rulebook, find_rulebook
 
 Kind = Literal["option", "future", "dividend_future"]
 
-_OPTION_TERMS = ("put_call", "strike", "version")
+LONGEST_DIVIDEND_PERIOD = timedelta(weeks=53)
 
 
 class Prices(Strict):
@@ -49,15 +51,16 @@ class Series(Strict):
         """Unknown open interest is not zero."""
         return self.open_interest != 0
 
-    def problems(self, kind: Kind) -> list[Problem]:
-        if kind == "option":
-            faults = [f"{name} is missing" for name in _OPTION_TERMS if getattr(self, name) is None]
-        else:
+    def faults(self, kind: Kind) -> Iterator[str]:
+        if kind != "option":
             given = ("put_call", "strike", "lepo", "volatility_percent")
-            faults = [f"{name} is for options only" for name in given if getattr(self, name)]
+            yield from (f"{name} is for options only" for name in given if getattr(self, name))
+        else:
+            for name in ("put_call", "strike", "version"):
+                if getattr(self, name) is None:
+                    yield f"{name} is missing"
         if self.dividends_paid is not None and kind != "dividend_future":
-            faults.append("dividends_paid is for dividend futures only")
-        return [Problem(f"series {self.id}", fault) for fault in faults]
+            yield "dividends_paid is for dividend futures only"
 
 
 class Product(Strict):
@@ -95,7 +98,11 @@ class Product(Strict):
         if self.package_cash and not self.package:
             problems.append(Problem(f"product {self.code}", "package_cash needs a package"))
         problems += _repeated("package component", [each.share for each in self.package])
-        problems += [problem for series in self.series for problem in series.problems(self.kind)]
+        problems += [
+            Problem(f"series {series.id}", fault)
+            for series in self.series
+            for fault in series.faults(self.kind)
+        ]
         if problems:
             raise Refusal(*problems)
         return self

@@ -1,5 +1,6 @@
 """The result of a calculation. Like the request, a format to add to and never change."""
 
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
@@ -12,7 +13,7 @@ Reason = Literal["expired", "no_open_interest", "worthless_offer", "no_adjustmen
 
 
 class Output(BaseModel):
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
 
 class Component(Strict):
@@ -34,11 +35,13 @@ class Caution(Output):
     message: str
 
 
-class Working(Output):
+# These two come by the ten thousand, and a dataclass is made in a fifth of a model's time.
+@dataclass(slots=True)
+class Working:
     """How one figure came about. Series that share its inputs share the entry."""
 
     figure: str
-    product: str | None = None
+    product: str | None
     formula: str
     inputs: dict[str, str]
     unrounded: str
@@ -46,7 +49,8 @@ class Working(Output):
     value: Amount
 
 
-class ContractValue(Output):
+@dataclass(slots=True)
+class ContractValue:
     """Price × lot before and after. The residue is what rounding gave or took."""
 
     product: str
@@ -113,6 +117,9 @@ class Result(Output):
     working: list[Working]
     contract_values: list[ContractValue]
 
-    def as_json(self, indent: int | None = None) -> str:
+    def as_json(self) -> str:
+        return self.as_utf_8().decode()
+
+    def as_utf_8(self, indent: int | None = None) -> bytes:
         """Fields that do not apply are left out: a future has no strike, not a null one."""
-        return self.model_dump_json(exclude_unset=True, indent=indent)
+        return self.__pydantic_serializer__.to_json(self, exclude_unset=True, indent=indent)

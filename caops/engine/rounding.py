@@ -1,14 +1,39 @@
-"""Rounding. Arithmetic is done in exact fractions, and each figure is rounded once."""
+"""Rounding. Arithmetic is exact, and each figure is rounded once."""
 
-from decimal import Decimal
+from collections.abc import Callable
+from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal, Inexact, getcontext, setcontext
 from fractions import Fraction
+from functools import cache
+
+Exact = Decimal | Fraction
 
 # Enough to show which way a figure of eight decimals was rounded, and why.
 _WORKING_DECIMALS = 16
 
+_NEVER_ROUNDING = Context(prec=100)
+_NEVER_ROUNDING.traps[Inexact] = True
+_HALF_UP = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 
-def round_half_up(value: Fraction, decimals: int) -> Decimal:
-    """Halves go away from zero, so that payer and payee round alike."""
+
+def exactly(arithmetic: Callable[..., Exact], *inputs: Exact) -> Exact:
+    """In decimals, which are ten times quicker, unless a digit would be lost. Then in fractions."""
+    if Fraction not in map(type, inputs):
+        usual = getcontext()
+        setcontext(_NEVER_ROUNDING)
+        try:
+            return arithmetic(*inputs)
+        except Inexact:
+            pass
+        finally:
+            setcontext(usual)
+    return arithmetic(*(Fraction(each) for each in inputs))
+
+
+def round_half_up(value: Exact, decimals: int) -> Decimal:
+    """Halves go away from zero, so that payer and payee round alike. Zero has no sign."""
+    if isinstance(value, Decimal):
+        rounded = _HALF_UP.quantize(value, _unit(decimals))
+        return rounded or rounded.copy_abs()
     units = (2 * abs(value.numerator) * 10**decimals + value.denominator) // (2 * value.denominator)
     # Built from text, as Decimal arithmetic would round to its context's precision.
     return Decimal(f"{units if value >= 0 else -units}E-{decimals}")
@@ -16,7 +41,8 @@ def round_half_up(value: Fraction, decimals: int) -> Decimal:
 
 def digits(value: Decimal) -> str:
     """All the digits of a figure, never with an exponent."""
-    return format(value, "f")
+    text = str(value)  # four times quicker than `format`
+    return format(value, "f") if "E" in text else text
 
 
 def trimmed(value: Decimal) -> Decimal:
@@ -25,8 +51,18 @@ def trimmed(value: Decimal) -> Decimal:
     return Decimal(text.rstrip("0").rstrip(".")) if "." in text else Decimal(text)
 
 
-def unrounded(value: Fraction) -> str:
-    """A fraction's decimal digits, ending in an ellipsis where there are more."""
-    units, rest = divmod(abs(value.numerator) * 10**_WORKING_DECIMALS, value.denominator)
+def unrounded(value: Exact) -> str:
+    """A value's decimal digits, ending in an ellipsis where there are more."""
+    if isinstance(value, Decimal):
+        whole, _, decimals = digits(value or value.copy_abs()).partition(".")
+        if len(decimals := decimals.rstrip("0")) <= _WORKING_DECIMALS:
+            return f"{whole}.{decimals}" if decimals else whole
+    numerator, denominator = value.as_integer_ratio()
+    units, rest = divmod(abs(numerator) * 10**_WORKING_DECIMALS, denominator)
     shown = Decimal(f"{'-' if value < 0 else ''}{units}E-{_WORKING_DECIMALS}")
     return f"{digits(shown)}…" if rest else digits(trimmed(shown))
+
+
+@cache
+def _unit(decimals: int) -> Decimal:
+    return Decimal(f"1E-{decimals}")

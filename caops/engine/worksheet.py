@@ -1,18 +1,16 @@
 """Keeps the working while a calculation runs."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from caops.engine.formula import Formula, Price, Quotes, Term
 from caops.engine.request import Product, Series
 from caops.engine.result import ContractValue, Reason, SeriesResult, Working
-from caops.engine.rounding import digits, round_half_up, trimmed, unrounded
+from caops.engine.rounding import Exact, digits, exactly, round_half_up, trimmed, unrounded
 from caops.engine.rulebooks import Rulebook
-
-Exact = Decimal | Fraction
 
 _VALUE_DECIMALS = 8
 
@@ -24,7 +22,7 @@ class Rule:
     figure: str
     formula: str
     inputs: tuple[str, ...]
-    apply: Callable[..., Fraction]
+    apply: Callable[..., Exact]
 
 
 @dataclass
@@ -36,13 +34,11 @@ class Worksheet:
     def figure(self, rule: Rule, product: Product, decimals: int, *inputs: Exact) -> Decimal:
         """Applies a rule. Thousands of series share a few hundred inputs, so each is done once."""
         key = (rule.figure, product.code, inputs)
-        if key not in self.working:
-            exact = rule.apply(*(Fraction(each) for each in inputs))
-            named = dict(zip(rule.inputs, inputs, strict=True))
-            self.working[key] = _working(
-                rule.figure, product.code, rule.formula, named, exact, decimals
-            )
-        return self.working[key].value
+        if (working := self.working.get(key)) is None:
+            named, exact = zip(rule.inputs, inputs, strict=True), exactly(rule.apply, *inputs)
+            working = _working(rule.figure, product.code, rule.formula, named, exact, decimals)
+            self.working[key] = working
+        return working.value
 
     def evaluate(self, figure: str, formula: Formula, prices: Quotes, decimals: int) -> Decimal:
         exact = formula.evaluate(prices)
@@ -52,7 +48,7 @@ class Worksheet:
                 inputs[part.name] = prices[part.name]
             elif isinstance(part, Term) and not part.name.isdigit():
                 inputs[str(part)] = part.value
-        self.working[figure] = _working(figure, None, str(formula), inputs, exact, decimals)
+        self.working[figure] = _working(figure, None, str(formula), inputs.items(), exact, decimals)
         return self.working[figure].value
 
     def compare(
@@ -61,14 +57,15 @@ class Worksheet:
         """Notes a contract's value before and after."""
         key = (product.code, price, lot, new_price, new_lot)
         if key not in self.values:
-            before, after = Fraction(price) * Fraction(lot), Fraction(new_price) * Fraction(new_lot)
+            before = exactly(operator.mul, price, lot)
+            after = exactly(operator.mul, new_price, new_lot)
             self.values[key] = ContractValue(
                 product=product.code,
                 price=price if isinstance(price, Decimal) else _shown(price),
                 lot=lot,
                 before=_shown(before),
                 after=_shown(after),
-                residue=_shown(after - before),
+                residue=_shown(exactly(operator.sub, after, before)),
             )
 
     def lacks_input(self, series: Series) -> None:
@@ -96,7 +93,7 @@ def series_result(
     return SeriesResult(**fields | changes)
 
 
-def _shown(value: Fraction) -> Decimal:
+def _shown(value: Exact) -> Decimal:
     return trimmed(round_half_up(value, _VALUE_DECIMALS))
 
 
@@ -104,8 +101,8 @@ def _working(
     figure: str,
     product: str | None,
     formula: str,
-    inputs: dict[str, Exact],
-    exact: Fraction,
+    inputs: Iterable[tuple[str, Exact]],
+    exact: Exact,
     decimals: int,
 ) -> Working:
     return Working(
@@ -114,7 +111,7 @@ def _working(
         formula=formula,
         inputs={
             name: digits(value) if isinstance(value, Decimal) else unrounded(value)
-            for name, value in inputs.items()
+            for name, value in inputs
         },
         unrounded=unrounded(exact),
         rounding=f"half up to {decimals} decimals",

@@ -76,10 +76,22 @@ def test_a_missing_file_is_named(calculate):
     assert b"Cannot read nowhere.json" in process.stderr
 
 
+def test_a_ratio_loads_neither_django_nor_numpy(calculate):
+    imports = calculate("-", REQUEST, PYTHONPROFILEIMPORTTIME="1").stderr.decode()
+
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in imports.splitlines()}
+    assert loaded & {"pydantic", "django", "numpy"} == {"pydantic"}
+
+
+def test_the_command_explains_itself(calculate):
+    assert b"Calculate one adjustment" in calculate("--help").stdout
+
+
 def test_the_manual_names_every_event_field_and_setting():
     manual = MANUAL + (ROOT / "docs" / "rules.md").read_text("utf-8")
     classes = [*vars(request_format).values(), *vars(result_format).values(), *EVENTS.values()]
     models = [each for each in classes if isinstance(each, type) and issubclass(each, BaseModel)]
     fields = {f.alias or name for model in models for name, f in model.model_fields.items()}
+    fields |= {*result_format.Working.__slots__, *result_format.ContractValue.__slots__}
 
     assert {name for name in fields | set(EVENTS) if f"`{name}`" not in manual} == set()

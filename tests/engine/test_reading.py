@@ -63,6 +63,22 @@ def test_a_whole_number_may_be_a_string():
     assert column(result_of(split("1", "2"), product), "version") == [3]
 
 
+def test_equal_numbers_keep_their_own_spelling():
+    event = {"type": "name_change", "new_name": "Muster SE"}
+    lots = ["100", "100.0", 100, "100.00"]
+    product = futures(*(future(f"F{at}", lot=lot) for at, lot in enumerate(lots)))
+    source = json.dumps(request(event, product))
+
+    for text in source, source.replace('"100.0"', "100.0").replace('"100.00"', "100.00"):
+        assert column(answer(text), "lot") == ["100", "100.0", "100", "100.00"]
+
+
+def test_true_is_not_taken_for_a_1_that_came_before_it():
+    product = options(option("A", version=1), option("B", version=True))
+
+    assert "(series B): must be a finite" in refusal_of(json.dumps(request(split(1, 2), product)))
+
+
 def test_a_result_never_has_an_exponent():
     event = {"type": "name_change", "new_name": "Muster SE"}
 

@@ -1,0 +1,22 @@
+"""The `calculate` command, which needs nothing but the engine."""
+
+import sys
+from pathlib import Path
+
+from caops.collector import collector_paused
+from caops.engine.adjustment import calculate
+from caops.engine.parsing import read_request
+from caops.engine.refusal import Refusal
+
+
+@collector_paused()
+def print_result(file: str) -> None:
+    try:
+        source = sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+        result = calculate(read_request(source))
+    except OSError as error:
+        sys.exit(f"Cannot read {file}: {error.strerror}")
+    except Refusal as refusal:
+        sys.exit(f"The request is refused.\n{refusal}")
+    # As bytes, because JSON is UTF-8 whatever the locale.
+    sys.stdout.buffer.writelines([result.as_utf_8(indent=2), b"\n"])
