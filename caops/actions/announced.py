@@ -55,7 +55,7 @@ def unannounced(plan: Plan) -> list[Difference]:
 
 def _step(plan: Plan, step: Step) -> dict[str, Any]:
     rulebook = rulebook_on(plan.action.market, step.effective_date or clock.today())
-    volatilities = step.volatilities.order_by("series") if step.pk else []
+    volatilities = step.volatilities.defer("observations").order_by("series") if step.pk else []
     return {
         **step.drafted,
         "last_cum_day": plan.last_cum_day(step),

@@ -1,5 +1,6 @@
 """Gives series, products and shares their new terms. Only publication calls this."""
 
+from collections.abc import Iterator
 from copy import copy
 from datetime import timedelta
 from decimal import Decimal
@@ -7,14 +8,19 @@ from typing import Any
 
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan, eve_of
-from caops.actions.requests import live_terms
+from caops.actions.requests import live_values
 from caops.audit.hashing import plain
 from caops.audit.log import record
 from caops.engine.methods import Method, Ratio
 from caops.engine.result import ProductResult, SeriesResult
-from caops.refdata.history import restore, share_by_isin
+from caops.engine.rounding import digits
+from caops.refdata.fields import exact
+from caops.refdata.history import TermsValues, restore, share_by_isin
+from caops.refdata.importing.bulk import insert
 from caops.refdata.models import Adjustment, Change, Product, Series, Share, Terms
 from caops.refdata.models.contracts import Status
+
+_TERMS = ("series_id", "adjustment_id", "effective_from", "strike", "lot", "version", "status")
 
 
 def apply_calculation(calculation: Calculation, *, notice_number: str, notice_slug: str) -> None:
@@ -23,7 +29,7 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
         _take_back(step.adjustment)
     plan = Plan.of(step.action_id)
     step = plan.step(step.pk)
-    old_terms = {terms.series.identifier: terms for terms in live_terms(plan, step)}
+    old_terms = {terms.series.identifier: terms for terms in live_values(plan, step)}
     adjustment = Adjustment.objects.create(
         effective_date=eve_of(step) + timedelta(days=1),
         notice_number=notice_number,
@@ -31,7 +37,6 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
     )
     request, result = calculation.request, calculation.result
 
-    rows: list[Terms] = []
     o_classes: dict[int, Product] = {}
     for affected, outcome in zip(plan.included, result.products, strict=True):
         product = affected.product
@@ -40,10 +45,15 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
             o_classes[product.pk] = _list(adjustment, product, outcome.o_class_code)
         if successor := outcome.successor:
             _list(adjustment, product, successor.code, successor.standard_lot)
-    for new in result.series:
-        if new.adjusted:
-            rows += _new_terms(adjustment, old_terms[new.id], new, o_classes)
-    Terms.objects.bulk_create(rows)
+    adjusted = [(old_terms[new.id], new) for new in result.series if new.adjusted]
+    rows = [_new_terms(adjustment, old.series_id, new.lot, old, new) for old, new in adjusted]
+    for product_id, o_class in o_classes.items():
+        rows += _o_class_terms(
+            adjustment,
+            o_class,
+            [(old, new) for old, new in adjusted if old.series.product_id == product_id],
+        )
+    insert(Terms, _TERMS, rows)
 
     identity = {"name": request.event.new_name, "isin": request.event.new_isin}
     _change(adjustment, plan.action.share, {name: new for name, new in identity.items() if new})
@@ -113,28 +123,40 @@ def _list(adjustment: Adjustment, like: Product, code: str, lot: Decimal | None 
     return product
 
 
+def _o_class_terms(
+    adjustment: Adjustment, o_class: Product, adjusted: list[tuple[TermsValues, SeriesResult]]
+) -> Iterator[tuple[object, ...]]:
+    """Lists a series for the rest of each lot, unless the notice being corrected already has."""
+    rests = {
+        f"{old.series.identifier}-{o_class.code}": (new.o_class_lot, old, new)
+        for old, new in adjusted
+        if new.o_class_lot
+    }
+    listed = o_class.series.values_list("identifier", "pk")
+    ids = dict(listed.all())
+    Series.objects.bulk_create(
+        Series(
+            market_id=o_class.market_id,
+            product=o_class,
+            identifier=identifier,
+            expiry=old.series.expiry,
+            put_call=old.series.put_call,
+            is_lepo=old.series.is_lepo,
+        )
+        for identifier, (_, old, _) in rests.items()
+        if identifier not in ids
+    )
+    ids = dict(listed.all())
+    return (_new_terms(adjustment, ids[identifier], *rest) for identifier, rest in rests.items())
+
+
 def _new_terms(
-    adjustment: Adjustment, old: Terms, new: SeriesResult, o_classes: dict[int, Product]
-) -> list[Terms]:
+    adjustment: Adjustment, series_id: int, lot: Decimal, old: TermsValues, new: SeriesResult
+) -> tuple[object, ...]:
+    """The columns of `_TERMS`, as the database keeps them."""
     status = Status.CLOSED if new.closed else Status.SUSPENDED if new.suspended else old.status
-    terms = Terms(
-        series=old.series,
-        effective_from=adjustment.effective_date,
-        strike=new.strike,
-        lot=new.lot,
-        version=old.version if new.version is None else new.version,
-        status=status,
-        adjustment=adjustment,
+    return (
+        *(series_id, adjustment.pk, adjustment.effective_date.isoformat()),
+        *(new.strike and digits(exact(new.strike)), digits(exact(lot))),
+        *(old.version if new.version is None else new.version, str(status)),
     )
-    if not new.o_class_lot:
-        return [terms]
-    series, o_class = old.series, o_classes[old.series.product_id]
-    rest = copy(terms)
-    rest.lot = new.o_class_lot
-    rest.series, _ = Series.objects.get_or_create(
-        market_id=series.market_id,
-        product=o_class,
-        identifier=f"{series.identifier}-{o_class.code}",
-        defaults={"expiry": series.expiry, "put_call": series.put_call, "is_lepo": series.is_lepo},
-    )
-    return [terms, rest]

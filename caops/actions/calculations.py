@@ -7,14 +7,15 @@ from typing import Any
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
 from caops.actions.prices import Need, as_prices, price_needs
-from caops.actions.requests import live_terms, outline, request_data
-from caops.audit.hashing import canonical, plain, sha256
+from caops.actions.requests import live_values, outline, request_data
+from caops.audit.hashing import as_text, canonical, plain, sha256
 from caops.audit.log import record, write
+from caops.collector import collector_paused
 from caops.engine.adjustment import calculate
 from caops.engine.parsing import read_request
 from caops.engine.result import Result
-from caops.refdata.models import Close, DeskEdition, ExchangeRate, Settlement
-from caops.refdata.prices import settlements_on
+from caops.refdata.models import Close, DeskEdition, ExchangeRate
+from caops.refdata.prices import settlement_rows
 
 
 @dataclass(frozen=True)
@@ -37,22 +38,26 @@ def gather_inputs(plan: Plan, step: Step) -> Inputs:
     needs = price_needs(plan, step, outline(plan, step))
     found = [(need, need.found) for need in needs if need.found]
 
-    data = request_data(plan, step, live_terms(plan, step), settlements_on(day, products))
+    rows = settlement_rows(day, products).values_list(
+        "series", "price", "open_interest", "entered_by"
+    )
+    settlements = {series: (price, open_interest) for series, price, open_interest, _ in rows}
+
+    data = request_data(plan, step, live_values(plan, step), settlements)
     data["prices"] = as_prices({need.name: need.quote(price) for need, price in found})
     data["previous_prices"] = as_prices({n.name: n.quote(n.previous) for n in needs if n.previous})
     data["products"] = data.pop("products")  # last, as they are long
 
     # A newer row takes over what it leaves blank, so the authors of replaced rows count too.
-    settlements = Settlement.objects.filter(day=day, series__product__in=products)
-    givers: set[int | None] = {*settlements.values_list("entered_by", flat=True).distinct()}
-    givers |= {price.entered_by_id for _, price in found}
+    givers = {row[-1] for row in rows} | {price.entered_by_id for _, price in found}
     return Inputs(
-        request_json=json.dumps(plain(data), ensure_ascii=False),
+        request_json=json.dumps(data, ensure_ascii=False, default=as_text),
         origins=plain([_origin(need, price) for need, price in found]),
         price_givers=sorted(giver for giver in givers if giver),
     )
 
 
+@collector_paused()
 def calculate_step(plan: Plan, step: Step) -> Calculation:
     """The calculation for the present inputs, made once. Raises the engine's Refusal."""
     inputs = gather_inputs(plan, step)

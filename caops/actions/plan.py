@@ -1,10 +1,10 @@
 """An action with all its parts, stored or still in a form."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from django.db.models import Q
 
@@ -12,7 +12,7 @@ from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.engine.events.spin_offs import SpinOff
 from caops.engine.events.takeovers import CloseOut
 from caops.refdata.calendars import Calendar, calendar_of
-from caops.refdata.history import as_of, share_by_isin
+from caops.refdata.history import Listed, as_of, share_by_isin
 from caops.refdata.models import Market, Product, Share
 from caops.refdata.models.contracts import Status
 
@@ -25,6 +25,9 @@ class Plan:
     steps: list[Step]
     products: list[AffectedProduct]
     conditions: list[Condition]
+    _read: dict[object, list[Any]] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @classmethod
     def of(cls, action_id: int) -> Self:
@@ -62,13 +65,17 @@ class Plan:
     def calendar(self) -> Calendar:
         return calendar_of(self.action.share.home_market)
 
+    @cached_property
+    def _market_calendar(self) -> Calendar:
+        return calendar_of(self.action.market.calendar)
+
     def last_cum_day(self, step: Step) -> date | None:
         return self.calendar.before(step.effective_date) if step.effective_date else None
 
     def settlement_day(self, step: Step) -> date | None:
         """The contracts' own market may be closed on the share's last cum day."""
         day = self.last_cum_day(step)
-        return calendar_of(self.action.market.calendar).on_or_before(day) if day else None
+        return self._market_calendar.on_or_before(day) if day else None
 
     def needs_volatilities(self, step: Step) -> bool:
         event = step.event
@@ -78,10 +85,17 @@ class Plan:
         return isinstance(event, CloseOut) and event.valuation == "fair_value" and bool(options)
 
     def share_before(self, step: Step) -> Share:
-        return as_of(eve_of(step), [self.action.share])[0]
+        return self._before(step, [self.action.share])[0]
 
     def products_before(self, step: Step) -> list[Product]:
-        return as_of(eve_of(step), [each.product for each in self.included])
+        return self._before(step, [each.product for each in self.included])
+
+    def _before(self, step: Step, listed: list[Listed]) -> list[Listed]:
+        """Asked for again and again, by each part of a request and of a notice."""
+        key = (eve_of(step), *listed)
+        if key not in self._read:
+            self._read[key] = as_of(eve_of(step), listed)
+        return self._read[key]
 
 
 def eve_of(step: Step) -> date:

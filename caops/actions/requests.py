@@ -1,8 +1,9 @@
 """Turns a step and the reference data into the engine's request."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, TypeVar
 
 from caops import clock
 from caops.actions.models import AffectedProduct, Step
@@ -11,42 +12,42 @@ from caops.audit.hashing import plain
 from caops.engine.methods import FairValue, Method, Ratio
 from caops.engine.parsing import parse_request
 from caops.engine.request import Request
-from caops.refdata.history import as_of, terms_on
+from caops.refdata.history import TermsValues, as_of, terms_on, values_on
 from caops.refdata.markets import rulebook_in_force
-from caops.refdata.models import Product, Settlement, Share, Terms
+from caops.refdata.models import Product, Share, Terms
 from caops.refdata.models.contracts import Status
 
 Json = dict[str, Any]
+Figures = tuple[Decimal | None, int | None]  # a settlement price and the open interest
+AnyTerms = TypeVar("AnyTerms", Terms, TermsValues)
 
 
 def outline(plan: Plan, step: Step) -> Request:
     """The request without prices or series, but for the LEPOs, which change what is needed."""
-    return parse_request(request_data(plan, step, live_terms(plan, step, is_lepo=True), {}))
+    return parse_request(request_data(plan, step, live_values(plan, step, is_lepo=True), {}))
 
 
 def live_terms(plan: Plan, step: Step, **series_filter: Any) -> list[Terms]:
     """The terms before the step, of every series that still trades on its last cum day."""
-    found = terms_on(
-        eve_of(step),
-        product__in=[each.product for each in plan.included],
-        expiry__gte=plan.last_cum_day(step) or clock.today(),
-        **series_filter,
-    )
-    live = (terms for terms in found.values() if terms.status != Status.CLOSED)
-    return sorted(live, key=_listing_order)
+    return _live(terms_on, plan, step, series_filter)
+
+
+def live_values(plan: Plan, step: Step, **series_filter: Any) -> list[TermsValues]:
+    """What `live_terms` finds, for those who only read it."""
+    return _live(values_on, plan, step, series_filter)
 
 
 def request_data(
-    plan: Plan, step: Step, terms: list[Terms], settlements: Mapping[int, Settlement]
+    plan: Plan, step: Step, terms: list[AnyTerms], settlements: Mapping[int, Figures]
 ) -> Json:
     share = plan.share_before(step)
     method = step.event.method(share.currency)
-    volatilities = {v.series_id: v.percent for v in step.volatilities.all()} if step.pk else {}
+    stored = step.volatilities.defer("observations") if step.pk else []
+    volatilities = {each.series_id: each.percent for each in stored}
     series: dict[int, list[Json]] = defaultdict(list)
     for each in terms:
-        entry = _series(each, settlements.get(each.series_id))
-        entry["volatility_percent"] = volatilities.get(each.series_id)
-        series[each.series.product_id].append(_given(entry))
+        entry = _series(each, settlements.get(each.series_id), volatilities.get(each.series_id))
+        series[each.series.product_id].append(entry)
     products = [
         _product(step, method, product)
         | _choices(plan, step, method, affected, product)
@@ -66,7 +67,20 @@ def request_data(
     return result
 
 
-def _listing_order(terms: Terms) -> tuple[Any, ...]:
+def _live(
+    fetch: Callable[..., dict[int, AnyTerms]], plan: Plan, step: Step, series_filter: Json
+) -> list[AnyTerms]:
+    found = fetch(
+        eve_of(step),
+        product__in=[each.product for each in plan.included],
+        expiry__gte=plan.last_cum_day(step) or clock.today(),
+        **series_filter,
+    )
+    live = (terms for terms in found.values() if terms.status != Status.CLOSED)
+    return sorted(live, key=_listing_order)
+
+
+def _listing_order(terms: Terms | TermsValues) -> tuple[Any, ...]:
     series = terms.series
     return series.expiry, terms.strike or 0, series.put_call, series.identifier
 
@@ -75,15 +89,18 @@ def _given(fields: Json) -> Json:
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def _series(terms: Terms, settlement: Settlement | None) -> Json:
+def _series(
+    terms: Terms | TermsValues, figures: Figures | None, volatility: Decimal | None
+) -> Json:
     series = terms.series
     fields: Json = {"id": series.identifier, "expiry": series.expiry}
     if series.put_call:
         fields |= {"put_call": series.put_call, "strike": terms.strike, "version": terms.version}
     fields |= {"lot": terms.lot, "lepo": series.is_lepo or None}
-    if settlement:
-        fields |= {"open_interest": settlement.open_interest, "settlement_price": settlement.price}
-    return fields
+    if figures:
+        price, open_interest = figures
+        fields |= {"open_interest": open_interest, "settlement_price": price}
+    return _given(fields | {"volatility_percent": volatility})
 
 
 def _product(step: Step, method: Method, product: Product) -> Json:

@@ -17,6 +17,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from caops.collector import collector_paused
 from caops.documents.data_files import COLUMN_TYPES, LAYOUT_VERSION
 from caops.documents.html import Imprint
 
@@ -27,6 +28,7 @@ _TABLES = {"csv": "series", "differences.csv": "differences"}
 _SAFE_DIGITS = 15
 
 
+@collector_paused()
 def exports(
     files: Mapping[str, str], document: Mapping[str, Any], imprint: Imprint
 ) -> dict[str, bytes]:

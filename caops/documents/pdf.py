@@ -11,6 +11,8 @@ from weasyprint import CSS, HTML, Attachment
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
+from caops.collector import collector_paused
+
 # Not a real place: a name under which relative addresses resolve, and only `OwnAssets` answers.
 _STATIC = "file:///caops-assets/"
 _LOGO = "data:image/png;base64,"
@@ -40,6 +42,7 @@ def _paper() -> CSS:
     return CSS(url=_STATIC + "paper.css", url_fetcher=OwnAssets())
 
 
+@collector_paused()
 def render_pdf(page: str, attachments: Mapping[str, str]) -> bytes:
     # Pango's font map is not safe to share between threads, and a new one takes milliseconds.
     fetcher, fonts = OwnAssets(), FontConfiguration()

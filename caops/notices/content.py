@@ -7,6 +7,7 @@ from typing import Any
 from caops.actions.announced import terms_of
 from caops.actions.models import Action, Attachment
 from caops.audit.hashing import canonical, sha256
+from caops.collector import collector_paused
 from caops.documents.brief import Brief
 from caops.documents.composing import compose
 from caops.documents.data_files import adjustments_csv, differences_csv, volatilities_csv
@@ -16,6 +17,7 @@ from caops.notices.models import Content, Notice
 _MOST_SERIES_NAMED = 10
 
 
+@collector_paused()
 def build_content(subject: Subject) -> Content:
     """Unsaved. The same facts always give the same hash, which is how staleness is found."""
     calculation = subject.calculation

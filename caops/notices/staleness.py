@@ -4,11 +4,13 @@ from caops.actions.calculations import gather_inputs
 from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
 from caops.audit.log import record, write
+from caops.collector import collector_paused
 from caops.notices.briefing import Subject
 from caops.notices.content import build_content
 from caops.notices.models import Notice
 
 
+@collector_paused()
 def why_stale(notice: Notice) -> str | None:
     plan = Plan.of(notice.action_id)
     if not plan.action.is_open:

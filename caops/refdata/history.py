@@ -3,13 +3,33 @@
 from collections.abc import Iterable
 from copy import copy
 from datetime import date
-from typing import Any, TypeVar
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from caops.refdata.models import Change, Product, Share, Terms
 
 Listed = TypeVar("Listed", Share, Product)
+
+
+class SeriesValues(NamedTuple):
+    identifier: str
+    product_id: int
+    expiry: date
+    put_call: str
+    is_lepo: bool
+
+
+class TermsValues(NamedTuple):
+    """Reads like `Terms`, and is fetched in a fraction of the time."""
+
+    series: SeriesValues
+    series_id: int
+    strike: Decimal | None
+    lot: Decimal
+    version: int
+    status: str
 
 
 def standing_terms() -> QuerySet[Terms]:
@@ -20,9 +40,22 @@ def standing_terms() -> QuerySet[Terms]:
 
 def terms_on(day: date, **series_filter: Any) -> dict[int, Terms]:
     """The terms in force, by series. A series that was not yet listed is left out."""
-    matching = {f"series__{name}": value for name, value in series_filter.items()}
-    rows = standing_terms().filter(effective_from__lte=day, **matching).select_related("series")
+    rows = _begun_by(day, series_filter).select_related("series")
     return {terms.series_id: terms for terms in rows}
+
+
+def values_on(day: date, **series_filter: Any) -> dict[int, TermsValues]:
+    """What `terms_on` finds, for those who only read it."""
+    of_series = [f"series__{name}" for name in SeriesValues._fields]
+    rows = _begun_by(day, series_filter).values_list(*of_series, *TermsValues._fields[1:])
+    split = len(of_series)
+    found = (TermsValues(SeriesValues(*row[:split]), *row[split:]) for row in rows)
+    return {terms.series_id: terms for terms in found}
+
+
+def _begun_by(day: date, series_filter: dict[str, Any]) -> QuerySet[Terms]:
+    matching = {f"series__{name}": value for name, value in series_filter.items()}
+    return standing_terms().filter(effective_from__lte=day, **matching)
 
 
 def terms_in_force(day: date) -> QuerySet[Terms]:

@@ -27,8 +27,12 @@ def exchange_rates(base: str, quote: str) -> QuerySet[ExchangeRate]:
 
 def settlements_on(day: date, products: Iterable[Product]) -> dict[int, Settlement]:
     """The newest row of each series, by series."""
-    rows = Settlement.objects.filter(day=day, series__product__in=list(products)).order_by("id")
-    return {settlement.series_id: settlement for settlement in rows}
+    return {settlement.series_id: settlement for settlement in settlement_rows(day, products)}
+
+
+def settlement_rows(day: date, products: Iterable[Product]) -> QuerySet[Settlement]:
+    """Oldest first, with those that a newer one has replaced."""
+    return Settlement.objects.filter(day=day, series__product__in=list(products)).order_by("id")
 
 
 def close_history() -> QuerySet[Close]:

@@ -1,14 +1,14 @@
 """The tables of a final notice. They arrange the calculation, and round nothing."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
 from caops.documents.blocks import Block, Heading, Paragraph
 from caops.documents.composing.listing_rules import gets_successor
 from caops.documents.composing.scope import Pair, Scope, codes
-from caops.documents.composing.tables import MOST_ROWS, Row, series_named, table
+from caops.documents.composing.tables import MOST_ROWS, Row, see_file, series_named, table
 from caops.documents.wording import padded
 from caops.engine.fields import MOST_DECIMALS
 from caops.engine.methods import Ratio
@@ -23,12 +23,13 @@ def new_terms(scope: Scope) -> Iterator[Block]:
     futures = [pair for pair in pairs if pair[0].code in changed and pair[0].kind != "option"]
     if changed:
         yield Paragraph(scope.say("table.currency"))
-    yield from _titled(scope, "strikes", _strikes(scope, options))
+    distinct = _one_of_each_terms(options)
+    yield from _titled(scope, "strikes", _strikes(scope, distinct))
     if scope.rulebook.option_remainder == "cash_at_exercise":
-        yield from _titled(scope, "exercise", _delivery(scope, options))
+        yield from _titled(scope, "exercise", _delivery(scope, distinct))
     if any(new.equalisation is not None for _, _, new in options):
         yield Heading(scope.say("heading.equalisation"))
-        yield from _per_series(scope, options, [_equalisation(scope, pair) for pair in options])
+        yield from _per_series(scope, options, _equalisation)
     yield from _titled(scope, "standard_series", _standard_series(scope))
     yield from _titled(scope, "reference_prices", [_future(scope, pair) for pair in futures])
     unchanged = [pair for pair in pairs if pair[0].code not in changed]
@@ -40,12 +41,7 @@ def settlement_values(scope: Scope) -> Iterator[Block]:
     closed = [pair for pair in scope.pairs if pair[2].closed]
     if closed:
         yield Paragraph(scope.say("close_out.values"))
-        rows = [
-            _identity(scope, product, old)
-            | {"lot": old.lot, "volatility": old.volatility_percent, "fair_value": new.fair_value}
-            for product, old, new in closed
-        ]
-        yield from _per_series(scope, closed, rows)
+        yield from _per_series(scope, closed, _settlement_value)
 
 
 def unadjusted(scope: Scope, left_out: Mapping[str, str]) -> Iterator[Block]:
@@ -83,12 +79,27 @@ def _titled(scope: Scope, heading: str, rows: list[Row]) -> Iterator[Block]:
         yield table(scope.wording, rows)
 
 
-def _per_series(scope: Scope, pairs: list[Pair], rows: list[dict[str, object]]) -> Iterator[Block]:
-    held = [row for (_, old, _), row in zip(pairs, rows, strict=True) if old.may_be_held]
-    if 0 < len(held) <= MOST_ROWS < len(rows):
+def _per_series(
+    scope: Scope, pairs: list[Pair], row: Callable[[Scope, Pair], Row]
+) -> Iterator[Block]:
+    held = [pair for pair in pairs if pair[1].may_be_held]
+    if 0 < len(held) <= MOST_ROWS < len(pairs):
         yield Paragraph(scope.say("table.held_only"))
-        rows = held
-    yield table(scope.wording, rows)
+        pairs = held
+    if len(pairs) > MOST_ROWS:
+        yield see_file(scope.wording)
+    else:
+        yield table(scope.wording, [row(scope, pair) for pair in pairs])
+
+
+def _one_of_each_terms(options: list[Pair]) -> list[Pair]:
+    """Options that differ only in expiry, side or price get the same new terms."""
+    return list(
+        {
+            (product.code, old.strike, old.lot, old.version, old.lepo): (product, old, new)
+            for product, old, new in options
+        }.values()
+    )
 
 
 def _strike(scope: Scope, product: Product, strike: Decimal | None) -> Decimal | None:
@@ -169,6 +180,12 @@ def _equalisation(scope: Scope, pair: Pair) -> dict[str, object]:
         "settlement_price": _settlement_price(scope, product, old),
         "equalisation": new.equalisation,
     }
+
+
+def _settlement_value(scope: Scope, pair: Pair) -> Row:
+    product, old, new = pair
+    values = {"lot": old.lot, "volatility": old.volatility_percent, "fair_value": new.fair_value}
+    return _identity(scope, product, old) | values
 
 
 def _standard_series(scope: Scope) -> list[Row]:

@@ -21,13 +21,18 @@ def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
     """Equal rows are printed once and empty columns not at all. Keys name the columns."""
     distinct = list({tuple(row.items()): row for row in rows}.values())
     if len(distinct) > MOST_ROWS:
-        return Paragraph(wording("table.see_file", limit=MOST_ROWS))
+        return see_file(wording)
     names = [name for name in distinct[0] if any(row[name] is not None for row in distinct)]
     columns = [_column(wording, name, [row[name] for row in distinct]) for name in names]
     cells = [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
     widest = max(len(text) + len(pad or "") for row in cells for text, pad in row)
     is_even = len(cells) > _MOST_MEASURED and (widest + 2) * len(columns) <= _CHARACTERS_A_LINE
     return Table([column for column, _ in columns], cells, is_even)
+
+
+def see_file(wording: Wording) -> Paragraph:
+    """Stands in for a table of more than `MOST_ROWS` rows."""
+    return Paragraph(wording("table.see_file", limit=MOST_ROWS))
 
 
 def series_named(wording: Wording, ids: Sequence[str]) -> str:
