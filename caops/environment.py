@@ -60,6 +60,27 @@ SETTINGS = (
         types.whole_number(0, 9),
         "0",
     ),
+    Setting(
+        "CAOPS_RATE_FACTOR",
+        "Multiplies the [rate limits](security.md#limits). 0 leaves them to your proxy",
+        types.whole_number(0, 1000),
+        "1",
+    ),
+    Setting(
+        "CAOPS_IDLE_MINUTES",
+        "How long a sign-in lasts without activity",
+        types.whole_number(5, 720),
+        "30",
+    ),
+    Setting(
+        "CAOPS_OIDC_ISSUER",
+        "The [OpenID Connect](security.md#openid-connect) provider, exactly as its tokens name it. "
+        "The demo ignores it",
+        types.issuer_url,
+    ),
+    Setting("CAOPS_OIDC_CLIENT_ID", "The desk's name there"),
+    Setting("CAOPS_OIDC_CLIENT_SECRET", "The desk's secret there", is_secret=True),
+    Setting("CAOPS_OIDC_NAME", "What follows “Sign in with”", types.label, "single sign-on"),
     Setting("CAOPS_TIME_ZONE", "The desk's time zone", types.time_zone, "UTC"),
     Setting(
         "CAOPS_PRICE_GRACE_MINUTES",
@@ -115,7 +136,10 @@ SETTINGS = (
 )
 
 # None of a group works without the others.
-_TOGETHER = (("CAOPS_SMTP_USER", "CAOPS_SMTP_PASSWORD"),)
+_TOGETHER = (
+    ("CAOPS_SMTP_USER", "CAOPS_SMTP_PASSWORD"),
+    ("CAOPS_OIDC_ISSUER", "CAOPS_OIDC_CLIENT_ID", "CAOPS_OIDC_CLIENT_SECRET"),
+)
 
 
 class WrongSettings(SystemExit):

@@ -64,6 +64,12 @@ def hosts(text: str) -> list[str]:
     return names
 
 
+def label(text: str) -> str:
+    if len(text) > 60 or not text.isprintable():
+        raise ValueError("one line of at most 60 characters")
+    return text
+
+
 def sender(text: str) -> str:
     if not text.isprintable() or not re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(text)[1]):
         raise ValueError("one email address, such as Desk <desk@example.org>")
@@ -76,6 +82,15 @@ def site_url(text: str) -> str:
     if not url.hostname or url.path or url.query or url.fragment or "@" in url.netloc:
         raise ValueError(wanted)
     return f"{url.scheme}://{url.netloc.lower()}"
+
+
+def issuer_url(text: str) -> str:
+    wanted = "an https address, such as https://login.example.org/realms/exchange"
+    url = _url(text, ("http", "https"), wanted)
+    is_private = url.scheme == "https" or url.hostname in ("localhost", "127.0.0.1", "::1")
+    if not (is_private and url.hostname) or url.query or url.fragment or len(text) > 255:
+        raise ValueError(wanted)
+    return text
 
 
 def database_url(text: str) -> str:

@@ -78,14 +78,17 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "caops.web.site.request_log.log_requests",
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "caops.web.site.limits.Limits",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "caops.web.site.sessions.EndIdleSessions",
     "caops.web.site.resuming.KeepInterruptedForms",
     "caops.web.access.DenyByDefault",
 ]
@@ -110,6 +113,22 @@ TEMPLATES = [
 FORM_RENDERER = "caops.web.forms.Renderer"
 CSRF_FAILURE_VIEW = "caops.web.site.resuming.expired_form"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+RATE_FACTOR: int = _env["CAOPS_RATE_FACTOR"]
+# It holds the counts of the rate limits.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "OPTIONS": {"MAX_ENTRIES": 50_000},
+    }
+}
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
+        **{f"{kind}-src": ["'self'"] for kind in ("script", "style", "font", "connect")},
+        "img-src": ["'self'", "data:"],  # logos and QR codes
+        "form-action": ["'self'"],
+    }
+}
 
 _database: dict[str, Any] = {
     "ENGINE": "django.db.backends.sqlite3",
@@ -140,8 +159,14 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 LOGIN_URL = "sign-in"
-LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "home"
+IDLE_TIMEOUT = timedelta(minutes=_env["CAOPS_IDLE_MINUTES"])
+SESSION_COOKIE_AGE = 24 * 60 * 60
+PASSWORD_RESET_TIMEOUT = 30 * 60
+OIDC_ISSUER: str = "" if DEMO else _env["CAOPS_OIDC_ISSUER"]
+OIDC_CLIENT_ID: str = _env["CAOPS_OIDC_CLIENT_ID"]
+OIDC_CLIENT_SECRET: str = _env["CAOPS_OIDC_CLIENT_SECRET"]
+OIDC_NAME: str = _env["CAOPS_OIDC_NAME"]
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False

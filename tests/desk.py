@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from stdnum import isin
 
-from caops.accounts.models import User
+from caops.accounts.models import SecondFactor, User
 from caops.actions.drafting import save_plan
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan, products_on
@@ -23,6 +23,7 @@ from caops.refdata.models.contracts import ALWAYS
 from caops.refdata.prices import record_close, record_settlements
 
 PASSWORD = "a password for tests"
+TOTP_SECRET = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"  # that of RFC 6238's test vectors
 
 # A Wednesday and a Thursday gone by, so that their closes have passed on the real clock.
 LAST_CUM_DAY = date(2025, 5, 14)
@@ -48,6 +49,8 @@ def add_user(name, *roles):
     )
     user.set_password(PASSWORD)
     user.save()
+    if user.needs_second_factor:
+        SecondFactor.objects.create(user=user, secret=TOTP_SECRET)
     return user
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from django.http import HttpResponseBase
 
-from caops.accounts.models import Role
+from caops.accounts.models import Role, User
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
@@ -14,19 +14,38 @@ READ = ("GET", "HEAD")
 FORM = (*READ, "POST")
 POST = ("POST",)
 
+SMALL_FORM_BYTES = 64 * 1024
+
 
 @dataclass(frozen=True)
 class Rule:
     roles: tuple[Role, ...] | None  # None lets anybody in
     methods: tuple[str, ...]
+    needs_role: bool = True
+    per_minute: int | None = None  # for each client
+    most_bytes: int = SMALL_FORM_BYTES  # staff may send more
+
+    def admits(self, user: User) -> bool:
+        return self.roles is None or not self.needs_role or user.has_role(*self.roles)
 
 
 def allow(*roles: Role, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
     return _declare(Rule(roles, methods))
 
 
-def public(*, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
-    return _declare(Rule(None, methods))
+def any_user(*, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
+    """Whoever is signed in, even with no role."""
+    return _declare(Rule(tuple(Role), methods, needs_role=False))
+
+
+def public(
+    *,
+    methods: tuple[str, ...] = READ,
+    per_minute: int | None = 300,
+    most_bytes: int = SMALL_FORM_BYTES,
+) -> Callable[[View], View]:
+    """Limited in rate and size, unless it says otherwise."""
+    return _declare(Rule(None, methods, per_minute=per_minute, most_bytes=most_bytes))
 
 
 def rule_of(view: Callable[..., Any]) -> Rule | None:

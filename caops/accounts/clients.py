@@ -17,3 +17,12 @@ def client_address(request: HttpRequest) -> str:
             with suppress(ValueError):
                 return str(ipaddress.ip_address(text))
     return str(request.META.get("REMOTE_ADDR", ""))
+
+
+def client_network(request: HttpRequest) -> str:
+    """What limits count by. One IPv6 customer has a whole /64 to choose addresses from."""
+    address = client_address(request)
+    with suppress(ValueError):
+        number = ipaddress.IPv6Address(address)
+        return str(number.ipv4_mapped or ipaddress.IPv6Network((int(number), 64), strict=False))
+    return address

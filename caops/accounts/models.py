@@ -1,9 +1,11 @@
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import UserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.crypto import salted_hmac
 
 from caops import clock
 
@@ -31,6 +33,7 @@ class User(AbstractBaseUser):
     is_supervisor = models.BooleanField("supervisor", default=False)
     is_member = models.BooleanField("member", default=False)
     is_administrator = models.BooleanField("administrator", default=False)
+    times_signed_out = models.PositiveIntegerField(default=0, editable=False)  # by the desk
 
     objects = UserManager["User"]()
 
@@ -57,6 +60,24 @@ class User(AbstractBaseUser):
     @property
     def works_the_desk(self) -> bool:
         return self.has_role(*DESK)
+
+    @property
+    def needs_second_factor(self) -> bool:
+        """No setting waives it. The demo, which does, never opens a real desk's database."""
+        return not settings.DEMO and self.has_role(Role.SUPERVISOR, Role.ADMINISTRATOR)
+
+    @property
+    def has_second_factor(self) -> bool:
+        return hasattr(self, "second_factor")
+
+    @property
+    def lacks_second_factor(self) -> bool:
+        return self.needs_second_factor and not self.has_second_factor
+
+    def get_session_auth_hash(self) -> str:
+        """A session ends when this changes."""
+        value = f"{super().get_session_auth_hash()} {self.times_signed_out}"
+        return salted_hmac("caops.session", value, algorithm="sha256").hexdigest()
 
     def has_role(self, *roles: Role) -> bool:
         return self.is_active and any(role in roles for role in self.roles)
@@ -108,3 +129,90 @@ class Token(models.Model):
         if scope not in self.granted:
             raise PermissionDenied(f"This token may not {scope.label.lower()}.")
         self.owner.require(*scope.roles)
+
+
+class SecondFactor(models.Model):
+    """The secret that a user's authenticator app shares with the desk."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="second_factor")
+    secret = models.CharField(max_length=64)
+    last_step = models.BigIntegerField(default=0)  # no code of this or an earlier time step counts
+    created_at = models.DateTimeField(default=clock.now)
+
+    def __str__(self) -> str:
+        return f"the second factor of {self.user}"
+
+
+class RecoveryCode(models.Model):
+    """Stands in for the app once, and is then deleted."""
+
+    factor = models.ForeignKey(SecondFactor, models.CASCADE, related_name="recovery_codes")
+    sha256 = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"a recovery code for {self.factor}"
+
+
+class Identity(models.Model):
+    """Who a user is to the OpenID Connect provider. A name or an email address proves nothing."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="identity")
+    issuer = models.CharField(max_length=255)
+    subject = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_user_an_identity")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
+
+
+class AccountEvent(models.Model):
+    """A sign-in, a failed one, or a change to how a user signs in.
+
+    Apart from the audit log, where each entry queues behind the desk's writes and wakes its jobs.
+    """
+
+    class Kind(models.TextChoices):
+        SIGNED_IN = "signed_in"
+        WRONG_PASSWORD = "wrong_password"
+        WRONG_CODE = "wrong_code"
+        RECOVERY_CODE_USED = "recovery_code_used"
+        RECOVERY_CODES_RENEWED = "recovery_codes_renewed"
+        SECOND_FACTOR_SET_UP = "second_factor_set_up"
+        SECOND_FACTOR_REMOVED = "second_factor_removed"
+        SECOND_FACTOR_RESET = "second_factor_reset"
+        PASSWORD_RESET_ASKED_FOR = "password_reset_asked_for"
+        PROVIDER_LINKED = "provider_linked"
+        PROVIDER_UNLINKED = "provider_unlinked"
+
+    frozen_when = "TRUE"
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="events")
+    at = models.DateTimeField(default=clock.now)
+    kind = models.CharField(max_length=30, choices=Kind)
+    detail = models.CharField(max_length=200, blank=True)
+    address = models.CharField(max_length=100, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.what}"
+
+    @property
+    def what(self) -> str:
+        return f"{self.get_kind_display().capitalize()} {self.detail}".strip()
+
+
+class Tally(models.Model):
+    """Recent failures of one kind. In the database, so that all web processes count together."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    count = models.PositiveIntegerField(default=0)
+    ends_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.count} until {self.ends_at}"

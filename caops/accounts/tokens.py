@@ -12,6 +12,7 @@ from caops.accounts.models import Role, Scope, Token, User
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 
+_PREFIX = "caops_"
 # A poller should not cost a write with each call.
 _USE_NOTED_EVERY = timedelta(minutes=1)
 
@@ -27,7 +28,7 @@ def create_token(*, owner: User, name: str, scopes: Collection[str]) -> str:
     if owner.tokens.filter(name=name, revoked_at=None).exists():
         raise ValidationError({"name": "You have a token of that name. Revoke it, or use another."})
     # 256 random bits cannot be guessed, so a quick hash is enough.
-    secret = f"caops_{secrets.token_hex(32)}"
+    secret = f"{_PREFIX}{secrets.token_hex(32)}"
     token = Token(owner=owner, name=name, scopes=granted, sha256=sha256(secret), ending=secret[-4:])
     token.full_clean()
     token.save()
@@ -46,6 +47,13 @@ def revoke_token(*, user: User, token: Token) -> None:
 def tokens_managed_by(user: User) -> QuerySet[Token]:
     tokens = Token.objects.select_related("owner")
     return tokens if user.has_role(Role.ADMINISTRATOR) else tokens.filter(owner=user)
+
+
+def owner_of(secret: str) -> User | None:
+    if not secret.startswith(_PREFIX):
+        return None
+    live = Token.objects.filter(sha256=sha256(secret), revoked_at=None)
+    return User.objects.filter(tokens__in=live, is_active=True).first()
 
 
 def use_token(secret: str) -> Token | None:

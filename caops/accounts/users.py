@@ -1,6 +1,10 @@
 """Creating and changing users."""
 
+from django.conf import settings
+from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import F
+from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from caops.accounts.models import Role, User
@@ -22,9 +26,13 @@ def save_user(*, administrator: User, user: User, password: str = "") -> User:
             )
     if before and user.username != before["username"]:
         raise ValidationError({"username": "The audit log knows this user by that name."})
+    if before:
+        user.refresh_from_db(fields=["password", "times_signed_out"])
     if password:
         user.set_password(password)
     save_on_record(administrator, user)
+    if before and not user.is_active:
+        end_sessions(user)  # or enabling the user again would bring them back
     if password and before:
         record(administrator, "set the password", user)
     return user
@@ -44,6 +52,34 @@ def change_password(*, user: User, password: str) -> None:
     user.set_password(password)
     user.save(update_fields=["password"])
     record(user, "changed the password", user)
+
+
+def password_link(user: User) -> str:
+    """It ends after a while, and with a sign-in or a new password or email address."""
+    token = f"{user.pk}-{default_token_generator.make_token(user)}"
+    return settings.BASE_URL + reverse("password-reset", args=[token])
+
+
+def user_of_link(token: str) -> User | None:
+    pk, _, proof = token.partition("-")
+    if not pk.isdecimal() or len(pk) > 18:
+        return None
+    user = User.objects.filter(pk=int(pk), is_active=True).first()
+    return user if default_token_generator.check_token(user, proof) else None
+
+
+@write
+def reset_password(*, token: str, password: str) -> None:
+    if (user := user_of_link(token)) is None:
+        raise ValidationError("This link has been used or has expired.")
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    record(user, "reset the password by link", user)
+
+
+def end_sessions(user: User) -> None:
+    User.objects.filter(pk=user.pk).update(times_signed_out=F("times_signed_out") + 1)
+    user.refresh_from_db(fields=["times_signed_out"])
 
 
 def missing_roles() -> list[Role]:

@@ -1,5 +1,6 @@
 from typing import cast
 
+from django.conf import settings
 from django.urls import URLPattern, include, path
 
 from caops.accounts.access import POST, public
@@ -11,7 +12,10 @@ _operations = [each for each in cast(list[URLPattern], _patterns) if each.name !
 
 # The middleware knows sessions alone, so it lets these by. Each then checks its own token.
 for _each in _operations:
-    public(methods=POST if str(_each.name).startswith("post_") else ("GET",))(_each.callback)
+    public(
+        methods=POST if str(_each.name).startswith("post_") else ("GET",),
+        most_bytes=settings.DATA_UPLOAD_MAX_MEMORY_SIZE,
+    )(_each.callback)
 
 urlpatterns = [
     path(

@@ -6,14 +6,38 @@ from typing import Any
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.middleware import HtmxDetails
 
-from caops.accounts.access import FORM, POST, READ, Rule, allow, public, rule_of
+from caops.accounts.access import FORM, POST, READ, Rule, allow, any_user, public, rule_of
 from caops.accounts.models import User
 
-__all__ = ["FORM", "POST", "READ", "DenyByDefault", "Request", "Rule", "allow", "public", "rule_of"]
+__all__ = [
+    "FORM",
+    "POST",
+    "READ",
+    "DenyByDefault",
+    "Request",
+    "Rule",
+    "allow",
+    "any_user",
+    "public",
+    "rule_of",
+]
+
+# All that is open to a user who must have a second factor and has none.
+_BEFORE_THE_SECOND_FACTOR = {
+    "second-factor",
+    "sign-in",
+    "sign-in-code",
+    "sign-out",
+    "provider",
+    "provider-return",
+    "password-forgotten",
+    "password-reset",
+}
 
 
 class Request(HttpRequest):
@@ -30,13 +54,15 @@ class DenyByDefault(MiddlewareMixin):
         rule = rule_of(view)
         if rule is None:
             raise PermissionDenied("This page is closed.")
-        if rule.roles is not None:
-            if not request.user.is_authenticated:
-                # A fragment must not be swapped for the sign-in page, nor its form be left.
-                if request.htmx:
-                    return HttpResponse("Sign in again.", status=401)
-                return redirect_to_login(request.get_full_path())
-            request.user.require(*rule.roles)
+        user, route = request.user, request.resolver_match and request.resolver_match.view_name
+        if not user.is_authenticated:
+            if rule.roles is not None:
+                return _turn_away(request, "sign-in")
+        elif user.lacks_second_factor and route not in _BEFORE_THE_SECOND_FACTOR:
+            # A form goes by the sign-in page, which keeps it.
+            return _turn_away(request, "second-factor" if request.method in READ else "sign-in")
+        elif not rule.admits(user):
+            user.require(*rule.roles or ())
         return None if request.method in rule.methods else HttpResponseNotAllowed(rule.methods)
 
     def process_response(self, request: Request, response: HttpResponse) -> HttpResponse:
@@ -44,3 +70,10 @@ class DenyByDefault(MiddlewareMixin):
         if not response.has_header("Cache-Control"):
             add_never_cache_headers(response)
         return response
+
+
+def _turn_away(request: Request, route: str) -> HttpResponse:
+    # A fragment must not be swapped for the sign-in page, nor its form be left.
+    if request.htmx:
+        return HttpResponse("Sign in again.", status=401)
+    return redirect_to_login(request.get_full_path(), reverse(route))

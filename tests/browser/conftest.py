@@ -10,6 +10,8 @@ from tests.browser.steps import sign_in
 from tests.running_desk import running_demo
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+WATCH_THE_POLICY = """addEventListener("securitypolicyviolation", (event) =>
+    reportBreach(`${event.documentURI}: ${event.effectiveDirective} ${event.blockedURI}`))"""
 PATIENCE = 30_000  # milliseconds; a loaded machine renders a PDF slowly
 
 
@@ -39,13 +41,18 @@ def demo(chromium, tmp_path_factory):
 
 @pytest.fixture
 def visit(chromium):
-    """Opens a window on a desk, signed in if a user is named. A script error fails the test."""
+    """Opens a window on a desk, signed in if a user is named.
+
+    A script error or a breach of the Content-Security-Policy fails the test.
+    """
     contexts, errors = [], []
 
     def open_window(desk, username=None):
         contexts.append(
             chromium.new_context(base_url=desk.url, viewport={"width": 1366, "height": 800})
         )
+        contexts[-1].expose_function("reportBreach", lambda breach: errors.append(breach))
+        contexts[-1].add_init_script(WATCH_THE_POLICY)
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: errors.append(error))

@@ -11,6 +11,7 @@ from caops.web.access import rule_of
 from tests.announcements import messages
 from tests.browser.crawling import crawl, route_of
 from tests.browser.steps import approve, fill, follow, press, review, serious_violations, sign_in
+from tests.signing_in import code_for
 from tests.web.test_access import routes
 
 pytestmark = pytest.mark.browser
@@ -18,6 +19,8 @@ pytestmark = pytest.mark.browser
 # Redirects, files and fragments. tests/browser/test_whole_job.py checks the one-time link.
 NOT_SCREENS = {"home", "health", "review-reject", "attachment", "share-suggestions", "setup"}
 NOT_SCREENS |= {"ready", "metrics"}
+# The demo has no provider: tests/browser/test_provider.py checks those.
+NOT_SCREENS |= {"provider", "provider-return", "provider-link", "provider-unlink"}
 
 
 class Tour:
@@ -108,13 +111,38 @@ def things_to_undo(tour, administrator):
     tour.crawl(administrator)
 
 
-def unsubscribing(tour, demo, member):
+def link_in_mail(demo, pattern):
     def links():
         mail = "".join(file.read_text() for file in folder(demo, "mail").glob("*"))
-        return re.findall(r"Unsubscribe: (http\S+)", mail)
+        return re.findall(pattern, mail)
 
     demo.wait_until(links)
-    member.goto(links()[0])
+    return links()[0]
+
+
+def unsubscribing(tour, demo, member):
+    member.goto(link_in_mail(demo, r"Unsubscribe: (http\S+)"))
+    tour.check(member)
+
+
+def securing(tour, demo, member, administrator):
+    member.goto("/account/second-factor/")
+    key = member.locator("#key").inner_text()
+    fill(member, {"Code": code_for(key)})
+    press(member, "Set up the second factor")
+    tour.check(member)  # with the recovery codes
+    for page, start in ((member, "/account/"), (administrator, "/users/")):
+        page.goto(start)
+        tour.crawl(page)
+    press(member, "Sign out")
+    member.goto("/password/forgotten/")
+    fill(member, {"Username or email": "member"})
+    tour.check(member)
+    press(member, "Send the link")
+    member.goto(link_in_mail(demo, r"http\S+/password/reset/\S+"))
+    tour.check(member)
+    member.goto("/sign-in/")
+    sign_in(member, "member")
     tour.check(member)
 
 
@@ -151,6 +179,7 @@ def test_no_screen_has_a_serious_violation(demo, visit):
             page.goto(start)
             tour.crawl(page)
     interrupted(tour, operator)
+    securing(tour, demo, member, administrator)
     stranger = visit(demo)
     for url in ("/sign-in/", "/nowhere/"):
         stranger.goto(url)

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import approve, downloaded_text, fill, follow, press, serious_violations
 from tests.desk import PASSWORD
 from tests.running_desk import running_desk
+from tests.signing_in import code_for
 
 pytestmark = pytest.mark.browser
 
@@ -20,12 +21,22 @@ date,product,series_id,expiry,put_call,strike,version,lot,settlement_price,open_
 NEW_PASSWORD = {"Password": PASSWORD, "Password confirmation": PASSWORD}
 
 
+def set_up_second_factor(page):
+    """Gives the app's key."""
+    key = page.locator("#key").inner_text()
+    fill(page, {"Code": code_for(key)})
+    press(page, "Set up the second factor")
+    follow(page, "I have kept them")
+    return key
+
+
 def set_up(desk, page):
     link = re.search(r"http\S+/setup/\S+", desk.output)[0]
     page.goto(link)
     assert serious_violations(page) == []
     fill(page, {"Username": "administrator", **NEW_PASSWORD})
     press(page, "Create the account")
+    set_up_second_factor(page)
     fill(page, {"Exchange": "Test Exchange", "Name": "London", "Code": "LON", "Rulebook": "Liffe"})
     fill(page, {"Calendar": "London Stock Exchange"})
     press(page, "Add the market")
@@ -63,6 +74,11 @@ def test_the_whole_job(visit, tmp_path):
     with running_desk(tmp_path / "desk") as desk:
         set_up(desk, visit(desk))
         operator, supervisor = visit(desk, "operator"), visit(desk, "supervisor")
+        key = set_up_second_factor(supervisor)
+        supervisor = visit(desk, "supervisor")
+        fill(supervisor, {"Code": code_for(key, steps=1)})
+        assert serious_violations(supervisor) == []
+        press(supervisor, "Sign in")
         list_contracts(operator, tmp_path)
 
         operator.goto("/board/")

@@ -14,7 +14,14 @@ from tests.desk import add_user
 PUBLIC = {"home", "health", "sign-in", "sign-out", "setup", "notices", "notice", "notice-file"}
 PUBLIC |= {"atom", "ical", "ex-dates", "contracts", "subscriptions", "unsubscribe"}
 PUBLIC |= {"positions", "positions-template", "calculators", "verify", "ready", "metrics"}
+PUBLIC |= {"sign-in-code", "provider", "provider-return", "password-forgotten", "password-reset"}
 FOR_MEMBERS = {
+    "account",
+    "second-factor",
+    "second-factor-remove",
+    "recovery-codes",
+    "provider-link",
+    "provider-unlink",
     "subscription-new",
     "subscription-end",
     "password",

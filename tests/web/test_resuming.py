@@ -1,14 +1,10 @@
 from django.test import Client
 
 from caops.actions.models import Action
-from tests.desk import PASSWORD
 from tests.screens import Screen, start_action
+from tests.signing_in import sign_in
 
 TERMS = {"Amount per share": "0,80", "Background": "Typed with care."}
-
-
-def sign_in(screen, username):
-    return screen.fill({"Username": username, "Password": PASSWORD}).press("Sign in")
 
 
 def test_a_draft_outlives_its_sign_in(desk):

@@ -5,7 +5,8 @@ from django.contrib.auth.forms import SetPasswordForm, UserCreationForm
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from caops.accounts.models import Role, User
+from caops.accounts.models import AccountEvent, Role, User
+from caops.accounts.second_factor import reset_second_factor
 from caops.accounts.users import save_user, set_password
 from caops.web.access import FORM, Request, allow
 from caops.web.administration.first_steps import first_steps
@@ -32,6 +33,14 @@ class UserFilters(Filters):
     lookups = {"active": "is_active"}
 
 
+class EventFilters(Filters):
+    q = search_box("Username or address")
+    kind = one_of("What", [(kind, kind.label.capitalize()) for kind in AccountEvent.Kind])
+
+    searched = ("user__username", "address")
+    lookups = {"kind": "kind"}
+
+
 class NewUserForm(UserCreationForm[User]):
     field_order = ["username", "email", *_ROLES]
 
@@ -52,7 +61,7 @@ class UserForm(forms.ModelForm[User]):
 @allow(Role.ADMINISTRATOR)
 def user_list(request: Request) -> HttpResponse:
     filters = UserFilters(request.GET)
-    users = filters.narrow(User.objects.all())
+    users = filters.narrow(User.objects.select_related("second_factor", "identity"))
     if role := filters.chosen("role"):
         users = users.filter(**{f"is_{role}": True})
     context = {
@@ -122,3 +131,29 @@ def reset_password(request: Request, pk: int) -> HttpResponse:
         "back": link("Users", "users"),
     }
     return render(request, "form_page.html", context)
+
+
+@allow(Role.ADMINISTRATOR, methods=FORM)
+def reset_factor(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    form = forms.Form(request.POST or None)
+    if carried_out(form, lambda: reset_second_factor(administrator=request.user, user=user)):
+        messages.success(request, f"The second factor of {user} is reset.")
+        return redirect("users")
+    context = {
+        "form": form,
+        "title": f"Reset the second factor of {user}",
+        "lead": "This signs them out. Their password alone then opens the account and sets up "
+        "another, so make sure that it is they who ask.",
+        "button": "Reset the second factor",
+        "back": link("Users", "users"),
+    }
+    return render(request, "form_page.html", context)
+
+
+@allow(Role.ADMINISTRATOR)
+def sign_ins(request: Request) -> HttpResponse:
+    filters = EventFilters(request.GET)
+    events = filters.narrow(AccountEvent.objects.select_related("user"))
+    context = {"filters": filters, "page": page_of(request, events)}
+    return render(request, "administration/sign_ins.html", context)

@@ -115,7 +115,7 @@ class EdspForm(Calculator):
             self.parts, self.edsp = self.named(lines), exercise.total_of(lines)
 
 
-@public(methods=FORM)
+@public(methods=FORM, per_minute=120)
 @csrf_exempt  # it changes nothing
 @sensitive_post_parameters()
 def calculators(request: HttpRequest, slug: str) -> HttpResponse:

@@ -26,7 +26,7 @@ _MOST_FORM_BYTES = 2 * position_files.MOST_BYTES
 _BYTE_ORDER_MARK = "\ufeff"
 
 
-@public(methods=FORM)
+@public(methods=FORM, per_minute=30, most_bytes=4 * _MOST_FORM_BYTES)
 @csrf_exempt
 @sensitive_post_parameters()
 @sensitive_variables()
@@ -48,7 +48,7 @@ def positions(request: HttpRequest, slug: str) -> HttpResponse:
     return _start(request, published, PositionsForm(), outdated)
 
 
-@public()
+@public(per_minute=60)
 def template(request: HttpRequest, slug: str) -> HttpResponse:
     text = position_files.template_csv(published_or_404(request, slug))
     return attachment(f"{slug}.positions.csv", _BYTE_ORDER_MARK + text)

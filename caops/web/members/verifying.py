@@ -39,7 +39,7 @@ class VerifyForm(forms.Form):
         self.digest: str = file.read().decode() if file else typed.lower()
 
 
-@public(methods=FORM)
+@public(methods=FORM, per_minute=30, most_bytes=MOST_BYTES + MEGABYTE)
 @csrf_exempt
 def verify(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"form": VerifyForm()}

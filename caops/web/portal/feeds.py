@@ -21,7 +21,7 @@ _LATEST = 100
 _PAST = timedelta(days=365)
 
 
-@public()
+@public(per_minute=120)
 def atom(request: HttpRequest) -> HttpResponse:
     filters = NoticeFilters(request.GET, reader_of(request))
     if not filters.is_valid():
@@ -49,7 +49,7 @@ def atom(request: HttpRequest) -> HttpResponse:
     return HttpResponse(feed.writeString("utf-8"), feed.content_type)
 
 
-@public()
+@public(per_minute=120)
 def ical(request: HttpRequest) -> HttpResponse:
     filters = MarketFilters(request.GET, reader_of(request))
     if not filters.is_valid():

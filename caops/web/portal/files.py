@@ -1,5 +1,6 @@
 """Downloads of a published notice's stored files."""
 
+from csp.decorators import csp_replace
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.cache import get_conditional_response
@@ -24,9 +25,14 @@ DATA_FILES = {
     "volatilities.csv": "Volatilities (CSV)",
     "request.json": "Calculation request (JSON)",
 }
+# A stored page carries its own style, and loads nothing but its logo.
+_STANDING_ALONE = {"style-src": ["'unsafe-inline'"]} | {
+    name: ["'none'"] for name in ("script-src", "font-src", "connect-src", "form-action")
+}
 
 
-@public()
+@public(per_minute=None)
+@csp_replace(_STANDING_ALONE)  # type: ignore[arg-type]  # typed for views without arguments
 def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBase:
     """The stored bytes. A plain `.pdf` or `.html` is in the notice's first language."""
     notice = get_object_or_404(Notice.objects.visible_to(request.user), slug=slug)

@@ -31,7 +31,7 @@ def notices(request: HttpRequest) -> HttpResponse:
     return render(request, "portal/notices.html", context)
 
 
-@public()
+@public(per_minute=None)
 def notice_page(request: HttpRequest, slug: str) -> HttpResponse:
     notice = get_object_or_404(Notice.objects.visible_to(request.user), slug=slug)
     codes = notice.language_codes
@@ -77,7 +77,7 @@ class ContractFilters(MarketFilters):
     on = DayField(label="Trading on", required=False)
 
 
-@public()
+@public(per_minute=120)
 def contracts(request: HttpRequest) -> HttpResponse:
     filters = ContractFilters(request.GET, request.user)
     markets = markets_open_to(request.user)

@@ -1,1 +1,1 @@
-"""Signing in, first set-up, health and error pages."""
+"""Signing in, accounts, limits, first set-up, health and error pages."""

@@ -46,9 +46,9 @@ def _is_for_users(request: HttpRequest) -> bool:
 
 
 def _keep(request: HttpRequest) -> bool:
-    """Only what was typed into a page's form: never an approval, and never a password."""
+    """Only what was typed into a page's form: never an approval, or one's way of signing in."""
     rule = request.resolver_match and rule_of(request.resolver_match.func)
-    if not rule or rule.roles is None or rule.methods != FORM:
+    if not rule or rule.roles is None or not rule.needs_role or rule.methods != FORM:
         return False
     fields = [
         (name, value)

@@ -1,0 +1,107 @@
+"""Time-based codes from an authenticator app (RFC 6238), and the recovery codes behind them."""
+
+import re
+import secrets
+from base64 import b32encode
+from textwrap import wrap
+
+from django.core.exceptions import ValidationError
+from pyotp import TOTP
+from pyotp.exceptions import OTPVerificationError
+
+from caops import clock
+from caops.accounts.models import AccountEvent, RecoveryCode, Role, SecondFactor, User
+from caops.accounts.users import end_sessions
+from caops.audit.hashing import sha256
+from caops.audit.log import record, write
+
+RECOVERY_CODES = 10
+
+Kind = AccountEvent.Kind
+
+
+@write
+def set_up_second_factor(*, user: User, secret: str, code: str, address: str) -> list[str]:
+    """In place of any earlier one. Gives the recovery codes, which cannot be found out again."""
+    if (step := _step_of(secret, _tidy(code))) is None:
+        raise ValidationError("That is not the code. Check that the phone's clock is right.")
+    SecondFactor.objects.filter(user=user).delete()
+    factor = SecondFactor.objects.create(user=user, secret=secret, last_step=step)
+    end_sessions(user)
+    user.events.create(kind=Kind.SECOND_FACTOR_SET_UP, address=address)
+    return _new_recovery_codes(factor)
+
+
+def use_code(*, user: User, code: str, address: str) -> None:
+    """Spends the app's code or a recovery code. Of two requests with one code, only one wins."""
+    code, factor = _tidy(code), user.second_factor
+    if (step := _step_of(factor.secret, code)) is not None:
+        if SecondFactor.objects.filter(pk=factor.pk, last_step__lt=step).update(last_step=step):
+            return
+        refusal = "That code has been used. Wait for the next one."
+    elif factor.recovery_codes.filter(sha256=sha256(code)).delete()[0]:
+        user.events.create(kind=Kind.RECOVERY_CODE_USED, address=address)
+        return
+    else:
+        refusal = "That is not the code."
+    user.events.create(kind=Kind.WRONG_CODE, address=address)
+    raise ValidationError(refusal)
+
+
+@write
+def renew_recovery_codes(*, user: User, address: str) -> list[str]:
+    user.events.create(kind=Kind.RECOVERY_CODES_RENEWED, address=address)
+    return _new_recovery_codes(user.second_factor)
+
+
+@write
+def remove_second_factor(*, user: User, address: str) -> None:
+    if user.needs_second_factor:
+        raise ValidationError("Supervisors and administrators must have a second factor.")
+    if SecondFactor.objects.filter(user=user).delete()[0]:
+        user.events.create(kind=Kind.SECOND_FACTOR_REMOVED, address=address)
+
+
+@write
+def reset_second_factor(*, administrator: User, user: User) -> None:
+    administrator.require(Role.ADMINISTRATOR)
+    if administrator == user:
+        raise ValidationError("Another administrator must reset your second factor.")
+    _reset(administrator, user)
+
+
+@write
+def recover_administrator(*, user: User) -> None:
+    """For the command line, whose user holds the database anyway."""
+    user.require(Role.ADMINISTRATOR)
+    _reset(None, user)
+    user.set_unusable_password()
+    user.save(update_fields=["password"])
+    record(None, "reopened the account by command", user)
+
+
+def _reset(administrator: User | None, user: User) -> None:
+    if SecondFactor.objects.filter(user=user).delete()[0]:
+        end_sessions(user)
+        user.events.create(kind=Kind.SECOND_FACTOR_RESET, detail=f"by {administrator or 'command'}")
+        record(administrator, "reset the second factor", user)
+
+
+def _new_recovery_codes(factor: SecondFactor) -> list[str]:
+    # 80 random bits cannot be guessed, so a quick hash is enough.
+    codes = [b32encode(secrets.token_bytes(10)).decode().lower() for _ in range(RECOVERY_CODES)]
+    factor.recovery_codes.all().delete()
+    RecoveryCode.objects.bulk_create(RecoveryCode(factor=factor, sha256=sha256(c)) for c in codes)
+    return ["-".join(wrap(code, 4)) for code in codes]
+
+
+def _tidy(code: str) -> str:
+    return re.sub(r"[\s-]", "", code).lower()
+
+
+def _step_of(secret: str, code: str) -> int | None:
+    """One step of 30 seconds either way allows for a slow hand or clock."""
+    try:
+        return TOTP(secret).verify_and_get_timecode(code, for_time=clock.now(), valid_window=1)
+    except OTPVerificationError:
+        return None

@@ -1,0 +1,117 @@
+"""A sign-in's life: its two steps, how recent it is, and its end when left idle."""
+
+import time
+from collections.abc import Callable
+from functools import wraps
+from typing import Concatenate, ParamSpec
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login, logout
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from caops.accounts.clients import client_address
+from caops.accounts.models import AccountEvent, User
+from caops.web.access import Request
+from caops.web.site import known_browsers
+
+P = ParamSpec("P")
+
+SECONDS_FOR_THE_CODE = 5 * 60
+RECENT_SECONDS = 15 * 60
+# A page should not cost a write each time.
+_ACTIVITY_NOTED_EVERY = 60
+
+_HALFWAY, _SIGNED_IN_AT, _ACTIVE_AT = "halfway", "signed_in_at", "active_at"
+
+
+def next_page(request: HttpRequest) -> str:
+    """Where the visitor was going, if that is on this desk."""
+    wanted = request.POST.get("next") or request.GET.get("next", "")
+    is_ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
+    return wanted if is_ours else reverse("home")
+
+
+def first_step_passed(request: HttpRequest, user: User, *, means: str, to: str) -> HttpResponse:
+    """Every way in ends here. A user with a second factor stays a stranger until its code."""
+    request.session.cycle_key()
+    if not user.has_second_factor:
+        return _sign_in(request, user, means, to)
+    request.session[_HALFWAY] = {
+        "user": user.pk,
+        "hash": user.get_session_auth_hash(),
+        "until": time.time() + SECONDS_FOR_THE_CODE,
+        "means": means,
+        "to": to,
+    }
+    return redirect("sign-in-code")
+
+
+def user_halfway(request: HttpRequest) -> User | None:
+    halfway = request.session.get(_HALFWAY)
+    if not halfway or halfway["until"] < time.time():
+        return None
+    user = User.objects.filter(pk=halfway["user"], is_active=True).first()
+    is_unchanged = user and user.get_session_auth_hash() == halfway["hash"]
+    return user if user and is_unchanged and user.has_second_factor else None
+
+
+def start_again(request: HttpRequest) -> HttpResponse:
+    if halfway := request.session.pop(_HALFWAY, None):
+        messages.warning(request, "That took too long. Sign in again.")
+        return redirect_to_login(halfway["to"])
+    return redirect("sign-in")
+
+
+def second_step_passed(request: HttpRequest, user: User) -> HttpResponse:
+    halfway = request.session[_HALFWAY]
+    request.session.cycle_key()
+    return _sign_in(request, user, f"{halfway['means']} and a code", halfway["to"])
+
+
+def _sign_in(request: HttpRequest, user: User, means: str, to: str) -> HttpResponse:
+    request.session.pop(_HALFWAY, None)
+    login(request, user)
+    request.session[_SIGNED_IN_AT] = request.session[_ACTIVE_AT] = time.time()
+    request.session.clear_expired()
+    address = client_address(request)
+    user.events.create(kind=AccountEvent.Kind.SIGNED_IN, detail=f"with {means}", address=address)
+    response = HttpResponseRedirect(to)
+    known_browsers.remember(request, response, user.username)
+    return response
+
+
+def after_a_recent_sign_in(
+    view: Callable[Concatenate[Request, P], HttpResponse],
+) -> Callable[Concatenate[Request, P], HttpResponse]:
+    """A screen left unlocked must not be enough to change how its user signs in."""
+
+    @wraps(view)
+    def guarded(request: Request, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponse:
+        if time.time() - request.session.get(_SIGNED_IN_AT, 0) < RECENT_SECONDS:
+            return view(request, *args, **kwargs)
+        messages.info(request, "Sign in again first, to show that it is you.")
+        return redirect_to_login(request.get_full_path())
+
+    return guarded
+
+
+class EndIdleSessions(MiddlewareMixin):
+    def process_request(self, request: Request) -> None:
+        if not request.user.is_authenticated:
+            return
+        now, last_login = time.time(), request.user.last_login
+        idle = now - request.session.get(_ACTIVE_AT, last_login.timestamp() if last_login else 0)
+        # Pages refresh themselves by GET. What htmx posts, somebody has typed.
+        is_refresh = request.htmx and request.method == "GET"
+        if idle > settings.IDLE_TIMEOUT.total_seconds():
+            logout(request)
+            if not request.htmx:
+                messages.info(request, "You were away for a while, so you have been signed out.")
+        elif idle > _ACTIVITY_NOTED_EVERY and not is_refresh:
+            request.session[_ACTIVE_AT] = now
