@@ -5,7 +5,7 @@ from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
@@ -49,7 +49,7 @@ class Request(HttpRequest):
 
 class DenyByDefault(MiddlewareMixin):
     def process_view(
-        self, request: Request, view: Callable[..., Any], *_: Any
+        self, request: Request, view: Callable[..., Any], _: Any, parts: dict[str, Any]
     ) -> HttpResponse | None:
         rule = rule_of(view)
         if rule is None:
@@ -63,6 +63,8 @@ class DenyByDefault(MiddlewareMixin):
             return _turn_away(request, "second-factor" if request.method in READ else "sign-in")
         elif not rule.admits(user):
             user.require(*rule.roles or ())
+        if any(map(_names_nothing, parts.values())):
+            raise Http404
         return None if request.method in rule.methods else HttpResponseNotAllowed(rule.methods)
 
     def process_response(self, request: Request, response: HttpResponse) -> HttpResponse:
@@ -70,6 +72,11 @@ class DenyByDefault(MiddlewareMixin):
         if not response.has_header("Cache-Control"):
             add_never_cache_headers(response)
         return response
+
+
+def _names_nothing(part: object) -> bool:
+    """A database would not even look for it: SQLite fails on such a number, PostgreSQL on a NUL."""
+    return part >= 2**63 if isinstance(part, int) else "\0" in str(part)
 
 
 def _turn_away(request: Request, route: str) -> HttpResponse:
