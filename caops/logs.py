@@ -65,7 +65,8 @@ def configuration(*, form: str, level: str, secrets: Iterable[str]) -> dict[str,
         "loggers": {
             "caops": {"level": level.upper()},
             "celery.app.trace": {"level": level.upper()},
-            "django": {"handlers": [], "level": "NOTSET"},
+            # Below this level it logs the contents of templates, such as a member's positions.
+            "django": {"handlers": [], "level": "WARNING"},
             "django.request": {"level": "ERROR"},
             "gunicorn.error": {"handlers": [], "propagate": True},
         },
