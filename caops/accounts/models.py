@@ -172,7 +172,7 @@ class Identity(models.Model):
 class AccountEvent(models.Model):
     """A sign-in, a failed one, or a change to how a user signs in.
 
-    Apart from the audit log, where each entry queues behind the desk's writes and wakes its jobs.
+    Sign-ins stay out of the audit log, where a stranger's guesses would hold up the desk's writes.
     """
 
     class Kind(models.TextChoices):

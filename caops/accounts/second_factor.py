@@ -29,6 +29,7 @@ def set_up_second_factor(*, user: User, secret: str, code: str, address: str) ->
     factor = SecondFactor.objects.create(user=user, secret=secret, last_step=step)
     end_sessions(user)
     user.events.create(kind=Kind.SECOND_FACTOR_SET_UP, address=address)
+    record(user, "set up the second factor", user)
     return _new_recovery_codes(factor)
 
 
@@ -51,6 +52,7 @@ def use_code(*, user: User, code: str, address: str) -> None:
 @write
 def renew_recovery_codes(*, user: User, address: str) -> list[str]:
     user.events.create(kind=Kind.RECOVERY_CODES_RENEWED, address=address)
+    record(user, "renewed the recovery codes", user)
     return _new_recovery_codes(user.second_factor)
 
 
@@ -60,6 +62,7 @@ def remove_second_factor(*, user: User, address: str) -> None:
         raise ValidationError("Supervisors and administrators must have a second factor.")
     if SecondFactor.objects.filter(user=user).delete()[0]:
         user.events.create(kind=Kind.SECOND_FACTOR_REMOVED, address=address)
+        record(user, "removed the second factor", user)
 
 
 @write

@@ -199,6 +199,7 @@ def test_all_this_is_on_a_frozen_record_and_wakes_no_job(desk):
     signed_in_screen("supervisor")
 
     assert due_jobs() == []
+    assert str(Entry.objects.last()) == "member set up the second factor: member"
     assert [str(event) for event in AccountEvent.objects.reverse()] == [
         "member: Signed in with the password",
         "member: Second factor set up",
