@@ -14,6 +14,11 @@ from caops.jobs.processes import Program
 
 MANAGE = ("-m", "django")
 CELERY = ("-m", "celery", "--app=caops.celery", "--quiet", "--skip-checks")
+GUNICORN = (
+    *("-m", "gunicorn", "--workers=2", "--preload", "--no-control-socket", "--log-level=warning"),
+    # Browsers open connections ahead of need, and each would block a synchronous worker.
+    *("--worker-class=gthread", "--threads=16"),
+)
 
 # The warning is about unpickling messages as root, and the worker accepts only JSON.
 NO_ROOT_WARNING = "-Wignore:You're running the worker with superuser privileges"
@@ -37,19 +42,8 @@ class Programs:
         return self._python("Making the set-up link", *MANAGE, *command, stdout=PIPE)
 
     def web(self, socket_descriptor: int) -> Program:
-        return self._python(
-            "The web server",
-            *("-m", "gunicorn", "caops.wsgi"),
-            f"--bind=fd://{socket_descriptor}",
-            "--workers=2",
-            "--preload",
-            # Browsers open connections ahead of need, and each would block a synchronous worker.
-            "--worker-class=gthread",
-            "--threads=16",
-            "--no-control-socket",
-            "--log-level=warning",
-            descriptors=[socket_descriptor],
-        )
+        command = (*GUNICORN, f"--bind=fd://{socket_descriptor}", "caops.wsgi")
+        return self._python("The web server", *command, descriptors=[socket_descriptor])
 
     def worker(self) -> Program:
         return self._python(

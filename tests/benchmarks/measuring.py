@@ -13,10 +13,10 @@ def seconds(work):
     return time.perf_counter() - start
 
 
-def medians(*measures, runs=5):
-    """They take turns, so that a slow spell of the machine meets them all. One run warms up."""
-    rounds = [[measure() for measure in measures] for _ in range(runs + 1)]
-    return [median(figures) for figures in zip(*rounds[1:], strict=True)]
+def medians(*measures, runs=5, warm_up=True):
+    """They take turns, so that a slow spell of the machine meets them all."""
+    rounds = [[measure() for measure in measures] for _ in range(runs + warm_up)]
+    return [median(figures) for figures in zip(*rounds[warm_up:], strict=True)]
 
 
 def process(command, **options):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from caops.refdata.models import Market
 from tests.desk import Desk, add_user
 from tests.screens import Screen
 
@@ -70,3 +71,15 @@ def test_a_members_only_market_shows_nothing_without_a_role(db):
         response = Screen(desk.member).client.get(url)
         assert response.status_code == 200
         assert "private" in response["Cache-Control"]
+
+
+def test_a_file_is_repeated_from_memory_only_while_it_is_public(desk, django_assert_num_queries):
+    url, client = f"/notices/{desk.announce().notices.get().slug}.pdf", Screen().client
+    first = client.get(url)
+
+    with django_assert_num_queries(1):
+        again = client.get(url)
+    Market.objects.update(is_public=False)
+
+    assert (again.content, dict(again.headers)) == (first.content, dict(first.headers))
+    assert client.get(url).status_code == 404

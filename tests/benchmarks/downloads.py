@@ -1,0 +1,80 @@
+"""200 clients that fetch one PDF without pause, from wrk."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from statistics import median
+from urllib.request import Request, urlopen
+
+from django.conf import settings
+
+from caops.jobs.programs import GUNICORN
+from tests.benchmarks.measuring import medians, report, seconds
+from tests.running_desk import manage, running_demo
+from tests.servers import Daemon, free_port
+
+SECONDS = 5
+SIGN_IN = """
+from django.test import Client
+client = Client()
+client.force_login(User.objects.get(username="%s"))
+print(client.cookies.output(attrs=[], header="").strip())
+"""
+
+
+def measure():
+    with running_demo(settings.DATA_DIR) as demo:
+        url, file = f"{demo.url}/notices/lon-ca-2012-002-lo.pdf", settings.DATA_DIR / "notice.pdf"
+        file.write_bytes(_fetch(url))
+        address = f"127.0.0.1:{free_port()}"
+        command = [sys.executable, *GUNICORN, f"--bind={address}", "tests.benchmarks.bare_view"]
+        environment = os.environ | {"BARE_FILE": str(file)}
+        bare = Daemon(command, settings.DATA_DIR / "bare.log", env=environment)
+        bare.start()
+        try:
+            bare_url = f"http://{address}/notice.pdf"
+            assert bare.wait_until(lambda: _fetch(bare_url), OSError) == file.read_bytes()
+            ours, baseline = medians(partial(_rate, url), partial(_rate, bare_url), runs=3)
+        finally:
+            bare.kill()
+        note = f"{file.stat().st_size // 1000} kB, no error"
+        report("200 clients, one PDF", ours, baseline, unit="/s", at_least=0.5, note=note)
+
+        board = partial(_fetch, f"{demo.url}/board/", _cookie(demo, "operator"))
+        quiet, busy = median(seconds(board) for _ in range(9)), []
+        with ThreadPoolExecutor() as pool:
+            load = pool.submit(_rate, url)
+            while not load.done():
+                busy.append(seconds(board))
+                time.sleep(0.1)
+            load.result()
+        report("  the board meanwhile, and at rest", median(busy), quiet)
+
+        closing = "Market.objects.update(is_public=False)"
+        manage(demo.environment, "shell", "--command", closing)
+        members = partial(_rate, url, "--header", f"Cookie: {_cookie(demo, 'member')}")
+        report("  signed in, members only", *medians(members, runs=1), baseline, unit="/s")
+
+
+def _cookie(demo, username):
+    return manage(
+        demo.environment, "shell", "--verbosity=0", "--command", SIGN_IN % username
+    ).strip()
+
+
+def _fetch(url, cookie=""):
+    with urlopen(Request(url, headers={"Cookie": cookie})) as response:
+        assert response.url == url
+        return response.read()
+
+
+def _rate(url, *options):
+    command = ["wrk", "-t1", "-c200", f"-d{SECONDS}", "--timeout=30", *options, url]
+    printed = subprocess.check_output(command, text=True)
+    assert "Non-2xx" not in printed, printed
+    assert "Socket errors" not in printed, printed
+    return float(re.search(r"Requests/sec:\s*(\S+)", printed)[1])
