@@ -1,6 +1,7 @@
 """The part of the form that describes the event. Its fields are named as the engine's terms."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 from itertools import count
 from typing import Any, ClassVar
 
@@ -105,6 +106,13 @@ class StepForm(TranslatedForm):
                 field.initial = stored[index].get(column) if index < len(stored) else None
                 self.fields[key := f"{name}_{index}_{column}"] = field
                 self._rows[name][-1].append(key)
+
+    def clean_effective_date(self) -> date | None:
+        """The service checks this too, but only once every other field is right."""
+        day: date | None = self.cleaned_data["effective_date"]
+        if day and not self.fields["effective_date"].disabled:
+            self.plan.calendar.require_open(day)
+        return day
 
     def clean(self) -> None:
         for row in (row for rows in self._rows.values() for row in rows):
