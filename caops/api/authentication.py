@@ -48,6 +48,8 @@ _reading = Bearer(Scope.READ)
 
 def _visitor(request: HttpRequest) -> object:
     """A bad token is refused, not ignored: its poller would silently miss members' notices."""
+    if "token" in request.GET:
+        raise AuthenticationError(message="The API takes a token only as 'Authorization: Bearer'.")
     return None if "Authorization" in request.headers else request.user
 
 

@@ -22,6 +22,7 @@ class NoticeQuery(BaseModel):
         description="How a word starts in a company's name, an ISIN, a code or a number.",
     )
     market: str | None = Field(None, pattern=MARKET_CODE, description="Its code.")
+    product: str | None = Field(None, pattern="^[A-Za-z0-9]{0,12}$", description="Its exact code.")
     event: str | None = Field(None, pattern="^[a-z_]{0,30}$", description="Such as rights_issue.")
     kind: Kind | None = None
     issued_from: Day | None = None

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.db.models import Count, F, Max, Q, QuerySet
 
+from caops.notices.models import Notice
 from caops.refdata.history import as_of, terms_in_force
 from caops.refdata.models import Adjustment, Product, Share
 from caops.refdata.models.contracts import Status
@@ -23,11 +24,12 @@ class Contracts:
     count: int
     last_expiry: date
     adjustment: Adjustment | None  # the latest behind them; none if they were listed so
+    former_names: str  # and ISINs, as its notice had them
 
     @property
     def names(self) -> str:
         shares = [self.share, *(share for share, _ in self.package)]
-        return " ".join([self.product.code, *(f"{share} {share.isin}" for share in shares)])
+        return " ".join([self.product.code, self.former_names, *(f"{s} {s.isin}" for s in shares)])
 
 
 def non_standard(products: QuerySet[Product], day: date) -> list[Contracts]:
@@ -48,6 +50,11 @@ def non_standard(products: QuerySet[Product], day: date) -> list[Contracts]:
     share_ids = {pk for each in then.values() for pk in (each.share_id, *dict(each.package))}
     shares = {share.pk: share for share in as_of(day, Share.objects.filter(pk__in=share_ids))}
     adjustments = Adjustment.objects.in_bulk({group[-1] for group in groups})
+    finals = Notice.objects.filter(step__adjustment__in=adjustments).published()
+    former = {
+        pk: f"{title} {isin}"
+        for pk, title, isin in finals.values_list("step__adjustment", "title", "isin")
+    }
     found = [
         Contracts(
             product,
@@ -58,6 +65,7 @@ def non_standard(products: QuerySet[Product], day: date) -> list[Contracts]:
             count,
             last_expiry,
             adjustments.get(adjustment_id),
+            former.get(adjustment_id, ""),
         )
         for product_id, lot, version, count, last_expiry, adjustment_id in groups
         if (product := then[product_id]).package or lot != product.standard_lot

@@ -16,6 +16,10 @@ from caops.outbox.posting import address_of, post
 from caops.refdata.models import Market, Product
 
 _SIGNER_SALT = "caops.unsubscribe"
+_WHAT_TO_DO: dict[str, str] = {
+    Notice.Kind.WITHDRAWAL: "No adjustment will be made.\n",
+    Notice.Kind.CORRECTION: "It replaces the figures published before. Load these instead.\n",
+}
 
 _BODY = """{notice} of {exchange}, {market}
 
@@ -91,7 +95,7 @@ def _mail(notice: Notice, user: User, subscriptions: list[Subscription]) -> Mail
             market=notice.market,
             title=notice.title,
             isin=notice.isin,
-            ex_date="" if notice.kind == Notice.Kind.WITHDRAWAL else when,
+            ex_date=_WHAT_TO_DO.get(notice.kind, when),
             page=address_of("notice", notice.slug),
             pdf=address_of("notice-file", notice.slug, "pdf"),
             subscriptions=" and ".join(map(str, subscriptions)),

@@ -8,7 +8,7 @@ from typing import Any
 from django.db import connection
 from django.db.models import Q, QuerySet
 
-from caops.actions.models import Action
+from caops.actions.models import Action, AffectedProduct
 from caops.notices.models import Keyword, Notice
 
 _LOOKUPS = {
@@ -39,9 +39,12 @@ def keywords_of(notice: Notice) -> Iterator[Keyword]:
 
 
 def search(notices: QuerySet[Notice], asked: Mapping[str, Any]) -> QuerySet[Notice]:
-    """`asked` may have any of the filters above, and `q`, whose words each start a keyword."""
+    """`asked` may have the filters above, `product`, and `q`, whose words each start a keyword."""
     for word in _WORD.findall(folded(asked.get("q") or "")):
         notices = notices.filter(_matching(notices, word[: Keyword.LONGEST]))
+    if code := asked.get("product"):
+        affected = AffectedProduct.objects.filter(product__code=code.upper())
+        notices = notices.filter(action__in=affected.values("action"))
     return notices.filter(**{lookup: asked[n] for n, lookup in _LOOKUPS.items() if asked.get(n)})
 
 

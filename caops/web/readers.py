@@ -1,4 +1,4 @@
-"""Who is reading a feed or the metrics: a token's owner, or else whoever is signed in."""
+"""Who is reading: a token's owner, or else whoever is signed in."""
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
@@ -9,7 +9,8 @@ from caops.accounts.tokens import use_token
 
 def reader_of(request: HttpRequest) -> object:
     """A calendar program cannot send a header, so a token that can only read may be in the URL."""
-    bearer = request.headers.get("Authorization", "").removeprefix("Bearer ").strip()
+    scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
+    bearer = credentials.strip() if scheme.lower() == "bearer" else ""
     if not (secret := request.GET.get("token") or bearer):
         return request.user
     if (token := use_token(secret)) is None:

@@ -103,3 +103,23 @@ def test_a_members_only_market_needs_a_token_that_can_only_read(db):
         assert reading not in Client().get(url, {"token": reading}).text
         assert [Client().get(url, {"token": t}).status_code for t in (mighty, "x")] == [403, 403]
         assert Client().get(url, {"market": "TST"}).status_code == 400
+
+
+def test_a_token_also_opens_what_the_feed_links_to(db):
+    desk = Desk(is_public=False)
+    slug = desk.announce().notices.get().slug
+    token = create_token(owner=desk.member, name="reader", scopes=["read"])
+
+    for url in (f"/notices/{slug}/", f"/notices/{slug}.pdf"):
+        assert Client().get(url, headers={"Authorization": f"Bearer {token}"}).status_code == 200
+        assert Client().get(url, {"token": token}).status_code == 200
+        assert f"/sign-in/?next={url}" in Client().get(url).text
+    assert Client().get("/api/v1/notices", {"token": token}).status_code == 401
+
+
+def test_a_product_narrows_a_feed_by_its_exact_code(desk):
+    desk.add_product("CA", "option", share=(share := desk.add_share("Beta AG")))
+    for each in (desk.share, share):
+        desk.announce(share=each)
+
+    assert [len(entries(query)) for query in ("q=CA", "product=ca", "product=OP")] == [2, 1, 0]

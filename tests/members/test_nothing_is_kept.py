@@ -58,7 +58,7 @@ def test_no_path_through_the_page_keeps_them(browser, url, caplog):
     assert ACCOUNT not in str(queries.captured_queries) + caplog.text
     assert dict(browser.session) == session
     for response in (question, too_large, *showing):
-        assert response.status_code == 200
+        assert response.status_code == (413 if response is too_large else 200)
         assert "no-store" in response["Cache-Control"]
         assert set(response.cookies) <= {"csrftoken"}
         assert ACCOUNT not in str(response.headers)

@@ -48,10 +48,10 @@ def test_long_and_short_positions_with_their_totals(final):
     assert "You pay EUR 159.4000" in text
     assert "A 16.8000 8.2000 Receive 8.6000 B 0.0000 168.0000 Pay 168.0000" in text
     assert "Total 16.8000 176.2000 Pay 159.4000" in text
-    assert "C40 Long 10 , A -1.6800 Receive 16.8000" in text
+    assert "C40 Long 10 in account A -1.6800 Receive 16.8000" in text
     assert "Short 5 OPT put, 19 Dec 2025 Strike 60.00 → 57.60, lot 100 → 104" in text
     assert "Reference price 50.1000 → 48.0960" in text
-    assert "C40 Short 100 , B Deliver 10,400 shares of Alpha AG" in text
+    assert "C40 Short 100 in account B Deliver 10,400 shares of Alpha AG" in text
 
 
 def test_deliverables_are_whole_shares_and_a_fraction(desk):

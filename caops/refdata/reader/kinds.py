@@ -107,7 +107,7 @@ class Code:
                 raise BadValue("was shortened by a spreadsheet; format the column as text")
             # A spreadsheet would run these as formulas, or wrote them as errors.
             if text[0] in "=+-@#" or not text.isprintable():
-                raise BadValue("is not an identifier")
+                raise BadValue("is not an identifier: none starts with = + - @ or #")
         return _no_longer_than(self.longest, text.upper() if self.upper else text)
 
 

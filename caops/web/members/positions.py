@@ -34,7 +34,8 @@ def positions(request: HttpRequest, slug: str) -> HttpResponse:
     is_readable = fits(request, MemoryFileUploadHandler(request), _MOST_FORM_BYTES)
     published = published_or_404(request, slug)
     if not is_readable:
-        return _start(request, published, PositionsForm(), Refusal(TOO_LARGE))
+        context = {"published": published, "form": PositionsForm(), "refusal": Refusal(TOO_LARGE)}
+        return render(request, "members/positions.html", context, status=413)
     if request.method != "POST":
         return _start(request, published, PositionsForm())
     if "sealed" not in request.POST:
@@ -71,8 +72,13 @@ def _read(
             "sealed": sent.sealed(),
             "doubt": question.message if isinstance(question, HeadingQuestion) else "",
         }
-        return render(request, "members/question.html", context)
+        return render(request, "members/question.html", context, status=_unfinished(request))
     return _show(request, published, sent, table)
+
+
+def _unfinished(request: HttpRequest) -> int:
+    """A script that asked for the CSV must not take a page for it."""
+    return 422 if "download" in request.POST else 200
 
 
 def _refilled(sent: Sent) -> PositionsForm:
@@ -83,7 +89,7 @@ def _start(
     request: HttpRequest, published: Published, form: PositionsForm, refusal: Refusal | None = None
 ) -> HttpResponse:
     context = {"published": published, "form": form, "refusal": refusal, "most": _MOST_SHOWN}
-    return render(request, "members/positions.html", context)
+    return render(request, "members/positions.html", context, status=_unfinished(request))
 
 
 def _show(
@@ -106,6 +112,6 @@ def _show(
         "ignored": table.understood.ignored,
         "most": _MOST_SHOWN,
         "sealed": sent.sealed(),
-        "form": _refilled(sent),
+        "form": PositionsForm(),
     }
     return render(request, "members/impact.html", context)

@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 from caops.notices.file_names import file_name
 from caops.notices.models import Notice, NoticeFile
 from caops.web.access import public
+from caops.web.readers import reader_of
 
 _TYPES = {
     "pdf": "application/pdf",
@@ -35,7 +36,7 @@ _STANDING_ALONE = {"style-src": ["'unsafe-inline'"]} | {
 @csp_replace(_STANDING_ALONE)  # type: ignore[arg-type]  # typed for views without arguments
 def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBase:
     """The stored bytes. A plain `.pdf` or `.html` is in the notice's first language."""
-    notice = get_object_or_404(Notice.objects.visible_to(request.user), slug=slug)
+    notice = get_object_or_404(Notice.objects.visible_to(reader_of(request)), slug=slug)
     stored = f"{notice.language_codes[0]}.{suffix}" if suffix in ("pdf", "html") else suffix
     file = get_object_or_404(NoticeFile.objects.defer("content"), notice=notice, suffix=stored)
     etag, extension = f'"{file.sha256}"', suffix.rpartition(".")[2]

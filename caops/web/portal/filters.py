@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django import forms
 from django.db.models import QuerySet
 
 from caops.accounts.models import User
@@ -21,6 +22,7 @@ def markets_open_to(reader: object) -> QuerySet[Market]:
 class MarketFilters(Filters):
     q = search_box("Company, ISIN, product or number")
     market = one_of("Market", [])
+    product = forms.CharField(label="Exact product", required=False, max_length=12)
 
     def __init__(self, data: Any, reader: object) -> None:
         super().__init__(data)
@@ -42,4 +44,4 @@ class NoticeFilters(MarketFilters):
     effective_from = DayField(label="Effective from", required=False)
     effective_to = DayField(label="Effective until", required=False)
 
-    folded = ("issued_from", "issued_to", "effective_from", "effective_to")
+    folded = ("product", "issued_from", "issued_to", "effective_from", "effective_to")

@@ -17,6 +17,7 @@ from caops.web.lists import in_order, page_of
 from caops.web.month import Entry, Month
 from caops.web.portal.files import DATA_FILES
 from caops.web.portal.filters import MarketFilters, NoticeFilters, markets_open_to
+from caops.web.readers import reader_of
 
 _COLUMNS = {"issued": "published_at", "action": "title", "effective": "effective_date"}
 _COMING = 10
@@ -33,7 +34,7 @@ def notices(request: HttpRequest) -> HttpResponse:
 
 @public(per_minute=None)
 def notice_page(request: HttpRequest, slug: str) -> HttpResponse:
-    notice = get_object_or_404(Notice.objects.visible_to(request.user), slug=slug)
+    notice = get_object_or_404(Notice.objects.visible_to(reader_of(request)), slug=slug)
     codes = notice.language_codes
     language = request.GET["language"] if request.GET.get("language") in codes else codes[0]
     files = {file.suffix: file for file in notice.files.defer("content")}
@@ -83,10 +84,13 @@ def contracts(request: HttpRequest) -> HttpResponse:
     markets = markets_open_to(request.user)
     if code := filters.chosen("market"):
         markets = markets.filter(code=code)
+    products = Product.objects.filter(market__in=markets)
+    if code := filters.chosen("product"):
+        products = products.filter(code=code.upper())
     day, words = filters.chosen("on") or clock.today(), folded(filters.chosen("q") or "").split()
     rows = [
         row
-        for row in non_standard(Product.objects.filter(market__in=markets), day)
+        for row in non_standard(products, day)
         if all(word in folded(row.names) for word in words)
     ]
     context = {"filters": filters, "day": day, "page": page_of(request, rows)}
