@@ -78,6 +78,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "caops.web.site.request_log.log_requests",
     "django.middleware.security.SecurityMiddleware",
+    "caops.web.portal.popular_files.RepeatPublicFiles",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -133,6 +134,7 @@ CONTENT_SECURITY_POLICY = {
 _database: dict[str, Any] = {
     "ENGINE": "django.db.backends.sqlite3",
     "NAME": DATA_DIR / "caops.sqlite3",
+    "CONN_MAX_AGE": 300,
 }
 if _env["DATABASE_URL"] and not DEMO:
     _database = dict(dj_database_url.parse(_env["DATABASE_URL"]))

@@ -30,7 +30,7 @@ class Error(BaseModel):
 
 
 def refusals(*statuses: int) -> dict[int, type[Error]]:
-    return dict.fromkeys((401, 403, *statuses), Error)
+    return dict.fromkeys((401, 403, 429, *statuses), Error)
 
 
 def reason_of(error: Mapping[str, Any]) -> str:

@@ -16,7 +16,7 @@ from caops.celery import nudge
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_NEVER_RECORDED = {"id", "password", "last_login"}
+_NEVER_RECORDED = {"id", "password", "last_login", "times_signed_out"}
 
 
 def write(function: Callable[P, T]) -> Callable[P, T]:

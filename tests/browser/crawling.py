@@ -8,7 +8,7 @@ from django.urls import Resolver404, resolve
 
 FILE = re.compile(r"\.\w{2,4}$")
 # Their links depend on the state of what they show, so several of each are opened.
-HUBS = Counter({"action": 9, "series": 3, "announcement": 2})
+HUBS = Counter({"action": 9, "announcement": 2})
 
 
 def route_of(url):

@@ -98,6 +98,27 @@ def announcements(tour, operator):
         tour.crawl(operator)
 
 
+def rare_links(tour, operator, supervisor):
+    """Only an announced action, a share on two markets and an unadjusted series have these."""
+    approve(supervisor, "Polderwind")
+    operator.goto("/products/new/")
+    fill(
+        operator, {"Market": "London", "Share": "Polderwind", "Code": "PWL", "Kind": "Stock future"}
+    )
+    press(operator, "Add the product")
+    for start, *names in [
+        ("/board/", "Polderwind", "Withdraw"),
+        ("/board/", "Polderwind", "Copy to", "London"),
+        ("/products/?q=PWD", "PWD", "PWD-", "Amend"),
+        ("/products/?q=PWD", "PWD", "PWD-", "Remove"),
+    ]:
+        operator.goto(start)
+        for name in names:
+            with operator.expect_navigation():
+                follow(operator, name)
+        tour.check(operator)
+
+
 def things_to_undo(tour, administrator):
     administrator.goto("/tokens/")
     fill(administrator, {"Name": "Poller", "Read notices": True})
@@ -169,6 +190,7 @@ def test_no_screen_has_a_serious_violation(demo, visit):
     close(tour, operator, supervisor)
     announcements(tour, operator)
     imports(tour, operator)
+    rare_links(tour, operator, supervisor)
 
     administrator = visit(demo, "administrator")
     things_to_undo(tour, administrator)

@@ -1,7 +1,7 @@
 """Downloads of a published notice's stored files."""
 
 from csp.decorators import csp_replace
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.cache import get_conditional_response
 from django.utils.http import content_disposition_header
@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 from caops.notices.file_names import file_name
 from caops.notices.models import Notice, NoticeFile
 from caops.web.access import public
+from caops.web.portal.popular_files import StoredFile
 from caops.web.readers import reader_of
 
 _TYPES = {
@@ -40,9 +41,7 @@ def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBas
     stored = f"{notice.language_codes[0]}.{suffix}" if suffix in ("pdf", "html") else suffix
     file = get_object_or_404(NoticeFile.objects.defer("content"), notice=notice, suffix=stored)
     etag, extension = f'"{file.sha256}"', suffix.rpartition(".")[2]
-    response = get_conditional_response(request, etag=etag) or HttpResponse(
-        file.content, _TYPES[extension]
-    )
+    response = get_conditional_response(request, etag=etag) or StoredFile(file, _TYPES[extension])
     response["ETag"] = etag
     # Private, as a market can be closed to the public later.
     response["Cache-Control"] = "private, no-cache"

@@ -26,8 +26,8 @@ class _Answer:
     headers: dict[str, str]
 
 
-class FileResponse(HttpResponse):
-    """A stored file, which never changes."""
+class StoredFile(HttpResponse):
+    """An answer whose bytes never change."""
 
     def __init__(self, file: NoticeFile, content_type: str) -> None:
         super().__init__(file.content, content_type)
@@ -43,14 +43,12 @@ class RepeatPublicFiles:
         self._lock = Lock()
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        is_plain = request.method == "GET" and not any(
-            name.startswith("HTTP_IF_") for name in request.META
-        )
+        is_plain = request.method == "GET" and "HTTP_IF_NONE_MATCH" not in request.META
         answer = self._answers.get(request.path) if is_plain else None
         if answer and _is_public(answer.file):
             return HttpResponse(answer.content, headers=answer.headers)
         response = self._get_response(request)
-        if is_plain and isinstance(response, FileResponse) and _is_public(response.file):
+        if is_plain and isinstance(response, StoredFile) and _is_public(response.file):
             self._keep(request.path, _Answer(response.file, response.content, {**response.headers}))
         return response
 
