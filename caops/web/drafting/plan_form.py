@@ -110,7 +110,8 @@ class PlanForm:
         labels = {name: str(field.label) for name, field in self.fields().items()}
         for form in self.products:
             labels |= {
-                field.html_name: f"{form.product}: {field.label}" for field in form.choices()
+                field.html_name: f"{form.product}: {field.label}"
+                for field in (*form.choices(), form["left_out_because"])
             }
         return labels
 
