@@ -92,6 +92,7 @@ MIDDLEWARE = [
     "caops.web.site.sessions.EndIdleSessions",
     "caops.web.site.resuming.KeepInterruptedForms",
     "caops.web.access.DenyByDefault",
+    "caops.web.site.nul.RefuseNul",
 ]
 ROOT_URLCONF = "caops.web.urls"
 TEMPLATES = [

@@ -60,9 +60,15 @@ class RunningDesk:
 
 
 def desk_environment(data_dir: Path, *, demo: bool = False) -> dict[str, str]:
+    if demo:
+        return bare_environment(data_dir) | {"CAOPS_DEMO": "1"}
+    return bare_environment(data_dir) | (_databases_of(data_dir) if HAS_SERVICES else {})
+
+
+def bare_environment(data_dir: Path) -> dict[str, str]:
+    """Of a desk on SQLite, in either mode."""
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(NOT_INHERITED)}
-    own = {"CAOPS_DATA_DIR": str(data_dir), "CAOPS_DEMO": "1" if demo else "0"}
-    return inherited | own | (_databases_of(data_dir) if HAS_SERVICES and not demo else {})
+    return inherited | {"CAOPS_DATA_DIR": str(data_dir), "CAOPS_DEMO": "0"}
 
 
 @cache

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from caops import clock
 from caops.actions.models import AffectedProduct, Step
 from caops.actions.plan import Plan, eve_of
-from caops.audit.hashing import plain
+from caops.audit.hashing import in_key_order, plain
 from caops.engine.methods import FairValue, Method, Ratio
 from caops.engine.parsing import parse_request
 from caops.engine.request import Request
@@ -60,7 +60,7 @@ def request_data(
         "last_cum_day": plan.last_cum_day(step),
         "currency": share.currency,
         "share": share.isin,
-        "event": dict(sorted(step.terms.items())),
+        "event": in_key_order(step.terms),
         "products": [_given(product) for product in products],
     }
     result: Json = plain(_given(data))

@@ -13,6 +13,11 @@ def canonical(data: Any) -> str:
     return json.dumps(data, sort_keys=True, separators=(",", ":"), default=as_text)
 
 
+def in_key_order(data: Any) -> Any:
+    """At every depth. Each database gives stored JSON back in an order of its own."""
+    return json.loads(canonical(data))
+
+
 def plain(data: Any) -> Any:
     """The data as JSON gives it back: figures and dates become text."""
     return json.loads(json.dumps(data, default=as_text))

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Max
 
 from caops.accounts.models import Role, User
+from caops.audit.hashing import in_key_order
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
 from caops.engine.parsing import refusing
 from caops.engine.refusal import Refusal
@@ -136,7 +137,7 @@ def rulebook_on(market: Market, effective_date: date) -> Rulebook:
 def rulebook_in_force(market: Market, effective_date: date) -> str | dict[str, Any]:
     """The same edition, as a request names it."""
     if own := _own_edition(market, effective_date):
-        return {"id": own.name, "base": own.base, **dict(sorted(own.settings.items()))}
+        return {"id": own.name, "base": own.base, **in_key_order(own.settings)}
     return edition_on(market.rulebook, effective_date).id
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 from django.http import HttpRequest
 
 M = TypeVar("M", bound=Model)
@@ -16,7 +16,10 @@ def in_order(request: HttpRequest, rows: QuerySet[M], columns: Mapping[str, str]
     """`columns` maps the names that `?sort=` takes to fields. Without one, the order stays."""
     name = request.GET.get("sort", "")
     if field := columns.get(name.removeprefix("-")):
-        return rows.order_by(f"-{field}" if name.startswith("-") else field, "pk")
+        # The databases disagree on where blanks go. Saying so where there are none costs the index.
+        is_required = any(f.name == field and not f.null for f in rows.model._meta.fields)
+        direction = F(field).desc if name.startswith("-") else F(field).asc
+        return rows.order_by(direction(nulls_last=None if is_required else True), "pk")
     return rows
 
 

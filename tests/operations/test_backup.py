@@ -23,12 +23,27 @@ for n in count():
     if Path("%s").exists():
         break
 """
+# The demo's cash offer has terms within terms, whose keys PostgreSQL keeps in an order of its own.
+HASHES = """
+from django.db import connection
+from caops.actions.calculations import gather_inputs
+from caops.actions.plan import Plan
+from caops.notices.briefing import announcement_of
+from caops.notices.content import build_content
+from caops.notices.staleness import why_stale
+print(connection.vendor)
+print([why_stale(notice) for notice in Notice.objects.pending()])
+for action in Action.objects.order_by("id"):
+    plan = Plan.of(action.pk)
+    print(action, build_content(announcement_of(plan)).sha256)
+    print([gather_inputs(plan, step).fingerprint for step in plan.steps if step.effective_date])
+"""
 PDF = "/notices/lon-ca-2012-002-lo.pdf"
 
 
 @pytest.fixture(scope="module")
 def backed_up(tmp_path_factory):
-    """A backup made while the desk keeps writing, and a PDF that the desk served."""
+    """A backup made while the desk keeps writing, a PDF that it served, and its settings."""
     folder = tmp_path_factory.mktemp("backup")
     file = folder / "desk.zip"
     with running_demo(folder / "data") as demo, ThreadPoolExecutor() as pool:
@@ -42,7 +57,7 @@ def backed_up(tmp_path_factory):
             file.touch()
         writing.result()
         with urlopen(demo.url + PDF) as response:
-            return file, response.read()
+            return file, response.read(), demo.environment
 
 
 def tables_in(file):
@@ -55,7 +70,7 @@ def tables_in(file):
 
 
 def test_a_backup_of_a_busy_desk_comes_back_whole_and_works(backed_up, tmp_path):
-    file, pdf = backed_up
+    file, pdf, _ = backed_up
     environment = desk_environment(tmp_path / "data")
 
     assert "Verified" in manage(environment, "restore", str(file))
@@ -77,8 +92,25 @@ def test_a_backup_of_a_busy_desk_comes_back_whole_and_works(backed_up, tmp_path)
         manage(environment, "restore", str(file))
 
 
+@pytest.mark.services
+def test_a_desk_moves_to_postgresql_and_no_notice_goes_stale(backed_up, tmp_path):
+    file, _, on_sqlite = backed_up
+    on_postgresql = desk_environment(tmp_path)
+
+    assert "Verified" in manage(on_postgresql, "restore", str(file))
+
+    before, after = (
+        manage(desk, "shell", "--verbosity=0", "--command", HASHES).splitlines()
+        for desk in (on_sqlite, on_postgresql)
+    )
+    assert (before[0], after[0]) == ("sqlite", "postgresql")
+    assert after[1] == "[None]"
+    assert after[2:] == before[2:]
+
+
+@pytest.mark.standalone
 def test_neither_command_harms_what_is_there(backed_up, tmp_path):
-    file, _ = backed_up
+    file, *_ = backed_up
     environment, content = desk_environment(tmp_path / "data"), file.read_bytes()
     (cut := tmp_path / "cut.zip").write_bytes(content[: len(content) // 2])
 

@@ -161,7 +161,8 @@ class Series(models.Model):
 
     market = models.ForeignKey(Market, models.PROTECT, related_name="+", editable=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="series")
-    identifier = models.CharField("series id", max_length=64, validators=[validate_identifier])
+    # Forms and files take 64 characters. An O-class adds its code to those.
+    identifier = models.CharField("series id", max_length=100, validators=[validate_identifier])
     expiry = models.DateField()
     put_call = models.CharField(
         "call or put", max_length=1, blank=True, choices=[("C", "Call"), ("P", "Put")]

@@ -56,13 +56,13 @@ class Limits(MiddlewareMixin):
             most_bytes = STAFF_BYTES
         if per_minute and (seconds := _wait(request, per_minute * settings.RATE_FACTOR)):
             text = f"There have been too many requests. Try again in {seconds} seconds."
-            response = _refusal(request, 429, "Too many requests", text)
+            response = refusal(request, 429, "Too many requests", text)
             response["Retry-After"] = seconds
             return response
         length = request.headers.get("Content-Length", "")
         if length.strip().isdecimal() and int(length) > most_bytes:
             text = f"The body is larger than {most_bytes:,} bytes."
-            return _refusal(request, 413, "That is too large", text)
+            return refusal(request, 413, "That is too large", text)
         return None
 
 
@@ -92,7 +92,7 @@ def _client(request: Request) -> str | None:
     return client_network(request)
 
 
-def _refusal(request: Request, status: int, title: str, text: str) -> HttpResponse:
+def refusal(request: Request, status: int, title: str, text: str) -> HttpResponse:
     if request.resolver_match and request.resolver_match.namespace == "api":
         return JsonResponse({"message": text, "faults": []}, status=status)
     return render(request, "site/refused.html", {"title": title, "text": text}, status=status)
