@@ -3,6 +3,8 @@
 import logging
 import logging.config
 import os
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 from celery import Celery, signals
 from django.conf import settings
@@ -14,6 +16,9 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 
 logger = logging.getLogger(__name__)
 
+_sender = ThreadPoolExecutor(1, "nudge")
+_is_wanted = Event()
+
 
 @signals.setup_logging.connect
 def _log_as_the_web_does(**_: object) -> None:
@@ -22,7 +27,17 @@ def _log_as_the_web_does(**_: object) -> None:
 
 
 def nudge() -> None:
-    """Ask for a sweep now. Losing the message only delays the work until the next periodic one."""
+    """Ask for a sweep now. Losing the message only delays the work until the next periodic one.
+
+    A thread sends it, so no write waits for the broker. Nudges that pile up are sent as one.
+    """
+    if not _is_wanted.is_set():
+        _is_wanted.set()
+        _sender.submit(_send_nudge)
+
+
+def _send_nudge() -> None:
+    _is_wanted.clear()
     try:
         app.send_task("caops.sweep", retry=False, expires=30)
     except Exception as error:

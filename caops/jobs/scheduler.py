@@ -21,4 +21,8 @@ class Scheduler(beat.Scheduler):
         except (DatabaseError, InterfaceError) as error:
             logger.warning("The scheduler cannot reach the database: %s", error)
             connection.close()
-        super().apply_entry(entry, producer)
+        try:
+            self.apply_async(entry, producer=producer, advance=False)
+        except beat.SchedulingError as error:
+            # Celery's own report is a page long, and would come every two seconds.
+            logger.warning("The scheduler could not send a message: %s", error)

@@ -1,6 +1,7 @@
 """Celery tasks. They carry an id at most: what is to be done is in the database."""
 
 from django.conf import settings
+from kombu.transport import virtual
 
 from caops.celery import app
 from caops.members.subscriptions import tell_subscribers
@@ -9,6 +10,10 @@ from caops.notices.models import Pulse
 from caops.notices.pulse import note_pulse
 from caops.outbox import delivery
 from caops.refdata.importing import arrivals
+
+# Kombu puts fetched messages back as it closes a connection. If Redis has gone, that raises an
+# AttributeError, which ends the worker. The next sweep finds their work anyway.
+virtual.Channel.do_restore = False
 
 
 @app.task(name="caops.sweep")

@@ -66,6 +66,8 @@ def run_job(job_id: int) -> None:
         if not _due().filter(pk=job_id).update(holder=holder, **claim):
             return
         job = Job.objects.get(pk=job_id)
+        if job.attempts > job.failures + 1:
+            logger.warning("The job for action %s was cut off, and starts again", job.action_id)
         held = Job.objects.filter(pk=job_id, holder=holder)
         try:
             with renewing(held):

@@ -3,6 +3,7 @@
 import time
 from contextlib import suppress
 from datetime import timedelta
+from threading import Event
 
 import pytest
 from django.db import OperationalError
@@ -42,16 +43,16 @@ def test_the_close_alone_makes_a_step_due(desk):
 def test_a_write_commits_though_the_broker_is_down(committed_desk, monkeypatch):
     desk = committed_desk
     action = desk.announce()
-    attempts = []
+    tried = Event()
 
     def down(*args, **kwargs):
-        attempts.append(kwargs)
+        tried.set()
         raise ConnectionRefusedError
 
     monkeypatch.setattr(celery.app, "send_task", down)
     desk.prices_in()
 
-    assert attempts
+    assert tried.wait(10)
     assert desk.pending(action).kind == "final"
 
 
