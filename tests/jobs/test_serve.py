@@ -15,7 +15,10 @@ import pytest
 from caops.jobs.address import Address
 from caops.jobs.data_directory import DataDirectory
 from caops.jobs.processes import ProcessError, Program, Supervisor, run
+from tests.processes import child_running, descendants, living_processes
 from tests.running_desk import MANAGE, desk_environment, running_desk
+
+pytestmark = pytest.mark.standalone
 
 
 @pytest.fixture(scope="module")
@@ -32,29 +35,6 @@ def desk(data_dir):
 def healthz(desk):
     with build_opener(ProxyHandler({})).open(f"{desk.url}/healthz", timeout=3) as response:
         return response.status
-
-
-def living_processes():
-    """Each one's id, with its parent's id and its command line."""
-    listing = subprocess.check_output(["ps", "-Aww", "-o", "pid=,ppid=,stat=,args="], text=True)
-    rows = (line.split(maxsplit=3) for line in listing.splitlines())
-    return {int(pid): (int(ppid), args) for pid, ppid, state, args in rows if state[0] != "Z"}
-
-
-def descendants(ancestor):
-    processes = living_processes()
-    family = [ancestor]
-    for member in family:
-        family += [pid for pid, (parent, _) in processes.items() if parent == member]
-    return set(family[1:])
-
-
-def child_running(desk, word):
-    """The id of the child of `serve` that has this word in its command, if there is one."""
-    for pid, (parent, command) in living_processes().items():
-        if parent == desk.process.pid and word in command.split():
-            return pid
-    return None
 
 
 def survivors(pids):
@@ -91,7 +71,6 @@ def test_an_empty_desk_answers_and_prints_its_set_up_link(desk):
     assert desk.output.count(desk.url) == 2
 
 
-@pytest.mark.standalone
 def test_the_data_is_private(desk, data_dir):
     assert mode(data_dir) == 0o700
     assert mode(data_dir / "secret-key") == mode(data_dir / "caops.sqlite3") == 0o600
@@ -106,7 +85,6 @@ def test_idle_connections_do_not_block_a_request(desk):
             connection.close()
 
 
-@pytest.mark.standalone
 def test_the_worker_gets_past_a_half_written_message(desk, data_dir):
     queue = data_dir / "queue"
     (queue / "0_first.celery.msg").write_text('{"body": "W1tdLC')
