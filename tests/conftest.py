@@ -1,3 +1,6 @@
+import gc
+import zlib
+
 import pytest
 
 from caops.notices import publication
@@ -6,22 +9,49 @@ from tests.mail import MailServer
 from tests.running_desk import HAS_SERVICES, running_desk
 from tests.triggers import drop_triggers
 
+_ALWAYS_IN_BOTH_MODES = ("promises", "operations")
 
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--share",
+        action="store_true",
+        help="leave half of the database tests to the other mode, but for "
+        + " and ".join(_ALWAYS_IN_BOTH_MODES),
+    )
+
+
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     config.hook.pytest_deselected(items=[item for item in items if not _is_for_this_mode(item)])
     items[:] = filter(_is_for_this_mode, items)
+    if hasattr(config, "workerinput"):
+        # Under xdist the long files go first, so that no process is left with one at the end.
+        items.sort(key=lambda item: not _starts_processes(item))
+
+
+def pytest_collection_finish():
+    """Spares the collector from walking through all that has been imported, time and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def _is_for_this_mode(item):
     """With services, only what would meet them: the database, or a desk other than the demo."""
     marks = {mark.name for mark in item.iter_markers()}
-    if not HAS_SERVICES:
-        return "services" not in marks
-    return "standalone" not in marks and bool(
-        marks & {"services", "django_db"}
-        or {"db", "transactional_db"} & set(item.fixturenames)
-        or getattr(item.module, "running_desk", None) is running_desk
-    )
+    if marks & {"services", "standalone"}:
+        return ("services" in marks) == HAS_SERVICES
+    has_database = "django_db" in marks or {"db", "transactional_db"} & set(item.fixturenames)
+    if not has_database and getattr(item.module, "running_desk", None) is not running_desk:
+        return not HAS_SERVICES
+    if item.config.getoption("--share") and item.path.parent.name not in _ALWAYS_IN_BOTH_MODES:
+        return zlib.crc32(item.nodeid.encode()) % 2 == HAS_SERVICES
+    return True
+
+
+def _starts_processes(item):
+    has_desk = {"running_desk", "running_demo"} & set(vars(item.module))
+    return bool(has_desk or item.get_closest_marker("browser"))
 
 
 @pytest.fixture

@@ -12,7 +12,11 @@ def text_of(element):
 
 def plain_text(html):
     """A page's words, with a space between cells and around each part of a formula."""
-    return " ".join(" ".join(_parse(html).find("body").itertext()).split())
+    return _words_in(_parse(html))
+
+
+def _words_in(page):
+    return " ".join(" ".join(page.find("body").itertext()).split())
 
 
 def _parse(html):
@@ -86,7 +90,8 @@ class Screen:
     def _show(self, response, url):
         assert response.status_code == 200, f"{url} answered {response.status_code}"
         self.url = response.redirect_chain[-1][0] if response.redirect_chain else url
-        self.page, self.text = _parse(response.text), plain_text(response.text)
+        self.page = _parse(response.text)
+        self.text = _words_in(self.page)
         self.typed = {}
         return self
 
