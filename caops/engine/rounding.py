@@ -17,16 +17,14 @@ _HALF_UP = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 
 def exactly(arithmetic: Callable[..., Exact], *inputs: Exact) -> Exact:
     """In decimals, which are ten times quicker, unless a digit would be lost. Then in fractions."""
-    if Fraction not in map(type, inputs):
-        usual = getcontext()
-        setcontext(_NEVER_ROUNDING)
-        try:
-            return arithmetic(*inputs)
-        except Inexact:
-            pass
-        finally:
-            setcontext(usual)
-    return arithmetic(*(Fraction(each) for each in inputs))
+    usual = getcontext()
+    setcontext(_NEVER_ROUNDING)
+    try:
+        return arithmetic(*inputs)
+    except (Inexact, TypeError):  # the second where a decimal meets a fraction
+        return arithmetic(*(Fraction(each) for each in inputs))
+    finally:
+        setcontext(usual)
 
 
 def round_half_up(value: Exact, decimals: int) -> Decimal:
@@ -34,9 +32,10 @@ def round_half_up(value: Exact, decimals: int) -> Decimal:
     if isinstance(value, Decimal):
         rounded = _HALF_UP.quantize(value, _unit(decimals))
         return rounded or rounded.copy_abs()
-    units = (2 * abs(value.numerator) * 10**decimals + value.denominator) // (2 * value.denominator)
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * abs(numerator) * 10**decimals + denominator) // (2 * denominator)
     # Built from text, as Decimal arithmetic would round to its context's precision.
-    return Decimal(f"{units if value >= 0 else -units}E-{decimals}")
+    return Decimal(f"{units if numerator >= 0 else -units}E-{decimals}")
 
 
 def digits(value: Decimal) -> str:
@@ -59,7 +58,7 @@ def unrounded(value: Exact) -> str:
             return f"{whole}.{decimals}" if decimals else whole
     numerator, denominator = value.as_integer_ratio()
     units, rest = divmod(abs(numerator) * 10**_WORKING_DECIMALS, denominator)
-    shown = Decimal(f"{'-' if value < 0 else ''}{units}E-{_WORKING_DECIMALS}")
+    shown = Decimal(f"{'-' if numerator < 0 else ''}{units}E-{_WORKING_DECIMALS}")
     return f"{digits(shown)}…" if rest else digits(trimmed(shown))
 
 
