@@ -1,11 +1,13 @@
 """200 clients that fetch one PDF without pause, from wrk."""
 
+import io
 import os
 import re
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import redirect_stdout
 from functools import partial
 from statistics import median
 from urllib.request import Request, urlopen
@@ -27,7 +29,7 @@ print(client.cookies.output(attrs=[], header="").strip())
 
 
 def measure():
-    with running_demo(settings.DATA_DIR) as demo:
+    with redirect_stdout(io.StringIO()), running_demo(settings.DATA_DIR) as demo:
         url, file = f"{demo.url}/notices/lon-ca-2012-002-lo.pdf", settings.DATA_DIR / "notice.pdf"
         file.write_bytes(_fetch(url))
         address = f"127.0.0.1:{free_port()}"

@@ -3,6 +3,7 @@
 import os
 import resource
 import subprocess
+import sys
 import time
 from statistics import median
 
@@ -47,4 +48,4 @@ def report(work, ours, baseline, *, unit="s", at_most=None, at_least=None, megab
 
 def row(work, ours, baseline, ratio, target, memory, note=""):
     line = f"{work:<50}{ours:>12}{baseline:>12}{ratio:>8}  {target:<15}{memory:>8}  {note}"
-    print(line.rstrip(), flush=True)
+    print(line.rstrip(), file=sys.__stdout__, flush=True)  # past what silences a running desk

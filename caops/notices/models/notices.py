@@ -1,3 +1,5 @@
+"""A notice, and what its approval rests on."""
+
 import json
 from collections import defaultdict
 from collections.abc import Collection
@@ -169,91 +171,6 @@ def successors_of(notices: Collection[Notice]) -> dict[int, Notice]:
     }
 
 
-class NoticeFile(models.Model):
-    """Stored once at publication, and never rendered again."""
-
-    frozen_when = "TRUE"
-
-    notice = models.ForeignKey(Notice, models.PROTECT, related_name="files")
-    suffix = models.CharField(max_length=20)  # such as "de.pdf" or "csv"
-    content = models.BinaryField()
-    sha256 = models.CharField(max_length=64, db_index=True)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["notice", "suffix"], name="a_file_once")]
-
-    def __str__(self) -> str:
-        return f"{self.notice.slug}.{self.suffix}"
-
-
-class Keyword(models.Model):
-    """The search's index: a word by which a published notice is found."""
-
-    LONGEST = 60
-
-    notice = models.ForeignKey(Notice, models.CASCADE, related_name="+")
-    word = models.CharField(max_length=LONGEST, db_index=True)
-
-    def __str__(self) -> str:
-        return self.word
-
-
-class ExDate(models.Model):
-    """A step's effective date, as members were last told it."""
-
-    action = models.ForeignKey(Action, models.PROTECT, related_name="+")
-    position = models.PositiveSmallIntegerField()
-    day = models.DateField(db_index=True)
-    is_cancelled = models.BooleanField(default=False)  # it then keeps the last day that it had
-    revision = models.PositiveIntegerField(default=0)
-    notice = models.ForeignKey(Notice, models.PROTECT, related_name="+")  # the latest word on it
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["action", "position"], name="one_ex_date_a_step")
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.notice.title}, {self.day}"
-
-
-class Job(models.Model):
-    """The worker's place in one action. This row is the truth; a Celery message is a hint."""
-
-    action = models.OneToOneField(Action, models.CASCADE, related_name="job")
-    seen = models.PositiveBigIntegerField(default=0)  # the last audit entry that it has acted on
-    wanted = models.PositiveBigIntegerField(default=1)  # the last that it must act on
-    wake_at = models.DateTimeField(null=True)  # the close that it is waiting for
-    leased_until = models.DateTimeField(null=True)
-    holder = models.UUIDField(null=True)  # names the claim that has the lease
-    attempts = models.PositiveSmallIntegerField(default=0)  # since it last succeeded
-    failures = models.PositiveSmallIntegerField(default=0)  # those that ended in its own error
-    error = models.TextField(blank=True)
-    activity = models.CharField(max_length=100, blank=True)  # the long work that it is at
-    active_since = models.DateTimeField(null=True)
-
-    # What it last found, so that the board need not work it out again for each action.
-    close = models.DateTimeField(null=True)
-    waits = models.JSONField(null=True)
-
-    def __str__(self) -> str:
-        return str(self.action)
-
-
-class Pulse(models.Model):
-    """When a part of the desk last showed that it is running."""
-
-    class Part(models.TextChoices):
-        SCHEDULER = "scheduler"
-        WORKER = "worker"
-
-    part = models.CharField(max_length=10, choices=Part, primary_key=True)
-    at = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return self.part
-
-
 class Rekeying(models.Model):
     """A supervisor has typed a price that an operator typed, unseen, and the two agree."""
 
@@ -269,24 +186,3 @@ class Rekeying(models.Model):
 
     def __str__(self) -> str:
         return self.price_key
-
-
-class Alert(models.Model):
-    """An input of a published final notice has changed, so it may need a correction."""
-
-    notice = models.ForeignKey(Notice, models.PROTECT, related_name="alerts")
-    text = models.TextField()
-    dismissed_because = models.CharField(max_length=300, blank=True)
-
-    def __str__(self) -> str:
-        return self.text
-
-
-class Watermark(models.Model):
-    """How far one of the sweep's readers has come in a table that only grows."""
-
-    name = models.CharField(max_length=50, primary_key=True)
-    last_id = models.BigIntegerField()
-
-    def __str__(self) -> str:
-        return self.name

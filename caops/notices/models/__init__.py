@@ -1,0 +1,17 @@
+from caops.notices.models.notices import Content, Notice, Rekeying, successors_of
+from caops.notices.models.published import Alert, ExDate, Keyword, NoticeFile
+from caops.notices.models.work import Job, Pulse, Watermark
+
+__all__ = [
+    "Alert",
+    "Content",
+    "ExDate",
+    "Job",
+    "Keyword",
+    "Notice",
+    "NoticeFile",
+    "Pulse",
+    "Rekeying",
+    "Watermark",
+    "successors_of",
+]
