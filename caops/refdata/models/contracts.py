@@ -159,7 +159,9 @@ class Change(models.Model):
 class Series(models.Model):
     """One listed contract. Its identity outlasts its terms, even where two come to look alike."""
 
-    market = models.ForeignKey(Market, models.PROTECT, related_name="+", editable=False)
+    market = models.ForeignKey(
+        Market, models.PROTECT, related_name="+", editable=False, db_index=False
+    )
     product = models.ForeignKey(Product, models.PROTECT, related_name="series")
     # Forms and files take 64 characters. An O-class adds its code to those.
     identifier = models.CharField("series id", max_length=100, validators=[validate_identifier])
@@ -186,7 +188,7 @@ class Series(models.Model):
 class Terms(models.Model):
     """A series' terms from one day on: as listed, or as an adjustment left them."""
 
-    series = models.ForeignKey(Series, models.CASCADE, related_name="terms")
+    series = models.ForeignKey(Series, models.CASCADE, related_name="terms", db_index=False)
     effective_from = models.DateField()
     strike = ExactField(null=True, blank=True, validators=[validate_positive])
     lot = ExactField(validators=[validate_positive])
