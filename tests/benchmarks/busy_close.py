@@ -103,7 +103,8 @@ def announce(actions):
             for n, series in enumerate(rows)
         ]
         record_settlements(operator=None, product=option, day=LAST_CUM_DAY, settlements=settlements)
-        with patch.object(publication, "render_pdf", return_value=b"%PDF-"):
+    with patch.object(publication, "render_pdf", return_value=b"%PDF-"):
+        for share in Share.objects.filter(name__startswith="Company"):
             desk.announce(share=share)
 
 
