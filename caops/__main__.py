@@ -12,10 +12,10 @@ def main() -> None:
 
             print_result(file)
         case _:
-            from django.core.management import execute_from_command_line
+            from caops.jobs.command_line import CommandLine
 
             os.environ.setdefault("DJANGO_SETTINGS_MODULE", "caops.settings")
-            execute_from_command_line(sys.argv)
+            CommandLine(sys.argv).execute()
 
 
 if __name__ == "__main__":

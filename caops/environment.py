@@ -45,7 +45,7 @@ SETTINGS = (
     Setting(
         "CAOPS_BASE_URL",
         "The address that users open, and where links in mail lead; `serve` gives its own. "
-        "With `https`, the desk runs [behind a TLS proxy](#behind-a-tls-proxy)",
+        "With `https`, the desk runs [behind a TLS proxy](deployment.md#behind-a-tls-proxy)",
         types.site_url,
         "http://127.0.0.1:8000",
     ),

@@ -3,16 +3,11 @@
 import logging
 import os
 
-from django.conf import settings
-from django.core.exceptions import ImproperlyConfigured
 from django.core.wsgi import get_wsgi_application
 
-from caops.environment import WrongSettings
+from caops.secret_key import require_secret_key
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "caops.settings")
-try:
-    settings.SECRET_KEY  # noqa: B018
-except ImproperlyConfigured:
-    raise WrongSettings("CAOPS_SECRET_KEY is not set. Only `serve` makes one itself.") from None
+require_secret_key()
 logging.captureWarnings(True)
 application = get_wsgi_application()

@@ -36,11 +36,14 @@ class DataDirectory:
     def scratch(self) -> Path:
         return self.path / "serve.tmp"
 
+    def make(self) -> None:
+        _make_private(self.root)
+        _make_private(self.path)
+
     @contextmanager
     def claim(self) -> Iterator[None]:
         """Make the directory ready, and keep any other `serve` out of it meanwhile."""
-        _make_private(self.root)
-        _make_private(self.path)
+        self.make()
         # The kernel drops the lock with the process, so a crash leaves nothing to clean up.
         with (self.path / "serve.lock").open("w") as lock:
             try:

@@ -41,6 +41,8 @@ def back_up(path: Path) -> int:
     """Returns the number of rows. The file appears whole or not at all."""
     if path.exists():
         raise BackupError(f"{path} exists. Name a new file.")
+    if not path.parent.is_dir():
+        raise BackupError(f"There is no folder {path.parent}.")
     partial = path.with_name(f".{path.name}.partial")
     try:
         partial.touch(0o600)

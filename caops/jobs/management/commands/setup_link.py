@@ -5,6 +5,7 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.urls import reverse
 
 from caops.accounts.users import setup_token
+from caops.secret_key import require_secret_key
 
 
 class Command(BaseCommand):
@@ -14,6 +15,7 @@ class Command(BaseCommand):
         parser.add_argument("--base-url", default=settings.BASE_URL)
 
     def handle(self, *args: Any, base_url: str, **options: Any) -> None:
+        require_secret_key()
         if token := setup_token():
             link = base_url + reverse("setup", args=[token])
             self.stdout.write(f"Create the first administrator at this one-time link:\n  {link}")

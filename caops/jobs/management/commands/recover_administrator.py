@@ -6,6 +6,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from caops.accounts.models import User
 from caops.accounts.second_factor import recover_administrator
 from caops.accounts.users import password_link
+from caops.secret_key import require_secret_key
 
 
 class Command(BaseCommand):
@@ -15,6 +16,7 @@ class Command(BaseCommand):
         parser.add_argument("username")
 
     def handle(self, *args: Any, username: str, **options: Any) -> None:
+        require_secret_key()  # for the link, and before anything is removed
         administrators = User.objects.filter(is_administrator=True, is_active=True)
         if (user := administrators.filter(username=username).first()) is None:
             names = ", ".join(map(str, administrators)) or "nobody yet"

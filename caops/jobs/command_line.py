@@ -1,0 +1,46 @@
+"""Django's command line, without those of its commands that would write off the record."""
+
+import os
+import sys
+from importlib.metadata import PackageNotFoundError, version
+
+import django
+from django.conf import settings
+from django.core.management import BaseCommand, ManagementUtility, get_commands, load_command_class
+
+from caops.jobs.data_directory import DataDirectory
+
+_WITHHELD = ("changepassword", "createsuperuser", "flush", "loaddata")
+_OF_DJANGO = ("check", "migrate")
+
+
+class CommandLine(ManagementUtility):
+    def execute(self) -> None:
+        if self.argv[1:] in (["--version"], ["version"]):
+            print(f"caops {_version()}")
+        else:
+            super().execute()
+
+    def main_help_text(self, commands_only: bool = False) -> str:
+        django.setup()
+        own = [name for name, app in get_commands().items() if app == "caops.jobs"]
+        lines = [
+            f"  {name:<23}{load_command_class(get_commands()[name], name).help.partition('. ')[0]}"
+            for name in sorted([*own, *_OF_DJANGO])
+        ]
+        return "\n".join([f"usage: {self.prog_name} COMMAND [--help]", "", *lines])
+
+    def fetch_command(self, subcommand: str) -> BaseCommand:
+        if subcommand in _WITHHELD:
+            sys.exit(f"caops has no {subcommand}: it would change the desk off the record.")
+        if subcommand == "migrate" and "--help" not in self.argv:
+            os.umask(0o077)
+            DataDirectory(settings.DATA_ROOT, demo=settings.DEMO).make()
+        return super().fetch_command(subcommand)
+
+
+def _version() -> str:
+    try:
+        return version("caops")
+    except PackageNotFoundError:
+        return "from a checkout"
