@@ -10,7 +10,7 @@ from django.db.models.functions import Greatest
 from caops.actions.models import Action
 from caops.audit.log import latest_number
 from caops.audit.models import Entry
-from caops.notices.models import Job
+from caops.notices.models import Job, Notice
 from caops.notices.watermarks import Reading
 from caops.refdata.models import Close, Settlement
 
@@ -44,6 +44,8 @@ def wake_jobs(actions: QuerySet[Action]) -> None:
         concerned = Q(share__in=changed.values("share")) | Q(share__in=shares)
         concerned |= Q(products__product__in=changed.values("products__product"))
         concerned |= Q(products__product__in=products)
+        # An approved notice may be waiting for the one before it.
+        concerned |= Q(pk__in=Notice.objects.pending().exclude(decided_at=None).values("action"))
         if shares.exists():
             concerned |= Q(steps__terms__has_any_keys=["bidder", "components"])
         actions = actions.filter(concerned)

@@ -107,8 +107,8 @@ def rare_links(tour, operator, supervisor):
     )
     press(operator, "Add the product")
     for start, *names in [
-        ("/board/", "Polderwind", "Withdraw"),
-        ("/board/", "Polderwind", "Copy to", "London"),
+        ("/actions/?q=Polderwind", "Polderwind", "Withdraw"),
+        ("/actions/?q=Polderwind", "Polderwind", "Copy to", "London"),
         ("/products/?q=PWD", "PWD", "PWD-", "Amend"),
         ("/products/?q=PWD", "PWD", "PWD-", "Remove"),
     ]:

@@ -25,7 +25,15 @@ def test_it_says_how_to_sign_in(demo, visit):
             "Unibail",
             ["0.87767584", "140.00 122.87 0 1 100 113.9373", "143.7457", "144.1144", "7.021"],
         ),
-        ("Corio", ["0.87719", "36.00 31.58 7.45 -0.0025", "44.00 38.60 3.10 -0.0011", "37.9385"]),
+        (
+            "Corio",
+            [
+                "0.87719",
+                "36.00 31.58 100 114 7.45 -0.0025",
+                "44.00 38.60 100 114 3.10 -0.0011",
+                "37.9385",
+            ],
+        ),
         ("Mobistar", ["0.96800", "27.1250 26.2570 100 103", "24.2290", "close is illustrative"]),
         ("Carrefour", ["0.88287", "28.0000 24.7204 100 113", "24.2083"]),
     ],
@@ -99,7 +107,7 @@ def test_a_member_on_a_phone_goes_from_search_to_pdf_to_their_positions(demo, vi
     press(page, "Search")
     assert fits()
     follow(page, "CA/2015/002/A")
-    assert "36.00 31.58 7.45 -0.0025" in downloaded_text(page, "Download the PDF")
+    assert "36.00 31.58 100 114 7.45 -0.0025" in downloaded_text(page, "Download the PDF")
     assert fits()
     follow(page, "My positions")
     fill(page, {"Or paste": "product,series_id,quantity\nCIO,CIO-1503-C36,1000\nCIO,NONE,5"})

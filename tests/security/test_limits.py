@@ -122,9 +122,9 @@ def test_an_interrupted_form_is_kept_and_its_document_reaches_no_disk(desk, monk
 
     answer = screen.client.post(f"/actions/new/{desk.market.pk}/{desk.share.pk}/", form)
 
-    kept = sign_in(screen.open(answer.url), "operator").text
-    assert "With care" in kept
-    assert "Choose offer.pdf again" in kept
+    kept = sign_in(screen.open(answer.url), "operator")
+    assert kept.page.find(".//input[@name='remarks_en']").get("value") == "With care"
+    assert "Choose offer.pdf again" in kept.text
 
 
 def test_a_stranger_cannot_fill_the_database_with_interrupted_forms(db):
