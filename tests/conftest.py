@@ -3,28 +3,32 @@ import zlib
 
 import pytest
 
+from caops.audit.hashing import sha256
 from caops.notices import publication
 from tests.desk import Desk
 from tests.mail import MailServer
 from tests.running_desk import HAS_SERVICES, running_desk
 from tests.triggers import drop_triggers
 
-_ALWAYS_IN_BOTH_MODES = ("promises", "operations")
+_TURNS = 4
+_IN_EVERY_TURN = ("tests/promises/", "tests/faults/", "tests/browser/test_whole_job.py")
 
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--share",
-        action="store_true",
-        help="leave half of the database tests to the other mode, but for "
-        + " and ".join(_ALWAYS_IN_BOTH_MODES),
+        "--turn",
+        metavar="TEXT",
+        help=f"of the slow tests, run only the one part in {_TURNS} that this text picks",
     )
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    config.hook.pytest_deselected(items=[item for item in items if not _is_for_this_mode(item)])
-    items[:] = filter(_is_for_this_mode, items)
+    def is_wanted(item):
+        return _is_for_this_mode(item) and _has_its_turn(item, config.getoption("--turn"))
+
+    config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
+    items[:] = filter(is_wanted, items)
     if hasattr(config, "workerinput"):
         # Under xdist the long files go first, so that no process is left with one at the end.
         items.sort(key=lambda item: not _starts_processes(item))
@@ -41,12 +45,28 @@ def _is_for_this_mode(item):
     marks = {mark.name for mark in item.iter_markers()}
     if marks & {"services", "standalone"}:
         return ("services" in marks) == HAS_SERVICES
-    has_database = "django_db" in marks or {"db", "transactional_db"} & set(item.fixturenames)
-    if not has_database and getattr(item.module, "running_desk", None) is not running_desk:
-        return not HAS_SERVICES
-    if item.config.getoption("--share") and item.path.parent.name not in _ALWAYS_IN_BOTH_MODES:
-        return zlib.crc32(item.nodeid.encode()) % 2 == HAS_SERVICES
-    return True
+    has_own_desk = getattr(item.module, "running_desk", None) is running_desk
+    return not HAS_SERVICES or has_own_desk or _has_database(item)
+
+
+def _has_its_turn(item, turn):
+    if turn is None or item.nodeid.startswith(_IN_EVERY_TURN):
+        return True
+    if _starts_processes(item):
+        name = item.nodeid.partition("::")[0]  # its tests share their desk
+    elif _has_database(item):
+        # Each runs in one of the modes.
+        if zlib.crc32(item.nodeid.encode()) % 2 != HAS_SERVICES:
+            return False
+        name = item.nodeid
+    else:
+        return True
+    return int(sha256(f"{turn} {name}"), 16) % _TURNS == 0
+
+
+def _has_database(item):
+    fixtures = {"db", "transactional_db"} & set(item.fixturenames)
+    return bool(fixtures or item.get_closest_marker("django_db"))
 
 
 def _starts_processes(item):

@@ -103,12 +103,13 @@ def rare_links(tour, operator, supervisor):
     approve(supervisor, "Polderwind")
     operator.goto("/products/new/")
     fill(
-        operator, {"Market": "London", "Share": "Polderwind", "Code": "PWL", "Kind": "Stock future"}
+        operator,
+        {"Market": "London", "Share": "Polderwind NV", "Code": "PWL", "Kind": "Stock future"},
     )
     press(operator, "Add the product")
     for start, *names in [
         ("/actions/?q=Polderwind", "Polderwind", "Withdraw"),
-        ("/actions/?q=Polderwind", "Polderwind", "Copy to", "London"),
+        ("/actions/?q=Polderwind", "Polderwind", "Copy to"),
         ("/products/?q=PWD", "PWD", "PWD-", "Amend"),
         ("/products/?q=PWD", "PWD", "PWD-", "Remove"),
     ]:
