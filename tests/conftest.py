@@ -10,7 +10,7 @@ from tests.mail import MailServer
 from tests.running_desk import HAS_SERVICES, running_desk
 from tests.triggers import drop_triggers
 
-_TURNS = 4
+_TURNS = 6
 _IN_EVERY_TURN = ("tests/promises/", "tests/faults/", "tests/browser/test_whole_job.py")
 
 
