@@ -11,7 +11,7 @@ from tests.running_desk import HAS_SERVICES, running_desk
 from tests.triggers import drop_triggers
 
 _TURNS = 6
-_IN_EVERY_TURN = ("tests/promises/", "tests/faults/", "tests/browser/test_whole_job.py")
+_IN_EVERY_TURN = ("tests/promises/", "tests/browser/test_whole_job.py")
 
 
 def pytest_addoption(parser):
@@ -71,7 +71,7 @@ def _has_database(item):
 
 def _starts_processes(item):
     has_desk = {"running_desk", "running_demo"} & set(vars(item.module))
-    return bool(has_desk or item.get_closest_marker("browser"))
+    return bool(has_desk or item.get_closest_marker("browser") or "/faults/" in item.nodeid)
 
 
 @pytest.fixture
