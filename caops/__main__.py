@@ -3,8 +3,11 @@
 import os
 import sys
 
+from caops.collector import collect_less_often
+
 
 def main() -> None:
+    collect_less_often()
     # Each case imports its own: starting Django takes longer than most calculations.
     match sys.argv[1:]:
         case ["calculate", file] if file == "-" or not file.startswith("-"):

@@ -1,8 +1,13 @@
-"""Keeps Python's cycle collector out of work that makes objects by the hundred thousand."""
+"""Keeps Python's cycle collector out of work that makes many objects and little garbage."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+
+def collect_less_often() -> None:
+    """For the start of a process. What it imports is no garbage, and is most of what it holds."""
+    gc.set_threshold(20_000)
 
 
 @contextmanager

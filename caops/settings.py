@@ -161,6 +161,8 @@ AUTH_PASSWORD_VALIDATORS = [
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+if DEMO:
+    PASSWORD_HASHERS = ["caops.accounts.hashers.DemoHasher"]
 LOGIN_URL = "sign-in"
 LOGOUT_REDIRECT_URL = "home"
 IDLE_TIMEOUT = timedelta(minutes=_env["CAOPS_IDLE_MINUTES"])

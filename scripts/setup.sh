@@ -3,6 +3,8 @@
 
 venv="$root/.venv"
 python="$venv/bin/python"
+# A desk starts many processes, and each would otherwise compile all that it imports.
+unset PYTHONDONTWRITEBYTECODE
 
 say() { printf '%s\n' "$*" >&2; }
 fail() { say "$*"; exit 1; }
@@ -43,7 +45,7 @@ is_recent_python() {
 }
 
 find_python() {
-    for candidate in python3 python3.11 python3.12 python3.13 python3.14 python; do
+    for candidate in ${PYTHON:-} python3 python3.11 python3.12 python3.13 python3.14 python; do
         if is_recent_python "$candidate"; then
             echo "$candidate"
             return
@@ -75,7 +77,8 @@ ensure_requirements() {
     installed="$venv/installed-requirements.txt"
     if ! cmp -s "$root/requirements.txt" "$installed"; then
         say "Installing requirements.txt"
-        "$python" -m pip install --quiet --disable-pip-version-check -r "$root/requirements.txt"
+        "$python" -m pip install --quiet --disable-pip-version-check --no-compile \
+            -r "$root/requirements.txt"
         cp "$root/requirements.txt" "$installed"
     fi
 }
@@ -111,7 +114,10 @@ ensure_pdf_libraries() {
 }
 
 ensure_chromium() {
-    if ! { have chromium || have chromium-browser || apt_install chromium; }; then
+    if have chromium-headless-shell || have chromium || have chromium-browser; then
+        return
+    fi
+    if ! { apt_install chromium-headless-shell || apt_install chromium; }; then
         say "The browser tests need Chromium:"
         say_how_to_install chromium chromium "--cask chromium"
     fi

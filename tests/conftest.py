@@ -1,34 +1,19 @@
 import gc
-import zlib
 
 import pytest
 
-from caops.audit.hashing import sha256
+from caops.collector import collect_less_often
 from caops.notices import publication
 from tests.desk import Desk
 from tests.mail import MailServer
 from tests.running_desk import HAS_SERVICES, running_desk
 from tests.triggers import drop_triggers
 
-_TURNS = 6
-_IN_EVERY_TURN = ("tests/promises/", "tests/browser/test_whole_job.py")
-
-
-def pytest_addoption(parser):
-    parser.addoption(
-        "--turn",
-        metavar="TEXT",
-        help=f"of the slow tests, run only the one part in {_TURNS} that this text picks",
-    )
-
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    def is_wanted(item):
-        return _is_for_this_mode(item) and _has_its_turn(item, config.getoption("--turn"))
-
-    config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
-    items[:] = filter(is_wanted, items)
+    config.hook.pytest_deselected(items=[item for item in items if not _is_for_this_mode(item)])
+    items[:] = filter(_is_for_this_mode, items)
     if hasattr(config, "workerinput"):
         # Under xdist the long files go first, so that no process is left with one at the end.
         items.sort(key=lambda item: not _starts_processes(item))
@@ -37,7 +22,7 @@ def pytest_collection_modifyitems(config, items):
 def pytest_collection_finish():
     """Spares the collector from walking through all that has been imported, time and again."""
     gc.freeze()
-    gc.set_threshold(20_000)
+    collect_less_often()
 
 
 def _is_for_this_mode(item):
@@ -47,21 +32,6 @@ def _is_for_this_mode(item):
         return ("services" in marks) == HAS_SERVICES
     has_own_desk = getattr(item.module, "running_desk", None) is running_desk
     return not HAS_SERVICES or has_own_desk or _has_database(item)
-
-
-def _has_its_turn(item, turn):
-    if turn is None or item.nodeid.startswith(_IN_EVERY_TURN):
-        return True
-    if _starts_processes(item):
-        name = item.nodeid.partition("::")[0]  # its tests share their desk
-    elif _has_database(item):
-        # Each runs in one of the modes.
-        if zlib.crc32(item.nodeid.encode()) % 2 != HAS_SERVICES:
-            return False
-        name = item.nodeid
-    else:
-        return True
-    return int(sha256(f"{turn} {name}"), 16) % _TURNS == 0
 
 
 def _has_database(item):

@@ -1,5 +1,6 @@
 """The real `manage.py serve`, started for a test."""
 
+import fcntl
 import os
 import re
 import shutil
@@ -111,13 +112,25 @@ def running_desk(
 @contextmanager
 def running_demo(data_dir: Path) -> Iterator[RunningDesk]:
     """A demo of its own. Loading one is slow, so all start from a copy of the first."""
-    shutil.copytree(_loaded_demo().name, data_dir, dirs_exist_ok=True)
+    if not _INSTALLED:  # where the first start is part of what is checked
+        shutil.copytree(_loaded_demo(), data_dir, dirs_exist_ok=True)
     with running_desk(data_dir, demo=True, environment=_DEMO_PASSWORD) as desk:
         yield desk
 
 
+def _loaded_demo() -> Path:
+    """The processes of one test run share it."""
+    directory = Path(os.environ.get("TEST_SCRATCH") or _own_scratch().name)
+    with (directory / "demo.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (loaded := directory / "demo").exists():
+            environment = desk_environment(directory / "loading", demo=True) | _DEMO_PASSWORD
+            manage(environment, "migrate", "--skip-checks")
+            manage(environment | {"CAOPS_SECRET_KEY": "only-for-loading"}, "load_demo")
+            (directory / "loading").rename(loaded)
+    return loaded
+
+
 @cache
-def _loaded_demo() -> tempfile.TemporaryDirectory[str]:
-    directory = tempfile.TemporaryDirectory(prefix="caops-demo-")
-    with running_desk(Path(directory.name), demo=True, environment=_DEMO_PASSWORD):
-        return directory
+def _own_scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="caops-demo-")

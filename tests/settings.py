@@ -8,6 +8,7 @@ import tempfile
 _scratch = tempfile.mkdtemp(prefix="caops-tests-")
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ["CAOPS_DATA_DIR"] = _scratch
+os.environ.setdefault("TEST_SCRATCH", _scratch)  # the first process's, which xdist's inherit
 
 from caops.settings import *  # noqa: E402, F403
 from caops.settings import DATABASES, QUEUE_DIR  # noqa: E402

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from caops import clock
 from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.audit.hashing import canonical, plain, sha256
 from caops.audit.log import values_of
-from caops.refdata.markets import rulebook_on
 
 
 @dataclass(frozen=True)
@@ -54,11 +52,10 @@ def unannounced(plan: Plan) -> list[Difference]:
 
 
 def _step(plan: Plan, step: Step) -> dict[str, Any]:
-    rulebook = rulebook_on(plan.action.market, step.effective_date or clock.today())
     volatilities = step.volatilities.defer("observations").order_by("series") if step.pk else []
     return {
         **step.drafted,
         "last_cum_day": plan.last_cum_day(step),
-        "rulebook": rulebook.id,
+        "rulebook": plan.edition(step).rulebook.id,
         "volatilities": sha256(canonical([(v.series_id, v.percent) for v in volatilities])),
     }

@@ -26,6 +26,7 @@ class EditConflict(ValidationError):
 def save_plan(*, operator: User, plan: Plan) -> Action:
     """Creates or changes an action. `plan.action.revision` is the one that the operator saw."""
     operator.require(Role.OPERATOR)
+    plan.read_afresh()  # a form read it before it was our turn to write
     action = plan.action
     stored = Plan.of(action.pk) if action.pk else None
     if stored:

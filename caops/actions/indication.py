@@ -21,6 +21,10 @@ class Indication:
 
 
 def indicate(plan: Plan, step: Step) -> Indication:
+    return plan.once(("indication", step.position), lambda: _indicate(plan, step))
+
+
+def _indicate(plan: Plan, step: Step) -> Indication:
     request = outline(plan, step)
     method = request.method
     if not isinstance(method, Ratio | FairValue):

@@ -1,20 +1,24 @@
 """An action with all its parts, stored or still in a form."""
 
 from collections import defaultdict
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from django.db.models import Q
 
+from caops import clock
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.engine.events.spin_offs import SpinOff
 from caops.engine.events.takeovers import CloseOut
 from caops.refdata.calendars import Calendar, calendar_of
 from caops.refdata.history import Listed, as_of, share_by_isin
+from caops.refdata.markets import InForce, edition_in_force
 from caops.refdata.models import Market, Product, Share
 from caops.refdata.models.contracts import Status
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -25,9 +29,7 @@ class Plan:
     steps: list[Step]
     products: list[AffectedProduct]
     conditions: list[Condition]
-    _read: dict[object, list[Any]] = field(
-        default_factory=dict, init=False, repr=False, compare=False
-    )
+    _read: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def of(cls, action_id: int) -> Self:
@@ -38,6 +40,16 @@ class Plan:
             list(action.products.select_related("product")),
             list(action.conditions.all()),
         )
+
+    def once(self, key: Hashable, read: Callable[[], T]) -> T:
+        """Each part of a request and of a notice asks the same. A plan lasts one page or job."""
+        if key not in self._read:
+            self._read[key] = read()
+        found: T = self._read[key]
+        return found
+
+    def read_afresh(self) -> None:
+        self._read.clear()
 
     def carry_over(self, stored: "Plan") -> None:
         """Takes on what a form does not hold: the steps' progress and the conditions met."""
@@ -61,13 +73,20 @@ class Plan:
     def step(self, step_id: int | None) -> Step:
         return next(step for step in self.steps if step.pk == step_id)
 
-    @cached_property
-    def calendar(self) -> Calendar:
-        return calendar_of(self.action.share.home_market)
+    def calendar_of(self, venue: str) -> Calendar:
+        return self.once(("calendar", venue), lambda: calendar_of(venue))
 
-    @cached_property
-    def _market_calendar(self) -> Calendar:
-        return calendar_of(self.action.market.calendar)
+    @property
+    def calendar(self) -> Calendar:
+        return self.calendar_of(self.action.share.home_market)
+
+    @property
+    def market_calendar(self) -> Calendar:
+        return self.calendar_of(self.action.market.calendar)
+
+    def edition(self, step: Step) -> InForce:
+        day = step.effective_date or clock.today()
+        return self.once(("edition", day), lambda: edition_in_force(self.action.market, day))
 
     def last_cum_day(self, step: Step) -> date | None:
         return self.calendar.before(step.effective_date) if step.effective_date else None
@@ -75,7 +94,7 @@ class Plan:
     def settlement_day(self, step: Step) -> date | None:
         """The contracts' own market may be closed on the share's last cum day."""
         day = self.last_cum_day(step)
-        return self._market_calendar.on_or_before(day) if day else None
+        return self.market_calendar.on_or_before(day) if day else None
 
     def needs_volatilities(self, step: Step) -> bool:
         event = step.event
@@ -91,11 +110,7 @@ class Plan:
         return self._before(step, [each.product for each in self.included])
 
     def _before(self, step: Step, listed: list[Listed]) -> list[Listed]:
-        """Asked for again and again, by each part of a request and of a notice."""
-        key = (eve_of(step), *listed)
-        if key not in self._read:
-            self._read[key] = as_of(eve_of(step), listed)
-        return self._read[key]
+        return self.once((eve_of(step), *listed), lambda: as_of(eve_of(step), listed))
 
 
 def eve_of(step: Step) -> date:

@@ -9,7 +9,6 @@ from caops.actions.models import Step
 from caops.actions.plan import Plan, other_shares
 from caops.engine.adjustment import required_prices
 from caops.engine.request import Request
-from caops.refdata.calendars import calendar_of
 from caops.refdata.models import Close, ExchangeRate, Share
 from caops.refdata.prices import exchange_rates, official_close
 from caops.refdata.venues import VENUES
@@ -53,7 +52,7 @@ def price_needs(plan: Plan, step: Step, request: Request, day: date | None = Non
         if name == "fx_rate":
             needs.append(_rate(plan, day, request.currency, step.terms["currency"]))
         else:
-            needs.append(_close(name, _share_of(plan, step, name), day))
+            needs.append(_close(plan, name, _share_of(plan, step, name), day))
     return needs
 
 
@@ -78,8 +77,8 @@ def _share_of(plan: Plan, step: Step, name: str) -> Share:
     return share
 
 
-def _close(name: str, share: Share, last_cum_day: date) -> Need:
-    calendar = calendar_of(share.home_market)
+def _close(plan: Plan, name: str, share: Share, last_cum_day: date) -> Need:
+    calendar = plan.calendar_of(share.home_market)
     day = calendar.on_or_before(last_cum_day)
     previous = share.closes.filter(day__lt=day).order_by("day", "is_official", "id").last()
     indicative = share.closes.filter(day=day, is_official=False).order_by("id").last()

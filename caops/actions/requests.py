@@ -8,12 +8,11 @@ from typing import Any, TypeVar
 from caops import clock
 from caops.actions.models import AffectedProduct, Step
 from caops.actions.plan import Plan, eve_of
-from caops.audit.hashing import in_key_order, plain
+from caops.audit.hashing import canonical, in_key_order, plain
 from caops.engine.methods import FairValue, Method, Ratio
 from caops.engine.parsing import parse_request
 from caops.engine.request import Request
 from caops.refdata.history import TermsValues, as_of, terms_on, values_on
-from caops.refdata.markets import rulebook_in_force
 from caops.refdata.models import Product, Share, Terms
 from caops.refdata.models.contracts import Status
 
@@ -24,7 +23,11 @@ AnyTerms = TypeVar("AnyTerms", Terms, TermsValues)
 
 def outline(plan: Plan, step: Step) -> Request:
     """The request without prices or series, but for the LEPOs, which change what is needed."""
-    return parse_request(request_data(plan, step, live_values(plan, step, is_lepo=True), {}))
+
+    def read() -> Request:
+        return parse_request(request_data(plan, step, live_values(plan, step, is_lepo=True), {}))
+
+    return plan.once(("outline", step.position, canonical(step.drafted)), read)
 
 
 def live_terms(plan: Plan, step: Step, **series_filter: Any) -> list[Terms]:
@@ -55,7 +58,7 @@ def request_data(
         for affected, product in zip(plan.included, plan.products_before(step), strict=True)
     ]
     data = {
-        "rulebook": rulebook_in_force(plan.action.market, step.effective_date or clock.today()),
+        "rulebook": plan.edition(step).in_a_request,
         "effective_date": step.effective_date,
         "last_cum_day": plan.last_cum_day(step),
         "currency": share.currency,
@@ -105,7 +108,7 @@ def _series(
 
 def _product(step: Step, method: Method, product: Product) -> Json:
     quantities = dict(product.package)
-    components = as_of(eve_of(step), Share.objects.filter(pk__in=quantities))
+    components = as_of(eve_of(step), Share.objects.filter(pk__in=quantities)) if quantities else []
     isins = {share.pk: share.isin for share in components}
     valued = product.is_option and isinstance(method, FairValue)
     return {

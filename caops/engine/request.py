@@ -1,13 +1,13 @@
 """The calculation request. Final notices publish it, so add to this format and never change it."""
 
 from collections import Counter
-from collections.abc import Iterator
 from datetime import timedelta
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from caops.engine.columns import ByColumn
 from caops.engine.events import EVENTS, Event
 from caops.engine.fields import Count, Currency, Day, Decimals, NotNegative, Positive, Strict, Text
 from caops.engine.methods import Method
@@ -33,7 +33,7 @@ class Prices(Strict):
         return quotes | {f"component_closes.{k}": v for k, v in self.component_closes.items()}
 
 
-class Series(Strict):
+class Series(NamedTuple):
     id: Text
     expiry: Day
     lot: Positive
@@ -51,16 +51,17 @@ class Series(Strict):
         """Unknown open interest is not zero."""
         return self.open_interest != 0
 
-    def faults(self, kind: Kind) -> Iterator[str]:
+    def faults(self, kind: Kind) -> list[str]:
+        faults = []
         if kind != "option":
             given = ("put_call", "strike", "lepo", "volatility_percent")
-            yield from (f"{name} is for options only" for name in given if getattr(self, name))
-        else:
-            for name in ("put_call", "strike", "version"):
-                if getattr(self, name) is None:
-                    yield f"{name} is missing"
+            faults = [f"{name} is for options only" for name in given if getattr(self, name)]
+        elif self.put_call is None or self.strike is None or self.version is None:
+            needed = ("put_call", "strike", "version")
+            faults = [f"{name} is missing" for name in needed if getattr(self, name) is None]
         if self.dividends_paid is not None and kind != "dividend_future":
-            yield "dividends_paid is for dividend futures only"
+            faults.append("dividends_paid is for dividend futures only")
+        return faults
 
 
 class Product(Strict):
@@ -80,7 +81,7 @@ class Product(Strict):
     running_off: bool = False  # since an earlier adjustment
     package: list[Component] = []
     package_cash: Positive | None = None
-    series: list[Series]
+    series: Annotated[list[Series], ByColumn(Series)]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -180,6 +181,8 @@ def validate_event(given: Any) -> Event:
 
 
 def _repeated(what: str, names: list[str]) -> list[Problem]:
+    if len(set(names)) == len(names):
+        return []
     return [
         Problem(f"{what} {name}", f"is a duplicate: it appears {count} times")
         for name, count in Counter(names).items()

@@ -10,6 +10,7 @@ from django.core.management import BaseCommand, ManagementUtility, get_commands,
 
 from caops.jobs.data_directory import DataDirectory
 
+_OWN = "caops.jobs"
 _WITHHELD = ("changepassword", "createsuperuser", "flush", "loaddata")
 _OF_DJANGO = ("check", "migrate")
 
@@ -23,7 +24,7 @@ class CommandLine(ManagementUtility):
 
     def main_help_text(self, commands_only: bool = False) -> str:
         django.setup()
-        own = [name for name, app in get_commands().items() if app == "caops.jobs"]
+        own = [name for name, app in get_commands().items() if app == _OWN]
         lines = [
             f"  {name:<23}{load_command_class(get_commands()[name], name).help.partition('. ')[0]}"
             for name in sorted([*own, *_OF_DJANGO])
@@ -36,7 +37,11 @@ class CommandLine(ManagementUtility):
         if subcommand == "migrate" and "--help" not in self.argv:
             os.umask(0o077)
             DataDirectory(settings.DATA_ROOT, demo=settings.DEMO).make()
-        return super().fetch_command(subcommand)
+        command = super().fetch_command(subcommand)
+        if get_commands()[subcommand] == _OWN:
+            # They check the code, not the desk, and would load every screen to do so.
+            command.requires_system_checks = ()
+        return command
 
 
 def _version() -> str:

@@ -12,7 +12,7 @@ from caops.jobs.address import Address
 from caops.jobs.data_directory import DataDirectory
 from caops.jobs.processes import Program
 
-MANAGE = ("-m", "django")
+MANAGE = ("-m", "caops")
 CELERY = ("-m", "celery", "--app=caops.celery", "--quiet", "--skip-checks")
 GUNICORN = (
     *("-m", "gunicorn", "--workers=2", "--preload", "--no-control-socket", "--log-level=warning"),
@@ -32,7 +32,8 @@ class Programs:
     address: Address
 
     def migrate(self) -> Program:
-        return self._python("The migration", *MANAGE, "migrate", "--no-input", "--verbosity=0")
+        command = ("migrate", "--no-input", "--skip-checks", "--verbosity=0")
+        return self._python("The migration", *MANAGE, *command)
 
     def load_demo(self) -> Program:
         return self._python("Loading the demo", *MANAGE, "load_demo")

@@ -1,9 +1,14 @@
 """Celery tasks. They carry an id at most: what is to be done is in the database."""
 
+import sys
+from importlib import import_module
+
+from celery import signals
 from django.conf import settings
 from kombu.transport import virtual
 
 from caops.celery import app
+from caops.collector import collect_less_often
 from caops.members.subscriptions import tell_subscribers
 from caops.notices import alerts, work
 from caops.notices.models import Pulse
@@ -14,6 +19,17 @@ from caops.refdata.importing import arrivals
 # Kombu puts fetched messages back as it closes a connection. If Redis has gone, that raises an
 # AttributeError, which ends the worker. The next sweep finds their work anyway.
 virtual.Channel.do_restore = False
+
+
+@signals.worker_init.connect
+def _load_before_forking(**_: object) -> None:
+    """So that the pool shares these, and a machine that cannot make PDFs says so at once."""
+    collect_less_often()
+    import_module("exchange_calendars")
+    try:
+        import_module("caops.documents.typesetting")
+    except OSError as error:
+        sys.exit(f"WeasyPrint, which makes the PDFs, needs Pango: {error}")
 
 
 @app.task(name="caops.sweep")

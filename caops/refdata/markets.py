@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db.models import Max
@@ -128,18 +128,15 @@ def delete_edition(*, administrator: User, edition: DeskEdition) -> None:
     edition.delete()
 
 
-def rulebook_on(market: Market, effective_date: date) -> Rulebook:
+class InForce(NamedTuple):
+    rulebook: Rulebook
+    in_a_request: str | dict[str, Any]  # how a request names it
+
+
+def edition_in_force(market: Market, effective_date: date) -> InForce:
     """The desk's own editions go before the packaged ones."""
-    own = _own_edition(market, effective_date)
-    return own.rulebook if own else edition_on(market.rulebook, effective_date)
-
-
-def rulebook_in_force(market: Market, effective_date: date) -> str | dict[str, Any]:
-    """The same edition, as a request names it."""
-    if own := _own_edition(market, effective_date):
-        return {"id": own.name, "base": own.base, **in_key_order(own.settings)}
-    return edition_on(market.rulebook, effective_date).id
-
-
-def _own_edition(market: Market, effective_date: date) -> DeskEdition | None:
-    return market.editions.filter(in_force_from__lte=effective_date).last()
+    if own := market.editions.filter(in_force_from__lte=effective_date).last():
+        named = {"id": own.name, "base": own.base, **in_key_order(own.settings)}
+        return InForce(own.rulebook, named)
+    packaged = edition_on(market.rulebook, effective_date)
+    return InForce(packaged, packaged.id)

@@ -9,6 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.steps import sign_in
 from tests.running_desk import running_demo
 
+# The first draws no window, and takes half the time.
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 WATCH_THE_POLICY = """addEventListener("securitypolicyviolation", (event) =>
     reportBreach(`${event.documentURI}: ${event.effectiveDirective} ${event.blockedURI}`))"""
@@ -18,11 +20,8 @@ PATIENCE = 30_000  # milliseconds; a loaded machine renders a PDF slowly
 # Playwright's event loop makes Django refuse the database, so it must end with each module.
 @pytest.fixture(scope="module")
 def chromium():
-    executable = (
-        os.environ.get("CAOPS_CHROMIUM")
-        or shutil.which("chromium")
-        or shutil.which("chromium-browser")
-    )
+    found = filter(None, map(shutil.which, CHROMIUMS))
+    executable = os.environ.get("CAOPS_CHROMIUM") or next(found, None)
     if executable is None:
         missing = "Chromium is not installed. Install it, or name it in CAOPS_CHROMIUM."
         pytest.fail(missing) if os.environ.get("CI") else pytest.skip(missing)

@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from caops import clock
-from caops.refdata.markets import delete_edition, derive_edition, rulebook_in_force, save_market
+from caops.refdata.markets import delete_edition, derive_edition, edition_in_force, save_market
 from caops.refdata.models import DeskEdition
 from tests.desk import EX_DATE, LAST_CUM_DAY, Desk, at
 
@@ -62,8 +62,8 @@ def test_any_other_number_format_is_taken(new):
 
 def test_an_edition_keeps_only_what_differs_and_counts_from_its_day(desk):
     derive(desk, ratio_decimals=6, tree_steps=100)
-    assert rulebook_in_force(desk.market, LAST_CUM_DAY) == "eurex-2010"
-    assert rulebook_in_force(desk.market, EX_DATE) == {
+    assert edition_in_force(desk.market, LAST_CUM_DAY).in_a_request == "eurex-2010"
+    assert edition_in_force(desk.market, EX_DATE).in_a_request == {
         "id": "own",
         "base": "eurex-2010",
         "ratio_decimals": 6,

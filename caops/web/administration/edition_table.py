@@ -5,7 +5,7 @@ from datetime import date
 
 from caops import clock
 from caops.engine.rulebooks import EDITIONS, Rulebook
-from caops.refdata.markets import rulebook_in_force
+from caops.refdata.markets import edition_in_force
 from caops.refdata.models import DeskEdition, Market
 from caops.web.administration.rulebook_settings import SETTINGS, in_words
 
@@ -45,5 +45,4 @@ def edition_table(market: Market) -> EditionTable:
         Row(setting.title, [in_words(getattr(column.rulebook, name)) for column in columns])
         for name, setting in SETTINGS.items()
     ]
-    today = rulebook_in_force(market, clock.today())
-    return EditionTable(columns, rows, today if isinstance(today, str) else today["id"])
+    return EditionTable(columns, rows, edition_in_force(market, clock.today()).rulebook.id)

@@ -14,7 +14,6 @@ from caops.documents.composing import compose, in_words
 from caops.documents.html import render_article, render_page
 from caops.documents.pdf import render_pdf
 from caops.notices.briefing import announcement_of, brief_of
-from caops.refdata.calendars import calendar_of
 from caops.refdata.models.markets import LANGUAGES
 
 
@@ -79,7 +78,7 @@ def cautions_on(plan: Plan) -> list[str]:
     first = plan.steps[0].effective_date
     if plan.action.state == "draft" and first and first <= plan.calendar.today():
         cautions.append("The effective date is not in the future.")
-    market = calendar_of(plan.action.market.calendar)
+    market = plan.market_calendar
     for step in plan.steps:
         if step.is_open and step.effective_date and not market.is_open(step.effective_date):
             cautions.append(f"{market.name}, where the contracts trade, is closed on the ex-date.")

@@ -35,10 +35,10 @@ from caops.web.forms import carried_out, reported
 class ApprovalForm(forms.Form):
     content_hash = forms.CharField(widget=forms.HiddenInput)
 
-    def __init__(self, data: Any, notice: Notice) -> None:
+    def __init__(self, data: Any, notice: Notice, plan: Plan) -> None:
         super().__init__(data, initial={"content_hash": notice.content_id})
         self.signed = notice.content.data["warnings"]
-        self.warnings = [*self.signed, *_cautions(notice)]
+        self.warnings = [*self.signed, *_cautions(notice, plan)]
         for warning in self.warnings:
             # Named by its text, so that a tick never counts for one that was not shown.
             self.fields[f"warning_{sha256(warning)[:12]}"] = forms.BooleanField(
@@ -46,11 +46,10 @@ class ApprovalForm(forms.Form):
             )
 
 
-def _cautions(notice: Notice) -> list[str]:
+def _cautions(notice: Notice, plan: Plan) -> list[str]:
     """They follow from the desk's state at this moment, so they are no part of the content."""
     if notice.state != Notice.State.SUBMITTED or notice.kind == Notice.Kind.WITHDRAWAL:
         return []
-    plan = Plan.of(notice.action_id)
     steps = [] if notice.calculation_id else [step for step in plan.steps if step.is_open]
     return [*cautions_on(plan), *(each for step in steps for each in indicate(plan, step).advice)]
 
@@ -121,7 +120,7 @@ def approve(request: Request, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     if objection := objection_to(request.user, notice):
         raise PermissionDenied(objection)
-    form = ApprovalForm(request.POST, notice)
+    form = ApprovalForm(request.POST, notice, Plan.of(notice.action_id))
     if carried_out(
         form,
         lambda: approve_notice(
@@ -167,7 +166,7 @@ def _page(
     rejection: RejectionForm | None = None,
     rekeying: RekeyingForm | None = None,
 ) -> HttpResponse:
-    is_waiting = notice.state == Notice.State.SUBMITTED
+    plan, is_waiting = Plan.of(notice.action_id), notice.state == Notice.State.SUBMITTED
     stale = why_stale(notice) if is_waiting else None
     documents = notice.content.data["documents"]
     unseen = prices_to_rekey(request.user, notice)
@@ -178,7 +177,7 @@ def _page(
         "stale": stale,
         "is_open": is_waiting and not stale,
         "objection": objection_to(request.user, notice),
-        "approval": approval or ApprovalForm(None, notice),
+        "approval": approval or ApprovalForm(None, notice, plan),
         "rejection": rejection or RejectionForm(),
         "replaced_by": notice.superseded_by(),
         "successor": notice.action.notices.pending().exclude(pk=notice.pk).first(),
@@ -189,7 +188,6 @@ def _page(
             code: render_article(documents[code]) for code in notice.language_codes
         }
     if context["is_open"]:
-        plan = Plan.of(notice.action_id)
         steps = [each for each in steps_in_words(plan) if each.step.is_open]
         context |= {
             "steps": [each for each in steps if notice.step_id in (None, each.step.pk)],

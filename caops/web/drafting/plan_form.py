@@ -14,7 +14,7 @@ from caops.actions.models import AffectedProduct, Condition, Step
 from caops.actions.plan import Plan, products_on
 from caops.actions.validation import FaultyPlan, check_plan
 from caops.documents.wording import Wording
-from caops.refdata.markets import rulebook_on
+from caops.refdata.markets import edition_in_force
 from caops.web.drafting.entries import Entries, as_posted, entries_of
 from caops.web.drafting.event_forms import EVENT_FORMS
 from caops.web.drafting.product_form import ProductForm
@@ -83,7 +83,7 @@ class PlanForm:
         self.head.fields["event_type"].disabled = is_settled
         self.step = EVENT_FORMS[event_type](bound, event_type=event_type, plan=stored, typed=data)
         day = next((step.effective_date for step in stored.steps if step.effective_date), None)
-        rulebook = rulebook_on(stored.action.market, day or clock.today())
+        rulebook = edition_in_force(stored.action.market, day or clock.today()).rulebook
         self.products = [
             ProductForm(bound, affected=affected, step_form=self.step, rulebook=rulebook)
             for affected in _offered(stored)

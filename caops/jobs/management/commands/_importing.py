@@ -33,7 +33,6 @@ _SET_UP = (
 class ImportCommand(BaseCommand):
     layout: reader.AnyLayout
     has_market = True
-    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, help="CSV, TSV or XLSX")

@@ -9,7 +9,6 @@ from caops.operations.backups import BackupError, back_up
 
 class Command(BaseCommand):
     help = "Write the whole desk to one file. It is safe while the desk runs."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, help="a new file, such as desk.zip")

@@ -7,7 +7,6 @@ from caops.jobs.calculating import print_result
 
 class Command(BaseCommand):
     help = "Calculate one adjustment from a JSON request. Needs no database and writes no file."
-    requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", help="the request, or - for standard input")

@@ -13,7 +13,6 @@ from caops.operations.backups import BackupError, restore
 
 class Command(BaseCommand):
     help = "Load a backup into an empty database of either kind, then migrate and verify it."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, help="a file that `backup` wrote")

@@ -25,9 +25,6 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 class Command(BaseCommand):
     help = "Migrate, then run the web server, the worker and beat until Ctrl-C."
 
-    # The checks need the secret key, which may not exist yet. `migrate` runs them.
-    requires_system_checks = ()
-
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--demo", action="store_true", help="run the demo, on its own data")
         parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")

@@ -8,7 +8,6 @@ from caops.operations.verification import verify
 
 class Command(BaseCommand):
     help = "Check the audit log, the files' hashes and the numbering, and recompute each final."
-    requires_system_checks = ()
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
