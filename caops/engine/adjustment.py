@@ -44,7 +44,7 @@ def calculate(request: Request) -> Result:
             warnings += checks.check_dividends_paid(request, product)
         products.append(outcome)
         series += [results[each.id] for each in product.series]
-    return Result(
+    return Result.model_construct(
         rulebook=request.rulebook.id,
         method=method.name,
         **headline,
@@ -52,7 +52,7 @@ def calculate(request: Request) -> Result:
         products=products,
         incomplete=sheet.incomplete,
         warnings=warnings,
-        working=list(sheet.working.values()),
+        working=sheet.working,
         contract_values=list(sheet.values.values()),
     )
 
@@ -63,7 +63,7 @@ def required_prices(request: Request) -> list[str]:
     names = method.formula.prices() if isinstance(method, Ratio | FairValue) else []
     if isinstance(method, Ratio) and "close" not in names:
         for product in request.products:
-            has_lepo = any(series.lepo and request.is_live(series) for series in product.series)
+            has_lepo = any(series.lepo for series in request.live_series(product))
             has_grid = product.strike_interval and listings.gets_standard_series(request, product)
             if (has_lepo or has_grid) and not packages.changes_package(request, product):
                 return ["close", *names]
@@ -113,7 +113,7 @@ def _adjust_product(
     if product.lot_treatment != "single" and not rulebook.offers_lot_choices:
         message = f"lot_treatment must be 'single' under {rulebook.id}"
         raise refusal(f"product {product.code}", message)
-    live = [series for series in product.series if request.is_live(series)]
+    live = request.live_series(product)
 
     if reason := _reason_to_leave(request, product, live, figure):
         outcome = ProductResult(code=product.code, adjusted=False, reason=reason)
@@ -132,9 +132,9 @@ def _adjust_product(
         assert isinstance(method, Ratio)
         outcome, results = _apply_ratio(request, method, product, live, figure, sheet)
 
-    for series in product.series:
-        if series.id not in results:
-            results[series.id] = series_result(series, product, rulebook, "expired")
+    if len(live) < len(product.series):
+        expired = [series for series in product.series if series.id not in results]
+        results |= {s.id: series_result(s, product, rulebook, "expired") for s in expired}
     return outcome, results
 
 
@@ -166,13 +166,14 @@ def _apply_ratio(
     prices = request.prices.quotes()
     # Without series no lot becomes an odd one, so nothing calls for a successor.
     runs_off = listings.runs_off(request, product) and bool(live or product.successor)
-    held = {series.expiry for series in live if series.may_be_held}
     adjuster = RatioAdjuster(product, ratio, method.cum_price, prices, request.rulebook, sheet)
-    results = {
-        series.id: adjuster.adjust(series, suspended=runs_off and series.expiry not in held)
-        for series in live
-    }
-    has_o_class = any(result.o_class_lot for result in results.values())
+    results = {series.id: adjuster.adjust(series) for series in live}
+    if runs_off:
+        held = {series.expiry for series in live if series.may_be_held}
+        for series in live:
+            if series.expiry not in held:
+                results[series.id].suspended = True
+    has_o_class = product.o_class_code and any(each.o_class_lot for each in results.values())
     outcome = ProductResult(code=product.code, adjusted=True).including(
         new_code=product.new_code,
         o_class_code=product.o_class_code if has_o_class else None,

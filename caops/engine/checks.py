@@ -59,10 +59,10 @@ def check_product(product: Product, results: Mapping[str, SeriesResult]) -> Iter
     if not product.series:
         yield Caution(code="no_series", message=f"{product.code} has no series.")
     sources: dict[tuple[Decimal, int | None], set[Decimal]] = defaultdict(set)
-    for series in product.series:
-        new = results[series.id]
-        if new.adjusted and new.strike and series.strike:
-            sources[new.strike, new.version].add(series.strike)
+    pairs = ((series.strike, results[series.id]) for series in product.series)
+    for old_strike, strike, version in {(s, n.strike, n.version) for s, n in pairs if n.adjusted}:
+        if old_strike and strike:
+            sources[strike, version].add(old_strike)
     for (strike, version), old in sorted(sources.items()):
         if len(old) > 1:
             message = (
@@ -74,13 +74,15 @@ def check_product(product: Product, results: Mapping[str, SeriesResult]) -> Iter
 
 def check_dividends_paid(request: Request, product: Product) -> Iterator[Caution]:
     """Left blank is not the same as none paid, once a period may have begun."""
+    if product.kind != "dividend_future":
+        return
     day = request.last_cum_day or request.effective_date
     paid = [
         series.dividends_paid
-        for series in product.series
-        if request.is_live(series) and (not day or series.expiry - day < LONGEST_DIVIDEND_PERIOD)
+        for series in request.live_series(product)
+        if not day or series.expiry - day < LONGEST_DIVIDEND_PERIOD
     ]
-    if product.kind == "dividend_future" and paid and all(each is None for each in paid):
+    if paid and all(each is None for each in paid):
         message = (
             f"The dividends already paid in the running period of {product.code} are not given, "
             "so no adjusted amount is published. Give them, or 0 if there were none."

@@ -32,7 +32,7 @@ class ByColumn:
             if names <= self._types.keys():
                 with suppress(ValidationError):
                     columns = [self._column(given, name, name in names) for name in self._types]
-                    return list(map(self._row._make, zip(*columns, strict=True)))
+                    return list(map(tuple.__new__, repeat(self._row), zip(*columns, strict=True)))
         # Row by row, which is slower but says where each fault is.
         return [self._row(**dict(each)) for each in self._rows.validate_python(given, strict=True)]
 
@@ -62,5 +62,5 @@ class ByColumn:
         fields: dict[str, Any] = {
             name: (kind, self._defaults.get(name, ...)) for name, kind in self._types.items()
         }
-        model = create_model(self._row.__name__, __base__=Strict, **fields)
-        return TypeAdapter(list[model])  # type: ignore[valid-type]
+        model: Any = create_model(self._row.__name__, __base__=Strict, **fields)
+        return TypeAdapter(list[model])

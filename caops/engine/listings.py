@@ -45,6 +45,6 @@ def standard_series(
     strikes = {round_half_up(step * interval, decimals) for step in steps}
     return StandardSeries(
         lot=product.standard_lot,
-        expiries=sorted({series.expiry for series in product.series if request.is_live(series)}),
+        expiries=sorted({series.expiry for series in request.live_series(product)}),
         strikes=sorted(strike for strike in strikes if strike > 0),
     )

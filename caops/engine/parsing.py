@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
+from functools import lru_cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -74,6 +75,7 @@ def _number(text: str) -> Decimal:
         return Decimal("NaN")
 
 
+@lru_cache(maxsize=4096)
 def _whole_number(text: str) -> int | Decimal:
     """One that is far too long stays a Decimal, as `int` would refuse it without its field."""
     return int(text) if len(text) < _LONGEST_INT else Decimal(text)

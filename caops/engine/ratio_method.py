@@ -13,7 +13,7 @@ from caops.engine.request import Product, Series
 from caops.engine.result import SeriesResult
 from caops.engine.rounding import Exact, digits, round_half_up, trimmed
 from caops.engine.rulebooks import Rulebook
-from caops.engine.worksheet import Rule, Worksheet, series_result
+from caops.engine.worksheet import Figures, Rule, Worksheet, series_result
 
 EX_PRICE_DECIMALS = 8
 
@@ -44,9 +44,8 @@ EQUALISATION = Rule(
 class _OptionTerms(NamedTuple):
     """What all options with one strike, lot and version become, whatever their price."""
 
-    changes: dict[str, Any]
-    lot: Decimal  # before it is split into standard ones
-    ratio: Exact  # that of the equalisation
+    fields: dict[str, Any]  # of their results
+    equalisations: Figures | None  # by settlement price
 
 
 @dataclass(frozen=True)
@@ -59,27 +58,20 @@ class RatioAdjuster:
     sheet: Worksheet
     _options: dict[object, _OptionTerms] = field(default_factory=dict)
 
-    def adjust(self, series: Series, *, suspended: bool) -> SeriesResult:
-        strike = series.strike
-        changes = self._future(series) if strike is None else self._option(series, strike)
-        if suspended:
-            changes["suspended"] = True
-        return series_result(series, self.product, self.rulebook, **changes)
-
-    def _option(self, series: Series, strike: Decimal) -> dict[str, Any]:
+    def adjust(self, series: Series) -> SeriesResult:
+        if (strike := series.strike) is None:
+            return series_result(series, self.product, self.rulebook, **self._future(series))
         old = (strike, series.lot, series.version, series.lepo)
         if (new := self._options.get(old)) is None:
             new = self._options[old] = self._option_terms(series, strike)
-        changes = new.changes.copy()
-        if self.rulebook.option_remainder == "equalisation":
+        fields = new.fields.copy()
+        fields["id"] = series.id
+        if new.equalisations is not None:
             if (price := series.settlement_price) is None:
                 self.sheet.lacks_input(series)
             else:
-                decimals = self.rulebook.equalisation_decimals
-                changes["equalisation"] = self.sheet.figure(
-                    EQUALISATION, self.product, decimals, price, new.lot, new.ratio, series.lot
-                )
-        return changes
+                fields["equalisation"] = new.equalisations[price]
+        return SeriesResult(fields)
 
     def _option_terms(self, series: Series, strike: Decimal) -> _OptionTerms:
         rulebook = self.rulebook
@@ -96,7 +88,12 @@ class RatioAdjuster:
             self.sheet.compare(self.product, strike, series.lot, changes["strike"], lot)
         if rulebook.raises_version:
             changes["version"] = (series.version or 0) + 1
-        return _OptionTerms(changes | self._lots(series, lot), lot, ratio)
+        result = series_result(series, self.product, rulebook, **changes, **self._lots(series, lot))
+        if rulebook.option_remainder != "equalisation":
+            return _OptionTerms(vars(result), None)
+        # Of the whole new lot, before it is split into standard ones.
+        inputs = (rulebook.equalisation_decimals, lot, ratio, series.lot)
+        return _OptionTerms(vars(result), self.sheet.figures(EQUALISATION, self.product, *inputs))
 
     def _lepo_lot(self, series: Series, strike: Decimal) -> tuple[Decimal, Fraction]:
         """The strike stays, so the lot alone keeps the intrinsic value. Gives its own ratio too."""

@@ -1,7 +1,7 @@
 """The calculation request. Final notices publish it, so add to this format and never change it."""
 
 from collections import Counter
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -166,11 +166,12 @@ class Request(Strict):
     def method(self) -> Method:
         return self.event.method(self.currency)
 
-    def is_live(self, series: Series) -> bool:
+    def live_series(self, product: Product) -> list[Series]:
         """A series that expires by the last cum day is gone before the adjustment."""
-        if self.last_cum_day:
-            return series.expiry > self.last_cum_day
-        return self.effective_date is None or series.expiry >= self.effective_date
+        if day := self.last_cum_day:
+            return [series for series in product.series if series.expiry > day]
+        day = self.effective_date or date.min
+        return [series for series in product.series if series.expiry >= day]
 
 
 def validate_event(given: Any) -> Event:

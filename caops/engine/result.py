@@ -1,9 +1,11 @@
 """The result of a calculation. Like the request, a format to add to and never change."""
 
-from dataclasses import dataclass
+import dataclasses
+from dataclasses import MISSING, dataclass
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
 
 from caops.engine.fields import Amount, Day, Positive, Strict, Text
 from caops.engine.methods import MethodName
@@ -35,7 +37,7 @@ class Caution(Output):
     message: str
 
 
-# These two come by the ten thousand, and a dataclass is made in a fifth of a model's time.
+# These three come by the ten thousand, and a dataclass is made in a fifth of a model's time.
 @dataclass(slots=True)
 class Working:
     """How one figure came about. Series that share its inputs share the entry."""
@@ -61,7 +63,10 @@ class ContractValue:
     residue: Amount
 
 
-class SeriesResult(Output):
+@dataclass(init=False, kw_only=True)
+class SeriesResult:
+    """It holds only the fields that apply to it, and those alone are written."""
+
     id: str
     adjusted: bool
     reason: Reason | None = None
@@ -76,6 +81,21 @@ class SeriesResult(Output):
     suspended: bool = False
     closed: bool = False
     fair_value: Amount | None = None
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self.__dict__ = fields
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, _: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        fields = {
+            each.name: core_schema.typed_dict_field(
+                handler.generate_schema(each.type), required=each.default is MISSING
+            )
+            for each in dataclasses.fields(cls)
+        }
+        as_dict = core_schema.typed_dict_schema(fields)
+        written = core_schema.plain_serializer_function_ser_schema(vars, return_schema=as_dict)
+        return core_schema.no_info_after_validator_function(cls, as_dict, serialization=written)
 
 
 class StandardSeries(Output):

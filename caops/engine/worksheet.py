@@ -1,7 +1,7 @@
 """Keeps the working while a calculation runs."""
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -25,31 +25,59 @@ class Rule:
     apply: Callable[..., Exact]
 
 
+class Figures(dict[Exact, Decimal]):
+    """A rule's figure for each value of its first input, worked out when it is first asked for."""
+
+    def __init__(
+        self, lines: list[Working], rule: Rule, product: str, decimals: int, rest: tuple[Exact, ...]
+    ) -> None:
+        self._lines, self._rule, self._product = lines, rule, product
+        self._decimals, self._rounding, self._rest = decimals, _rounding(decimals), rest
+        self._inputs = dict(zip(rule.inputs, ["", *map(_spelled, rest)], strict=True))
+
+    def __missing__(self, first: Exact) -> Decimal:
+        rule, inputs = self._rule, self._inputs.copy()
+        inputs[rule.inputs[0]] = _spelled(first)
+        exact = exactly(rule.apply, first, *self._rest)
+        value = self[first] = round_half_up(exact, self._decimals)
+        shown = unrounded(exact)
+        self._lines.append(
+            Working(rule.figure, self._product, rule.formula, inputs, shown, self._rounding, value)
+        )
+        return value
+
+
 @dataclass
 class Worksheet:
-    working: dict[object, Working] = field(default_factory=dict)
+    working: list[Working] = field(default_factory=list)
     values: dict[object, ContractValue] = field(default_factory=dict)
     incomplete: list[str] = field(default_factory=list)
+    _figures: dict[object, Figures] = field(default_factory=dict)
 
     def figure(self, rule: Rule, product: Product, decimals: int, *inputs: Exact) -> Decimal:
         """Applies a rule. Thousands of series share a few hundred inputs, so each is done once."""
-        key = (rule.figure, product.code, inputs)
-        if (working := self.working.get(key)) is None:
-            named, exact = zip(rule.inputs, inputs, strict=True), exactly(rule.apply, *inputs)
-            working = _working(rule.figure, product.code, rule.formula, named, exact, decimals)
-            self.working[key] = working
-        return working.value
+        return self.figures(rule, product, decimals, *inputs[1:])[inputs[0]]
+
+    def figures(self, rule: Rule, product: Product, decimals: int, *rest: Exact) -> Figures:
+        """The same, for many series that differ only in the rule's first input."""
+        key = (rule.figure, product.code, rest)
+        if key not in self._figures:
+            self._figures[key] = Figures(self.working, rule, product.code, decimals, rest)
+        return self._figures[key]
 
     def evaluate(self, figure: str, formula: Formula, prices: Quotes, decimals: int) -> Decimal:
         exact = formula.evaluate(prices)
-        inputs: dict[str, Exact] = {}
+        inputs = {}
         for part in formula.parts():
             if isinstance(part, Price):
-                inputs[part.name] = prices[part.name]
+                inputs[part.name] = _spelled(prices[part.name])
             elif isinstance(part, Term) and not part.name.isdigit():
-                inputs[str(part)] = part.value
-        self.working[figure] = _working(figure, None, str(formula), inputs.items(), exact, decimals)
-        return self.working[figure].value
+                inputs[str(part)] = _spelled(part.value)
+        value, rounding = round_half_up(exact, decimals), _rounding(decimals)
+        self.working.append(
+            Working(figure, None, str(formula), inputs, unrounded(exact), rounding, value)
+        )
+        return value
 
     def compare(
         self, product: Product, price: Exact, lot: Decimal, new_price: Exact, new_lot: Decimal
@@ -90,30 +118,16 @@ def series_result(
         fields |= {"strike": series.strike, "version": series.version}
         if rulebook.option_remainder == "equalisation":
             fields["equalisation"] = None
-    return SeriesResult(**fields | changes)
+    return SeriesResult(fields | changes)
 
 
 def _shown(value: Exact) -> Decimal:
     return trimmed(round_half_up(value, _VALUE_DECIMALS))
 
 
-def _working(
-    figure: str,
-    product: str | None,
-    formula: str,
-    inputs: Iterable[tuple[str, Exact]],
-    exact: Exact,
-    decimals: int,
-) -> Working:
-    return Working(
-        figure=figure,
-        product=product,
-        formula=formula,
-        inputs={
-            name: digits(value) if isinstance(value, Decimal) else unrounded(value)
-            for name, value in inputs
-        },
-        unrounded=unrounded(exact),
-        rounding=f"half up to {decimals} decimals",
-        value=round_half_up(exact, decimals),
-    )
+def _spelled(value: Exact) -> str:
+    return digits(value) if isinstance(value, Decimal) else unrounded(value)
+
+
+def _rounding(decimals: int) -> str:
+    return f"half up to {decimals} decimals"

@@ -8,6 +8,9 @@ from caops.engine.adjustment import calculate
 from caops.engine.parsing import read_request
 from caops.engine.refusal import Refusal
 
+# Nobody reads a longer result by eye, and indenting makes it half as large again.
+_MOST_SERIES_TO_READ = 1_000
+
 
 @collector_paused()
 def print_result(file: str) -> None:
@@ -18,5 +21,6 @@ def print_result(file: str) -> None:
         sys.exit(f"Cannot read {file}: {error.strerror}")
     except Refusal as refusal:
         sys.exit(f"The request is refused.\n{refusal}")
+    indent = 2 if len(result.series) <= _MOST_SERIES_TO_READ else None
     # As bytes, because JSON is UTF-8 whatever the locale.
-    sys.stdout.buffer.writelines([result.as_utf_8(indent=2), b"\n"])
+    sys.stdout.buffer.writelines([result.as_utf_8(indent), b"\n"])

@@ -117,7 +117,7 @@ def _issuer(market: Market, language: str) -> Issuer:
 def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str) -> StepBrief:
     request = calculation.request if calculation else outline(plan, step)
     valued = plan.needs_volatilities(step)
-    listed = {each.code for each in request.products if any(map(request.is_live, each.series))}
+    listed = {each.code for each in request.products if request.live_series(each)}
     if not calculation:
         listed |= _with_series(plan, step)
     return StepBrief(

@@ -92,6 +92,8 @@ def test_the_manual_names_every_event_field_and_setting():
     classes = [*vars(request_format).values(), *vars(result_format).values(), *EVENTS.values()]
     models = [each for each in classes if isinstance(each, type) and issubclass(each, BaseModel)]
     fields = {f.alias or name for model in models for name, f in model.model_fields.items()}
-    fields |= {*result_format.Working.__slots__, *result_format.ContractValue.__slots__}
+    rows = (request_format.Series, result_format.SeriesResult)
+    rows += (result_format.Working, result_format.ContractValue)
+    fields |= {name for row in rows for name in row.__annotations__}
 
     assert {name for name in fields | set(EVENTS) if f"`{name}`" not in manual} == set()

@@ -15,8 +15,8 @@ def lepo_rules(scope: Scope, method: Ratio, typesetter: Typesetter) -> Iterator[
     strikes = {
         series.strike
         for product in scope.products
-        for series in product.series
-        if series.lepo and series.strike and request.is_live(series)
+        for series in request.live_series(product)
+        if series.lepo and series.strike
     }
     if not strikes:
         return
