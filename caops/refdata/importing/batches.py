@@ -43,23 +43,29 @@ class Spool:
     """Rows of plain values, packed: a fraction of the memory, and ready to be hashed."""
 
     def __init__(self) -> None:
-        self.count = 0
         self._packed: list[bytes] = []
         self._loose: list[tuple[Any, ...]] = []
 
+    @property
+    def count(self) -> int:
+        return BATCH * len(self._packed) + len(self._loose)
+
     def add(self, row: tuple[Any, ...]) -> None:
-        self._loose.append(row)
-        self.count += 1
-        if self.count % BATCH == 0:
-            self._packed.append(self._pack())
-            self._loose.clear()
+        self.extend([row])
+
+    def extend(self, rows: Iterable[tuple[Any, ...]]) -> None:
+        self._loose += rows
+        while len(self._loose) >= BATCH:
+            self._packed.append(_pack(self._loose[:BATCH]))
+            del self._loose[:BATCH]
 
     def packed(self) -> list[bytes]:
-        return [*self._packed, self._pack()] if self._loose else self._packed
+        return [*self._packed, _pack(self._loose)] if self._loose else self._packed
 
     def batches(self) -> Iterator[list[tuple[Any, ...]]]:
         return map(marshal.loads, self.packed())
 
-    def _pack(self) -> bytes:
-        # Later versions note which objects are shared, so equal rows could pack differently.
-        return marshal.dumps(self._loose, 2)
+
+def _pack(rows: list[tuple[Any, ...]]) -> bytes:
+    # Later versions note which objects are shared, so equal rows could pack differently.
+    return marshal.dumps(rows, 2)

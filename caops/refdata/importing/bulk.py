@@ -1,5 +1,6 @@
 """Thousands of values at a time. Taking each through the ORM would cost most of an import."""
 
+import json
 from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import Any
@@ -14,47 +15,58 @@ _ROWS_A_STATEMENT = 100
 
 def among(values: Collection[str] | Collection[int]) -> RawSQL | list[Any]:
     """For an `__in` lookup."""
-    return RawSQL(_marks(len(values)), tuple(values)) if values else []
-
-
-def insert(model: type[models.Model], columns: Sequence[str], rows: Rows) -> None:
-    """The values must be checked already, and in the form that the database keeps them in."""
-    quote = connection.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+    if not values:
+        return []
     if connection.vendor == "postgresql":
-        _copy(target, rows)
+        return RawSQL(_marks(len(values)), tuple(values))
+    return RawSQL("SELECT value FROM json_each(%s)", [json.dumps([*values], ensure_ascii=False)])
+
+
+def insert(model: type[models.Model], columns: Sequence[str], rows: Rows, **shared: Any) -> None:
+    """The values must be checked already, and in the form that the database keeps them in.
+
+    Each keyword is a further column, with the one value that all the rows have in it.
+    """
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, [*shared, *columns]))})"
+    if connection.vendor == "postgresql":
+        _copy(target, [*shared.values()], rows)
     else:
         whole = len(rows) - len(rows) % _ROWS_A_STATEMENT
-        _insert(target, rows[:whole], _ROWS_A_STATEMENT)
-        _insert(target, rows[whole:], 1)
+        _insert(target, [*shared.values()], rows[:whole], _ROWS_A_STATEMENT)
+        _insert(target, [*shared.values()], rows[whole:], 1)
 
 
-def insert_numbered(model: type[models.Model], columns: Sequence[str], rows: Rows) -> list[int]:
+def insert_numbered(model: type[models.Model], columns: Sequence[str], rows: Rows) -> Sequence[int]:
     """Also gives the rows' ids, in their order. Inside a `write`, nobody else takes any."""
     ids = model._base_manager.order_by("pk").values_list("pk", flat=True)
-    last = ids.last() or 0
+    before = ids.last() or 0
     insert(model, columns, rows)
-    return list(ids.filter(pk__gt=last))
+    last = ids.last() or 0
+    # Otherwise there is a gap, such as a rolled-back import leaves on PostgreSQL.
+    is_unbroken = last - before == len(rows)
+    return range(before + 1, last + 1) if is_unbroken else list(ids.filter(pk__gt=before))
 
 
-def _copy(target: str, rows: Rows) -> None:
+def _copy(target: str, shared: list[Any], rows: Rows) -> None:
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
         cursor.copy(f"COPY {target} FROM STDIN") as copy,
     ):
         for row in rows:
-            copy.write_row(row)
+            copy.write_row([*shared, *row])
 
 
-def _insert(target: str, rows: Rows, at_once: int) -> None:
+def _insert(target: str, shared: list[Any], rows: Rows, at_once: int) -> None:
     if not rows:
         return
     values = ", ".join([f"({_marks(len(rows[0]))})"] * at_once)
+    source = f"SELECT {'%s, ' * len(shared)}* FROM (VALUES {values})"
     starts = range(0, len(rows), at_once)
-    parameters = [list(chain.from_iterable(rows[at : at + at_once])) for at in starts]
+    parameters = [[*shared, *chain.from_iterable(rows[at : at + at_once])] for at in starts]
     with connection.cursor() as cursor:
-        cursor.executemany(f"INSERT INTO {target} VALUES {values}", parameters)
+        cursor.executemany(f"INSERT INTO {target} {source}", parameters)
 
 
 def _marks(count: int) -> str:

@@ -1,10 +1,11 @@
 """What a comparison says about the rows of a file."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from enum import IntEnum
+from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -63,6 +64,12 @@ class Findings:
             if len(kept := self._kept[finding.outcome]) < MAX_PROBLEMS:
                 kept.append(finding)
         self.rows[highest] += 1
+
+    def add_new(self, rows: int, findings: Iterable[Finding]) -> None:
+        """Rows with one finding each. Those that there is no room for are never made."""
+        kept = self._kept[Outcome.NEW]
+        kept += islice(findings, MAX_PROBLEMS - len(kept))
+        self.rows.update({Outcome.NEW: rows})
 
     def of(self, outcome: Outcome) -> list[Finding]:
         return sorted(self._kept[outcome], key=attrgetter("line"))

@@ -1,9 +1,11 @@
 """The desk's series with their terms and prices, fetched for a batch of rows."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 from django.db.models import QuerySet
@@ -79,12 +81,18 @@ class Batch:
     def __init__(self, rows: Sequence[AnyRow], catalogue: Catalogue) -> None:
         self._rows = rows
         self._catalogue = catalogue
-        names = {row.series_id for row in rows}
-        self.has_repeats = len(names) < len(rows)
+        counts = Counter(map(attrgetter("series_id"), rows))
+        names = set(counts)
         for length in catalogue.padded_lengths:
             names |= {row.series_id.zfill(length) for row in rows if row.series_id.isdigit()}
         markets = set(catalogue.markets.values())
         self._series = fetch(Series.objects.filter(market__in=markets, identifier__in=among(names)))
+        # The ids of the rows that have to be held against the desk's series, or against others.
+        self.entangled = {name for _, name in self._series}
+        if len(counts) < len(rows):
+            self.entangled |= {name for name, count in counts.items() if count > 1}
+        if catalogue.padded_lengths:
+            self.entangled |= set(filter(str.isdigit, counts))
 
     def series_of(self, row: AnyRow) -> StoredSeries | None:
         return self._series.get((self._catalogue.markets.get(row.product, 0), row.series_id))

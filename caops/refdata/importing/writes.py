@@ -1,9 +1,10 @@
 """The rows that storing a file would write, worked out before the transaction starts."""
 
 import hashlib
+import operator
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -25,8 +26,10 @@ from .bulk import insert, insert_numbered
 
 _SERIES = ("market_id", "product_id", "identifier", "expiry", "put_call", "is_lepo")
 _TERMS = ("effective_from", "strike", "lot", "version")
-_SIGNATURE = ("source", "entered_by_id", "recorded_at")
 _PRODUCT_FIELDS = [field.name for field in Product._meta.fields if not field.primary_key]
+
+_terms_of = operator.attrgetter("date", "strike", "lot", "version")
+_figures_of = operator.attrgetter("date", "settlement_price", "open_interest")
 
 
 class Writes:
@@ -34,20 +37,32 @@ class Writes:
         self.products: list[Product] = []
         self.replaced_prices = 0
         self._series = Spool()
+        self._terms = Spool()  # of each of those
         self._listing_dates = Spool()
         self._settlements = Spool()
         self._closes = Spool()
         self._indicative_prices = Spool()
 
-    def list_series(self, product: Product, row: SeriesRow) -> int:
-        """Gives the id that the series has until it is stored: -1, -2 and so on."""
-        put_call = row.put_call or ""
-        is_lepo = int(is_lepo_listing(product, put_call, row.strike))  # a bool is slow to bind
-        strike = row.strike and _padded(row.strike, product.strike_decimals or 0)
-        series = product.market_id, product.id, row.series_id, _iso(row.expiry), put_call, is_lepo
-        terms = _iso(row.date), strike, _padded(row.lot, 0), row.version or 0
-        self._series.add(series + terms)
-        return -self._series.count
+    def list_series(self, products: Sequence[Product], rows: Sequence[SeriesRow]) -> range:
+        """With their prices. Gives their ids until they are stored: -1, -2 and so on."""
+        ids = range(-self._series.count - 1, -self._series.count - len(rows) - 1, -1)
+        self._series.extend(
+            # A bool is slow to bind.
+            (p.market_id, p.id, row.series_id, _iso(row.expiry), side, int(is_lepo))
+            for p, row in zip(products, rows, strict=True)
+            for side in [row.put_call or ""]
+            for is_lepo in [p.lepo_strike is not None and is_lepo_listing(p, side, row.strike)]
+        )
+        self._terms.extend(
+            (_iso(day), _padded(strike, p.strike_decimals), _padded(lot, 0), version or 0)
+            for p, (day, strike, lot, version) in zip(products, map(_terms_of, rows), strict=True)
+        )
+        self._settlements.extend(
+            (pk, _iso(day), None if price is None else digits(price), open_interest)
+            for pk, (day, price, open_interest) in zip(ids, map(_figures_of, rows), strict=True)
+            if price is not None or open_interest is not None
+        )
+        return ids
 
     def move_listing(self, terms_id: int, day: date) -> None:
         self._listing_dates.add((terms_id, _iso(day)))
@@ -91,20 +106,22 @@ class Writes:
 
     def apply(self, receipt: Import) -> None:
         """Call it inside a `write`. The receipt gives each price its source, author and time."""
-        moment = connection.ops.adapt_datetimefield_value(receipt.recorded_at)
-        signature = (str(receipt.source), receipt.entered_by_id, moment)
+        signature = {
+            "source": str(receipt.source),
+            "entered_by_id": receipt.entered_by_id,
+            "recorded_at": connection.ops.adapt_datetimefield_value(receipt.recorded_at),
+        }
         self._save_products()
         self._move_listings()
         new_ids = self._insert_series()
         for batch in self._settlements.batches():
             rows = [
-                (pk if pk > 0 else new_ids[-pk - 1], day, price, open_interest, *signature)
+                (pk if pk > 0 else new_ids[-pk - 1], day, price, open_interest)
                 for pk, day, price, open_interest in batch
             ]
-            insert(Settlement, ("series_id", "day", "price", "open_interest", *_SIGNATURE), rows)
+            insert(Settlement, ("series_id", "day", "price", "open_interest"), rows, **signature)
         for batch in chain(self._closes.batches(), self._indicative_prices.batches()):
-            rows = [row + signature for row in batch]
-            insert(Close, ("share_id", "day", "price", "is_official", *_SIGNATURE), rows)
+            insert(Close, ("share_id", "day", "price", "is_official"), batch, **signature)
 
     def _spools(self) -> Iterator[Spool]:
         return (value for value in vars(self).values() if isinstance(value, Spool))
@@ -122,11 +139,11 @@ class Writes:
                 Terms.objects.filter(pk__in=ids).update(effective_from=day)
 
     def _insert_series(self) -> "array[int]":
-        new_ids, split, status = array("q"), len(_SERIES), Status.TRADING.value
-        for batch in self._series.batches():
-            ids = insert_numbered(Series, _SERIES, [row[:split] for row in batch])
-            terms = [(pk, status, *row[split:]) for pk, row in zip(ids, batch, strict=True)]
-            insert(Terms, ("series_id", "status", *_TERMS), terms)
+        new_ids = array("q")
+        for series, terms in zip(self._series.batches(), self._terms.batches(), strict=True):
+            ids = insert_numbered(Series, _SERIES, series)
+            rows = list(map(operator.add, zip(ids), terms))
+            insert(Terms, ("series_id", *_TERMS), rows, status=Status.TRADING.value)
             new_ids.extend(ids)
         return new_ids
 
@@ -136,7 +153,9 @@ _iso = lru_cache(maxsize=4096)(date.isoformat)
 
 
 @lru_cache(maxsize=4096)
-def _padded(figure: Decimal, decimals: int) -> str:
+def _padded(figure: Decimal | None, decimals: int | None) -> str | None:
     """The reader drops trailing zeros, but a notice prints a strike as it is stored."""
+    if figure is None:
+        return None
     whole, _, fraction = digits(trimmed(figure)).partition(".")
-    return f"{whole}.{fraction.ljust(decimals, '0')}".rstrip(".")
+    return f"{whole}.{fraction.ljust(decimals or 0, '0')}".rstrip(".")

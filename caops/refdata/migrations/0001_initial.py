@@ -813,6 +813,7 @@ class Migration(migrations.Migration):
                     "adjustment",
                     models.ForeignKey(
                         blank=True,
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         to="refdata.adjustment",
@@ -1026,6 +1027,14 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="close",
             index=models.Index(fields=["share", "day"], name="refdata_clo_share_i_946817_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="terms",
+            index=models.Index(
+                condition=models.Q(("adjustment__isnull", False)),
+                fields=["adjustment"],
+                name="terms_of_a_notice",
+            ),
         ),
         migrations.AddConstraint(
             model_name="terms",

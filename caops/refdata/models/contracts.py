@@ -194,10 +194,19 @@ class Terms(models.Model):
     lot = ExactField(validators=[validate_positive])
     version = models.PositiveSmallIntegerField(default=0)
     status = models.CharField(max_length=12, choices=Status, default=Status.TRADING)
-    adjustment = models.ForeignKey(Adjustment, models.PROTECT, null=True, blank=True)
+    adjustment = models.ForeignKey(
+        Adjustment, models.PROTECT, null=True, blank=True, db_index=False
+    )
 
     class Meta:
         verbose_name_plural = "terms"
+        indexes = [
+            models.Index(
+                fields=["adjustment"],
+                condition=models.Q(adjustment__isnull=False),
+                name="terms_of_a_notice",
+            )
+        ]
         constraints = [
             models.UniqueConstraint(fields=["series", "adjustment"], name="adjusted_once_a_notice"),
             models.UniqueConstraint(

@@ -3,6 +3,8 @@
 from functools import partial
 from itertools import islice
 
+from caops.collector import collector_paused
+
 from .body import Body
 from .cells import Cell, Fault, Source, trimmed
 from .checks import problems_across_cells
@@ -18,6 +20,7 @@ from .text import text_sources
 from .workbook import is_workbook, workbook_sources
 
 
+@collector_paused()
 def read(content: bytes | str, layout: Layout[Row], options: Options | None = None) -> Table[Row]:
     """All the rows of a file (bytes) or of pasted cells (text), or none of them.
 
