@@ -78,7 +78,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "caops.web.site.request_log.log_requests",
     "django.middleware.security.SecurityMiddleware",
-    "caops.web.portal.popular_files.RepeatPublicFiles",
+    "caops.web.portal.popular_files.RepeatPopularFiles",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

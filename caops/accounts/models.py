@@ -87,6 +87,11 @@ class User(AbstractBaseUser):
             raise PermissionDenied(f"This needs the role of {' or '.join(roles)}.")
 
 
+def reads_every_market(reader: object) -> bool:
+    """Anybody else, signed in or not, reads only the public ones."""
+    return isinstance(reader, User) and reader.has_role(*Role)
+
+
 class Scope(models.TextChoices):
     """What a token is for. There is none for approving."""
 

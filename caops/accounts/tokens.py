@@ -12,6 +12,8 @@ from caops.accounts.models import Role, Scope, Token, User
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 
+UNKNOWN_TOKEN = "This token is unknown or revoked, or its owner is disabled."
+
 _PREFIX = "caops_"
 # A poller should not cost a write with each call.
 _USE_NOTED_EVERY = timedelta(minutes=1)

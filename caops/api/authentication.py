@@ -7,7 +7,7 @@ from ninja.errors import AuthenticationError
 from ninja.security import HttpBearer
 
 from caops.accounts.models import Scope, Token, User
-from caops.accounts.tokens import use_token
+from caops.accounts.tokens import UNKNOWN_TOKEN, use_token
 
 
 class TokenRequest(HttpRequest):
@@ -28,8 +28,7 @@ class Bearer(HttpBearer):
 
     def authenticate(self, request: HttpRequest, token: str) -> Token:
         if (found := use_token(token.strip())) is None:
-            message = "This token is unknown or revoked, or its owner is disabled."
-            raise AuthenticationError(message=message)
+            raise AuthenticationError(message=UNKNOWN_TOKEN)
         found.require(self.scope)
         return found
 

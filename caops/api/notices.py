@@ -2,17 +2,14 @@
 
 import csv
 import io
-import mimetypes
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Annotated, Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponseBase
 from django.urls import reverse
-from django.utils.cache import get_conditional_response
-from django.utils.http import content_disposition_header
 from ninja import Query, Router
 from ninja.params.functions import Path
 
@@ -21,8 +18,8 @@ from caops.api.authentication import READERS, READING, ReaderRequest, reader_of
 from caops.api.errors import refusals
 from caops.api.values import NO_NUL
 from caops.audit.log import latest_number
-from caops.notices.file_names import file_name
-from caops.notices.models import Notice, NoticeFile, successors_of
+from caops.notices.downloads import download, media_type
+from caops.notices.models import Notice, NoticeFile, chains_of, successors_of
 from caops.notices.search import search
 
 _ANY_FILE = {"*/*": {"schema": {"type": "string", "format": "binary"}}}
@@ -94,17 +91,7 @@ def get_file(request: ReaderRequest, slug: Slug, name: FileName) -> HttpResponse
     file = notice.files.defer("content").filter(suffix=name).first()
     if file is None:
         raise Http404("The notice has no file of that name.")
-    etag, media_type = f'"{file.sha256}"', _media_type(file)
-    response = get_conditional_response(request, etag=etag) or HttpResponse(
-        file.content, f"{media_type}; charset=utf-8" if "text/" in media_type else media_type
-    )
-    response["ETag"] = etag
-    # Private, as a market can be closed to the public later.
-    response["Cache-Control"] = "private, no-cache"
-    response["Content-Disposition"] = (
-        content_disposition_header(True, file_name(notice, name)) or ""
-    )
-    return response
+    return download(request, notice, file)
 
 
 def _visible(request: ReaderRequest) -> QuerySet[Notice]:
@@ -118,13 +105,10 @@ def _notice(request: ReaderRequest, slug: str) -> Notice:
 
 
 def _described(notices: Sequence[Notice]) -> list[schemas.Notice]:
-    chains, files = defaultdict(list), defaultdict(list)
-    related = Notice.objects.published().filter(action__in=[each.action_id for each in notices])
-    for notice in related.order_by("sequence"):
-        chains[notice.action_id].append(notice)
+    chains, files = chains_of(notices), defaultdict(list)
     for file in NoticeFile.objects.filter(notice__in=notices).defer("content").order_by("suffix"):
         files[file.notice_id].append(file)
-    later = successors_of(notices)
+    later = successors_of(notices, chains)
     return [_description(n, chains[n.action_id], later.get(n.pk), files[n.pk]) for n in notices]
 
 
@@ -141,14 +125,10 @@ def _description(
         files=[
             schemas.File(
                 name=file.suffix,
-                media_type=_media_type(file),
+                media_type=media_type(file),
                 sha256=file.sha256,
                 url=reverse("api:get_file", args=[notice.slug, file.suffix]),
             )
             for file in files
         ],
     )
-
-
-def _media_type(file: NoticeFile) -> str:
-    return mimetypes.guess_type(f"notice.{file.suffix}")[0] or "application/octet-stream"

@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 
 from caops.accounts.models import Scope
-from caops.accounts.tokens import use_token
+from caops.accounts.tokens import UNKNOWN_TOKEN, use_token
 
 
 def reader_of(request: HttpRequest) -> object:
@@ -14,7 +14,7 @@ def reader_of(request: HttpRequest) -> object:
     if not (secret := request.GET.get("token") or bearer):
         return request.user
     if (token := use_token(secret)) is None:
-        raise PermissionDenied("This token is unknown or revoked, or its owner is disabled.")
+        raise PermissionDenied(UNKNOWN_TOKEN)
     token.require(Scope.READ)
     if request.GET.get("token") and token.granted != [Scope.READ]:
         raise PermissionDenied("A token in an address must be for reading and nothing else.")

@@ -21,10 +21,11 @@ from tests.servers import Daemon, free_port
 
 SECONDS = 5
 SIGN_IN = """
+from django.conf import settings
 from django.test import Client
-client = Client()
-client.force_login(User.objects.get(username="%s"))
-print(client.cookies.output(attrs=[], header="").strip())
+client = Client(SERVER_NAME="localhost")
+client.post("/sign-in/", {"username": "%s", "password": settings.DEMO_PASSWORD})
+print("sessionid=" + client.cookies["sessionid"].value)
 """
 
 
@@ -40,26 +41,30 @@ def measure():
         try:
             bare_url = f"http://{address}/notice.pdf"
             assert bare.wait_until(lambda: _fetch(bare_url), OSError) == file.read_bytes()
-            ours, baseline = medians(partial(_rate, url), partial(_rate, bare_url), runs=3)
+            note = f"{file.stat().st_size // 1000} kB, no error"
+            _compare("200 clients, one public PDF", demo, partial(_rate, url), bare_url, note)
+
+            closing = "Market.objects.update(is_public=False)"
+            manage(demo.environment, "shell", "--command", closing)
+            members = partial(_rate, url, "--header", f"Cookie: {_cookie(demo, 'member')}")
+            _compare("200 signed-in clients, a members-only PDF", demo, members, bare_url, note)
         finally:
             bare.kill()
-        note = f"{file.stat().st_size // 1000} kB, no error"
-        report("200 clients, one PDF", ours, baseline, unit="/s", at_least=0.5, note=note)
 
-        board = partial(_fetch, f"{demo.url}/board/", _cookie(demo, "operator"))
-        quiet, busy = median(seconds(board) for _ in range(9)), []
-        with ThreadPoolExecutor() as pool:
-            load = pool.submit(_rate, url)
-            while not load.done():
-                busy.append(seconds(board))
-                time.sleep(0.1)
-            load.result()
-        report("  the board meanwhile, and at rest", median(busy), quiet)
 
-        closing = "Market.objects.update(is_public=False)"
-        manage(demo.environment, "shell", "--command", closing)
-        members = partial(_rate, url, "--header", f"Cookie: {_cookie(demo, 'member')}")
-        report("  signed in, members only", *medians(members, runs=1), baseline, unit="/s")
+def _compare(work, demo, load, bare_url, note):
+    rates = medians(load, partial(_rate, bare_url), runs=3)
+    report(work, *rates, unit="/s", at_least=0.5, note=note)
+
+    board = partial(_fetch, f"{demo.url}/board/", _cookie(demo, "operator"))
+    quiet, busy = median(seconds(board) for _ in range(9)), []
+    with ThreadPoolExecutor() as pool:
+        loading = pool.submit(load)
+        while not loading.done():
+            busy.append(seconds(board))
+            time.sleep(0.1)
+        loading.result()
+    report("  the board meanwhile, and at rest", median(busy), quiet)
 
 
 def _cookie(demo, username):

@@ -1,10 +1,14 @@
 """What members find and download."""
 
 import pytest
+from django.contrib.sessions.models import Session
+from django.utils import timezone
 
+from caops.accounts.models import User
 from caops.refdata.models import Market
 from tests.desk import Desk, add_user
 from tests.screens import Screen
+from tests.signing_in import signed_in_screen
 
 
 def test_a_member_finds_both_notices_and_their_files(db):
@@ -83,3 +87,46 @@ def test_a_file_is_repeated_from_memory_only_while_it_is_public(desk, django_ass
 
     assert (again.content, dict(again.headers)) == (first.content, dict(first.headers))
     assert client.get(url).status_code == 404
+
+
+def _idle(desk, client):
+    session = client.session
+    session["active_at"] -= 3 * 3600
+    session.save()
+
+
+def _users(**changes):
+    return lambda desk, client: User.objects.filter(pk=desk.member.pk).update(**changes)
+
+
+ENDINGS = {
+    "role removed": _users(is_member=False),
+    "disabled": _users(is_active=False),
+    "new password": _users(password="another"),
+    "signed out by the desk": _users(times_signed_out=1),
+    "second factor due": _users(is_supervisor=True),
+    "signed out": lambda desk, client: Session.objects.all().delete(),
+    "expired": lambda desk, client: Session.objects.update(expire_date=timezone.now()),
+    "tampered with": lambda desk, client: Session.objects.update(session_data="e30:1:x"),
+    "idle": _idle,
+}
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_a_members_file_is_repeated_only_while_they_are_signed_in(
+    db, django_assert_num_queries, ending
+):
+    desk = Desk(is_public=False)
+    url = f"/notices/{desk.announce().notices.get().slug}.pdf"
+    client = signed_in_screen("member").client
+    first = client.get(url)
+
+    with django_assert_num_queries(3):
+        again = client.get(url)
+    assert (again.content, dict(again.headers)) == (first.content, dict(first.headers))
+    cookie = client.cookies.pop("sessionid")
+    assert client.get(url).status_code == 404
+
+    client.cookies["sessionid"] = cookie
+    ENDINGS[ending](desk, client)
+    assert client.get(url).status_code == (302 if ending == "second factor due" else 404)

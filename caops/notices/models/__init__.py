@@ -1,4 +1,4 @@
-from caops.notices.models.notices import Content, Notice, Rekeying, successors_of
+from caops.notices.models.notices import Content, Notice, Rekeying, chains_of, successors_of
 from caops.notices.models.published import Alert, ExDate, Keyword, NoticeFile
 from caops.notices.models.work import Job, Pulse, Watermark
 
@@ -13,5 +13,6 @@ __all__ = [
     "Pulse",
     "Rekeying",
     "Watermark",
+    "chains_of",
     "successors_of",
 ]

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from caops import clock
-from caops.accounts.models import User
+from caops.accounts.models import User, reads_every_market
 from caops.actions.models import Action, Calculation, Step
 from caops.refdata.models import Market
 
@@ -41,8 +41,8 @@ class NoticeQuerySet(models.QuerySet["Notice"]):
         return self.filter(state=Notice.State.PUBLISHED).order_by("published_at", "year", "serial")
 
     def visible_to(self, user: object) -> "NoticeQuerySet":
-        """Nobody sees a draft this way, and only a user with a role sees a members-only market."""
-        if isinstance(user, User) and user.roles:
+        """Nobody sees a draft this way."""
+        if reads_every_market(user):
             return self.published()
         return self.published().filter(market__is_public=True)
 
@@ -158,11 +158,21 @@ class Notice(models.Model):
         return self.languages.split(",")
 
 
-def successors_of(notices: Collection[Notice]) -> dict[int, Notice]:
-    """By the id of each notice that has been overtaken, the latest one that has done so."""
+Chains = Mapping[int, list[Notice]]
+
+
+def chains_of(notices: Collection[Notice]) -> Chains:
+    """By the id of each of their actions, its published notices in order."""
     chains = defaultdict(list)
-    for each in Notice.objects.published().filter(action__in={n.action_id for n in notices}):
+    related = Notice.objects.published().filter(action__in={each.action_id for each in notices})
+    for each in related.order_by("sequence"):
         chains[each.action_id].append(each)
+    return chains
+
+
+def successors_of(notices: Collection[Notice], chains: Chains | None = None) -> dict[int, Notice]:
+    """By the id of each notice that has been overtaken, the latest one that has done so."""
+    chains = chains or chains_of(notices)
     return {
         notice.pk: later
         for notice in notices

@@ -3,22 +3,12 @@
 from csp.decorators import csp_replace
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.utils.cache import get_conditional_response
-from django.utils.http import content_disposition_header
 
-from caops.notices.file_names import file_name
+from caops.notices.downloads import download
 from caops.notices.models import Notice, NoticeFile
 from caops.web.access import public
-from caops.web.portal.popular_files import StoredFile
 from caops.web.readers import reader_of
 
-_TYPES = {
-    "pdf": "application/pdf",
-    "html": "text/html; charset=utf-8",
-    "csv": "text/csv; charset=utf-8",
-    "json": "application/json",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 DATA_FILES = {
     "csv": "Figures for every series (CSV)",
     "xlsx": "Figures for every series (Excel)",
@@ -40,12 +30,4 @@ def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBas
     notice = get_object_or_404(Notice.objects.visible_to(reader_of(request)), slug=slug)
     stored = f"{notice.language_codes[0]}.{suffix}" if suffix in ("pdf", "html") else suffix
     file = get_object_or_404(NoticeFile.objects.defer("content"), notice=notice, suffix=stored)
-    etag, extension = f'"{file.sha256}"', suffix.rpartition(".")[2]
-    response = get_conditional_response(request, etag=etag) or StoredFile(file, _TYPES[extension])
-    response["ETag"] = etag
-    # Private, as a market can be closed to the public later.
-    response["Cache-Control"] = "private, no-cache"
-    response["Content-Disposition"] = (
-        content_disposition_header(extension != "html", file_name(notice, stored)) or ""
-    )
-    return response
+    return download(request, notice, file, as_attachment=not stored.endswith(".html"))

@@ -7,15 +7,17 @@ from threading import Lock
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 
-from caops.notices.models import NoticeFile
+from caops.accounts.models import reads_every_market
+from caops.notices.downloads import StoredFile
+from caops.web.site.sessions import plainly_signed_in
 
 _MOST_BYTES = 64_000_000
 # Building it through the ORM would take longer than all the rest of the answer.
 _IS_PUBLIC = """
-    SELECT 1 FROM notices_noticefile file
+    SELECT market.is_public FROM notices_noticefile file
     JOIN notices_notice notice ON notice.id = file.notice_id
     JOIN refdata_market market ON market.id = notice.market_id
-    WHERE file.id = %s AND file.sha256 = %s AND market.is_public
+    WHERE file.id = %s AND file.sha256 = %s
 """
 
 
@@ -26,16 +28,11 @@ class _Answer:
     headers: dict[str, str]
 
 
-class StoredFile(HttpResponse):
-    """An answer whose bytes never change."""
+class RepeatPopularFiles:
+    """Repeats an earlier answer from memory, once the database has said that the client may see it.
 
-    def __init__(self, file: NoticeFile, content_type: str) -> None:
-        super().__init__(file.content, content_type)
-        self.file = file.pk, file.sha256
-
-
-class RepeatPublicFiles:
-    """Repeats an earlier answer from memory, once the database has said that it is still public."""
+    It never refuses: whatever it is not sure of goes the usual way.
+    """
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self._get_response = get_response
@@ -43,12 +40,14 @@ class RepeatPublicFiles:
         self._lock = Lock()
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        is_plain = request.method == "GET" and "HTTP_IF_NONE_MATCH" not in request.META
-        answer = self._answers.get(request.path) if is_plain else None
-        if answer and _is_public(answer.file):
+        if not _is_plain(request):
+            return self._get_response(request)
+        answer = self._answers.get(request.path)
+        if answer and _may_have(request, answer.file):
             return HttpResponse(answer.content, headers=answer.headers)
         response = self._get_response(request)
-        if is_plain and isinstance(response, StoredFile) and _is_public(response.file):
+        route = request.resolver_match and request.resolver_match.view_name
+        if route == "notice-file" and isinstance(response, StoredFile):
             self._keep(request.path, _Answer(response.file, response.content, {**response.headers}))
         return response
 
@@ -59,7 +58,14 @@ class RepeatPublicFiles:
                 del self._answers[next(iter(self._answers))]
 
 
-def _is_public(file: tuple[int, str]) -> bool:
+def _is_plain(request: HttpRequest) -> bool:
+    """It has no condition, and no token in a header or in its address."""
+    extras = ("HTTP_IF_NONE_MATCH", "HTTP_IF_MATCH", "HTTP_AUTHORIZATION", "QUERY_STRING")
+    return request.method == "GET" and not any(map(request.META.get, extras))
+
+
+def _may_have(request: HttpRequest, file: tuple[int, str]) -> bool:
     with connection.cursor() as cursor:
         cursor.execute(_IS_PUBLIC, file)
-        return cursor.fetchone() is not None
+        row = cursor.fetchone()
+    return row is not None and (row[0] or reads_every_market(plainly_signed_in(request)))

@@ -39,7 +39,7 @@ def notice_page(request: HttpRequest, slug: str) -> HttpResponse:
     language = request.GET["language"] if request.GET.get("language") in codes else codes[0]
     files = {file.suffix: file for file in notice.files.defer("content")}
     chain = list(notice.action.notices.published())
-    superseded = successors_of(chain)
+    superseded = successors_of(chain, {notice.action_id: chain})
     context = {
         "notice": notice,
         "article": article_of(bytes(files[f"{language}.html"].content).decode()),

@@ -7,11 +7,15 @@ from typing import Concatenate, ParamSpec
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login, logout
+from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY, login, logout
 from django.contrib.auth.views import redirect_to_login
+from django.contrib.sessions.backends.db import SessionStore
+from django.db import connection
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.http import url_has_allowed_host_and_scheme
 
@@ -28,6 +32,12 @@ RECENT_SECONDS = 15 * 60
 _ACTIVITY_NOTED_EVERY = 60
 
 _HALFWAY, _SIGNED_IN_AT, _ACTIVE_AT = "halfway", "signed_in_at", "active_at"
+
+_SESSION = "SELECT session_data FROM django_session WHERE session_key = %s AND expire_date > %s"
+_USER = "SELECT {} FROM accounts_user WHERE id = %s".format(
+    ", ".join(field.attname for field in User._meta.fields)
+)
+_decoded = SessionStore().decode
 
 
 def next_page(request: HttpRequest) -> str:
@@ -99,6 +109,31 @@ def after_a_recent_sign_in(
         return redirect_to_login(request.get_full_path())
 
     return guarded
+
+
+def plainly_signed_in(request: HttpRequest) -> User | None:
+    """The user, where the middleware would let them in and have nothing to write.
+
+    It spares the ORM. None says only that the request must go the usual way.
+    """
+    if not (key := request.COOKIES.get(settings.SESSION_COOKIE_NAME, "")).isalnum():
+        return None
+    with connection.cursor() as cursor:
+        cursor.execute(_SESSION, [key, connection.ops.adapt_datetimefield_value(timezone.now())])
+        if (row := cursor.fetchone()) is None:
+            return None
+        session = _decoded(row[0])
+        if time.time() - session.get(_ACTIVE_AT, 0) > _ACTIVITY_NOTED_EVERY:
+            return None
+        cursor.execute(_USER, [session.get(SESSION_KEY)])
+        if (row := cursor.fetchone()) is None:
+            return None
+    user = User(*row)
+    is_unchanged = constant_time_compare(session[HASH_SESSION_KEY], user.get_session_auth_hash())
+    if not (is_unchanged and user.is_active) or user.needs_second_factor:
+        return None
+    request._cached_user = user  # type: ignore[attr-defined]  # for the request's log line
+    return user
 
 
 class EndIdleSessions(MiddlewareMixin):
