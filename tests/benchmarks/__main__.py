@@ -19,7 +19,14 @@ NAMES = [
     "pages",
     "busy_close",
 ]
-_RUN = "import django; django.setup(); from tests.benchmarks.{0} import measure; measure()"
+_RUN = """
+import django
+from caops.collector import collect_less_often
+collect_less_often()
+django.setup()
+from tests.benchmarks.{0} import measure
+measure()
+"""
 
 parser = argparse.ArgumentParser(prog="scripts/benchmark")
 parser.add_argument("names", nargs="*", metavar="name", help=f"any of: {', '.join(NAMES)}")

@@ -4,12 +4,8 @@ import os
 import sys
 import time
 from contextlib import ExitStack
-from datetime import date
-from decimal import Decimal
 from functools import partial
 from itertools import count
-from itertools import product as combinations
-from pathlib import Path
 from unittest.mock import patch
 
 import psycopg
@@ -19,16 +15,17 @@ from caops.audit.log import write
 from caops.celery import nudge
 from caops.notices import publication
 from caops.notices.models import Job, Notice
-from caops.refdata.models import Close, Series, Settlement, Share, Terms
-from caops.refdata.models.contracts import ALWAYS
-from caops.refdata.prices import record_close, record_settlements
+from caops.refdata.models import Close, Share
+from caops.refdata.prices import record_close
+from tests.benchmarks.chains import CLOSE, DAY, STRIKES, chain
+from tests.benchmarks.large_desk import announced_dividend
 from tests.benchmarks.measuring import medians, report
-from tests.desk import LAST_CUM_DAY, Desk
+from tests.benchmarks.memory import peaks_so_far
+from tests.desk import Desk
 from tests.running_desk import manage
 from tests.servers import Daemon, PostgreSQL, Redis, started
 
 FEW, MANY = 5, 50
-EXPIRIES, STRIKES = 10, 100  # with calls and puts, 2,000 series
 WORKER = [sys.executable, "-m", "celery", "--app=caops.celery", "worker", "--concurrency=1"]
 
 
@@ -68,44 +65,15 @@ def _close(database, broker, numbers, peaks, actions, workers):
             stack.callback(daemon.kill)
             daemon.start()
         seconds = float(_call(environment, "close()"))
-        peaks[actions, workers] = max(_peak_of_child(daemon.process.pid) for daemon in daemons)
+        peaks[actions, workers] = max(max(peaks_so_far(each.process.pid)) for each in daemons)
     return seconds
 
 
-def _peak_of_child(pid):
-    (child,) = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    return int(Path(f"/proc/{child}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
-
-
 def announce(actions):
-    """Under a rulebook with equalisation, each series with a price of its own."""
-    desk = Desk("euronext")
-    for number in range(actions):
-        share = desk.add_share(f"Company {number}")
-        option = desk.add_product(f"C{number}", "option", share=share)
-        grid = list(combinations(range(EXPIRIES), range(STRIKES), "CP"))
-        rows = Series.objects.bulk_create(
-            Series(
-                market=desk.market,
-                product=option,
-                identifier=f"{option}-{month}-{side}{strike}",
-                expiry=date(2026, month + 1, 16),
-                put_call=side,
-            )
-            for month, strike, side in grid
-        )
-        Terms.objects.bulk_create(
-            Terms(series=series, effective_from=ALWAYS, strike=25 + Decimal(strike) / 2, lot=100)
-            for series, (_, strike, _) in zip(rows, grid, strict=True)
-        )
-        settlements = [
-            Settlement(series=series, price=Decimal(n + 1).scaleb(-2), open_interest=n % 40)
-            for n, series in enumerate(rows)
-        ]
-        record_settlements(operator=None, product=option, day=LAST_CUM_DAY, settlements=settlements)
+    desk = Desk()
     with patch.object(publication, "render_pdf", return_value=b"%PDF-"):
-        for share in Share.objects.filter(name__startswith="Company"):
-            desk.announce(share=share)
+        for number in range(actions):
+            announced_dividend(desk, list(chain(f"C{number}", strikes=STRIKES[50:150])))
 
 
 def close():
@@ -118,10 +86,10 @@ def close():
     @write
     def prices_in():
         for share in shares:
-            row = Close(share=share, day=LAST_CUM_DAY, price=Decimal("51.37"), source="api")
+            row = Close(share=share, day=DAY, price=CLOSE, source="api")
             record_close(operator=None, close=row)
 
-    shares = list(Share.objects.filter(name__startswith="Company"))
+    shares = list(Share.objects.exclude(actions=None))
     prices_in()
     start = time.perf_counter()
     _wait_until(lambda: Notice.objects.pending().count() == len(shares), pause=0.05)

@@ -10,7 +10,7 @@ from caops.documents.pdf import render_pdf
 from tests.desk import Desk
 from tests.screens import Screen
 
-pytestmark = pytest.mark.real_pdfs
+pytestmark = [pytest.mark.real_pdfs, pytest.mark.ci_once]
 
 
 def read(content):

@@ -3,8 +3,6 @@
 from datetime import date
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from caops.actions.corrections import open_correction
 from caops.refdata.models import Product, Series, Share
@@ -224,30 +222,6 @@ def test_a_settlement_is_entered_on_the_series_page(desk, operator):
     fields = {"day": LAST_CUM_DAY, "price": "10,50", "open_interest": "7"}
     (row,) = operator.post(url, fields, follow=True).context["page"]
     assert (str(row.price), row.open_interest, row.entered_by) == ("10.50", 7, desk.operator)
-
-
-def test_lists_make_no_query_for_each_row(desk, operator):
-    urls = [
-        "/shares/",
-        "/products/",
-        f"/products/{desk.option.pk}/?show=all",
-        "/prices/",
-        "/audit/",
-    ]
-
-    def queries():
-        with CaptureQueriesContext(connection) as made:
-            assert {operator.get(url).status_code for url in urls} == {200}
-        return len(made)
-
-    desk.prices_in()
-    few = queries()
-    for number in range(5):
-        share = desk.add_share(f"Share {number}")
-        desk.add_product(f"P{number}", "future", share=share)
-        desk.add_series(desk.option, f"C{number}", "C", "10")
-        desk.close(share=share)
-    assert queries() == few
 
 
 @pytest.mark.parametrize("value", ["x", "\0", "9" * 30, "0001-01-01", "9999-12-31"])

@@ -45,12 +45,22 @@ class Catalogue:
         return self._found[code, day]
 
     def on(self, day: date, product_id: int) -> Product:
+        era = self._era(day)
+        if product_id not in era:  # a series that the file puts under another product
+            self.include(day, [product_id])
+        return era[product_id]
+
+    def include(self, day: date, product_ids: Iterable[int]) -> None:
+        """Fetches together products that the file may not name."""
+        era = self._era(day)
+        others = Product.objects.filter(pk__in=set(product_ids) - era.keys())
+        era |= {each.pk: each for each in as_of(day, others)}
+
+    def _era(self, day: date) -> dict[int, Product]:
         era = self._eras.setdefault(bisect(self._changed_on, day), {})
         if not era:
             era |= {each.pk: each for each in as_of(day, self.products.values())}
-        if product_id not in era:  # a series that the file puts under another product
-            (era[product_id],) = as_of(day, Product.objects.filter(pk=product_id))
-        return era[product_id]
+        return era
 
     def why_not_found(self, code: str, day: date) -> str:
         if code not in self.markets:

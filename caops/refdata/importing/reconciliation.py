@@ -59,6 +59,7 @@ def reconcile(table: Table[SeriesRow], market: Market | None = None) -> Reconcil
                 agreeing += 1
 
     products = _products_in_scope(catalogue, day)
+    catalogue.include(day, products)
     differences += _missing(products, named, day, catalogue)
     order = list(Mismatch)
     differences.sort(key=lambda each: (order.index(each.mismatch), each.product, each.series_id))

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from functools import wraps
+from functools import lru_cache, wraps
 from typing import Concatenate, ParamSpec
 
 from django.conf import settings
@@ -37,7 +37,7 @@ _SESSION = "SELECT session_data FROM django_session WHERE session_key = %s AND e
 _USER = "SELECT {} FROM accounts_user WHERE id = %s".format(
     ", ".join(field.attname for field in User._meta.fields)
 )
-_decoded = SessionStore().decode
+_decoded = lru_cache(maxsize=4096)(SessionStore().decode)
 
 
 def next_page(request: HttpRequest) -> str:
