@@ -13,10 +13,11 @@ def collect_less_often() -> None:
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """They stay in use until the work ends, yet it would search them all again and again."""
-    was_running = gc.isenabled()
+    if not gc.isenabled():  # whoever paused it, in this thread or another, starts it again
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_running:
-            gc.enable()
+        gc.enable()

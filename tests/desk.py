@@ -8,7 +8,7 @@ from stdnum import isin
 from caops.accounts.models import SecondFactor, User
 from caops.actions.drafting import save_plan
 from caops.actions.models import Action, AffectedProduct, Condition, Step
-from caops.actions.plan import Plan, products_on
+from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
 from caops.members.subscriptions import tell_subscribers
 from caops.notices import alerts, work
@@ -17,6 +17,7 @@ from caops.notices.rekeying import prices_to_rekey, rekey_prices
 from caops.notices.submission import submit_announcement
 from caops.refdata.history import terms_on
 from caops.refdata.listings import save_product, save_series, save_share
+from caops.refdata.live import products_on
 from caops.refdata.markets import save_market
 from caops.refdata.models import Close, Market, Product, Series, Settlement, Share, Terms
 from caops.refdata.models.contracts import ALWAYS

@@ -10,8 +10,6 @@ import pytest
 from caops import logs
 from tests.running_desk import running_desk
 
-pytestmark = pytest.mark.ci_once
-
 
 @pytest.mark.parametrize("formatter", [logs.Text, logs.Json])
 @pytest.mark.parametrize(

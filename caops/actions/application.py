@@ -11,6 +11,7 @@ from caops.actions.plan import Plan, eve_of
 from caops.actions.requests import live_values
 from caops.audit.hashing import plain
 from caops.audit.log import record
+from caops.engine.contracts import o_class_id
 from caops.engine.methods import Method, Ratio
 from caops.engine.result import ProductResult, SeriesResult
 from caops.engine.rounding import digits
@@ -65,11 +66,16 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
 
 def _take_back(adjustment: Adjustment) -> None:
     """Goes back to the stored earlier values. Undoing by the inverse ratio would drift."""
+    verb = f"took back notice {adjustment}"
     for change in adjustment.changes.order_by("-id"):
         if listed := change.share or change.product:
             restore(listed, change.before)
             listed.save()
-    adjustment.product_set.update(status=Status.CLOSED)
+            record(None, verb, listed, before=change.after, after=change.before)
+    for product in adjustment.product_set.all():
+        before, product.status = {"status": product.status}, Status.CLOSED
+        product.save()
+        record(None, verb, product, before=before, after={"status": product.status})
     adjustment.is_replaced = True
     adjustment.save()
 
@@ -128,7 +134,7 @@ def _o_class_terms(
 ) -> Iterator[tuple[object, ...]]:
     """Lists a series for the rest of each lot, unless the notice being corrected already has."""
     rests = {
-        f"{old.series.identifier}-{o_class.code}": (new.o_class_lot, old, new)
+        o_class_id(old.series.identifier, o_class.code): (new.o_class_lot, old, new)
         for old, new in adjusted
         if new.o_class_lot
     }

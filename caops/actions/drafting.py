@@ -10,16 +10,13 @@ from caops.accounts.models import Role, User
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan
 from caops.actions.validation import check_plan
+from caops.audit.editing import EditConflict
 from caops.audit.hashing import plain
 from caops.audit.log import record, values_of, write
 from caops.documents.wording import Wording
 
 # An implied volatility rests on these terms.
 _VOLATILITY_BASIS = ("type", "valuation", "announced_on", "rates", "dividends")
-
-
-class EditConflict(ValidationError):
-    """Somebody else saved the action after this form was opened."""
 
 
 @write

@@ -1,12 +1,9 @@
 """An action with all its parts, stored or still in a form."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, Self, TypeVar
-
-from django.db.models import Q
 
 from caops import clock
 from caops.actions.models import Action, AffectedProduct, Condition, Step
@@ -15,8 +12,7 @@ from caops.engine.events.takeovers import CloseOut
 from caops.refdata.calendars import Calendar, calendar_of
 from caops.refdata.history import Listed, as_of, share_by_isin
 from caops.refdata.markets import InForce, edition_in_force
-from caops.refdata.models import Market, Product, Share
-from caops.refdata.models.contracts import Status
+from caops.refdata.models import Product, Share
 
 T = TypeVar("T")
 
@@ -125,38 +121,3 @@ def other_shares(step: Step) -> dict[str, Share | None]:
     if "bidder" in step.terms:
         isins.append(step.terms["bidder"])
     return {isin: share_by_isin(isin) for isin in isins}
-
-
-def products_on(market: Market, share: Share) -> list[Product]:
-    """The live products that an event on this share touches, through a package too."""
-    live = market.products.exclude(status=Status.CLOSED)
-    direct = live.filter(share=share)
-    packaged = live.exclude(share=share).exclude(package=[])
-    found = [*direct, *(each for each in packaged if share.pk in dict(each.package))]
-    return sorted(
-        found, key=lambda product: (Product.Kind.values.index(product.kind), product.code)
-    )
-
-
-def markets_with_products(share: Share) -> list[Market]:
-    """Those on which an event on this share needs an action."""
-    live = Product.objects.exclude(status=Status.CLOSED).select_related("market")
-    found = {
-        product.market
-        for product in live.filter(Q(share=share) | ~Q(package=[]))
-        if share.pk in (product.share_id, *dict(product.package))
-    }
-    return sorted(found, key=lambda market: market.name)
-
-
-def shares_to_act_on(query: str) -> list[tuple[Share, Market, list[str]]]:
-    """Each matching share with a market that has live products on it, and their codes."""
-    matching = Q(name__icontains=query) | Q(isin__iexact=query) | Q(products__code__iexact=query)
-    shares = Share.objects.filter(matching).distinct().in_bulk()
-    live = Product.objects.exclude(status=Status.CLOSED).select_related("market")
-    codes: dict[tuple[Share, Market], list[str]] = defaultdict(list)
-    for product in live.filter(Q(share__in=Share.objects.filter(matching)) | ~Q(package=[])):
-        for pk in {product.share_id, *dict(product.package)} & shares.keys():
-            codes[shares[pk], product.market].append(product.code)
-    found = [(share, market, names) for (share, market), names in codes.items()]
-    return sorted(found, key=lambda row: (row[0].name.casefold(), row[1].name))

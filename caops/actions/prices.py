@@ -8,6 +8,7 @@ from typing import Any
 from caops.actions.models import Step
 from caops.actions.plan import Plan, other_shares
 from caops.engine.adjustment import required_prices
+from caops.engine.pence import major, rate_scale, scaled
 from caops.engine.request import Request
 from caops.refdata.models import Close, ExchangeRate, Share
 from caops.refdata.prices import exchange_rates, official_close
@@ -38,8 +39,7 @@ class Need:
         return f"exchange rate in {quote} for 1 {base}"
 
     def quote(self, observation: Close | ExchangeRate) -> Decimal:
-        sign, figures, exponent = observation.price.as_tuple()
-        return Decimal((sign, figures, int(exponent) + self.scale))
+        return scaled(observation.price, self.scale)
 
 
 def price_needs(plan: Plan, step: Step, request: Request, day: date | None = None) -> list[Need]:
@@ -88,8 +88,7 @@ def _close(plan: Plan, name: str, share: Share, last_cum_day: date) -> Need:
 
 
 def _rate(plan: Plan, day: date, contracts: str, paid_in: str) -> Need:
-    """Rates are quoted for pounds, while a request wants them for its own units."""
-    base, quote = (currency.replace("GBX", "GBP") for currency in (contracts, paid_in))
+    base, quote = major(contracts), major(paid_in)
     rates = exchange_rates(base, quote)
     return Need(
         "fx_rate",
@@ -98,5 +97,5 @@ def _rate(plan: Plan, day: date, contracts: str, paid_in: str) -> Need:
         found=rates.filter(day=day).last(),
         previous=rates.filter(day__lt=day).last(),
         pair=(base, quote),
-        scale=2 * (paid_in == "GBX") - 2 * (contracts == "GBX"),
+        scale=rate_scale(contracts, paid_in),
     )

@@ -133,6 +133,8 @@ def _choices(
     if step.position == len(plan.steps):
         choices["new_code"] = affected.new_code or None
     if isinstance(method, Ratio):
+        if method.unpacks and _has_been_packaged(plan, step):
+            choices["was_packaged"] = bool(product.package)
         if affected.lot_treatment != AffectedProduct.LotTreatment.SINGLE:
             choices["lot_treatment"] = affected.lot_treatment
             choices["o_class_code"] = affected.o_class_code or None
@@ -140,6 +142,12 @@ def _choices(
             lot = affected.successor_lot or product.standard_lot
             choices["successor"] = {"code": affected.successor_code, "standard_lot": lot}
     return choices
+
+
+def _has_been_packaged(plan: Plan, step: Step) -> bool:
+    """Whether it is known yet which products the spin-off has put on a package."""
+    is_applied = any(each.adjustment_id for each in plan.steps if each.position < step.position)
+    return is_applied or any(product.package for product in plan.products_before(step))
 
 
 def _with_dividends(

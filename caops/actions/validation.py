@@ -7,12 +7,14 @@ from django.core.exceptions import ValidationError
 
 from caops.actions.models import Action, AffectedProduct, Step
 from caops.actions.ordering import later_adjustments, rival_steps
-from caops.actions.plan import Plan, other_shares, products_on
+from caops.actions.plan import Plan, other_shares
 from caops.actions.requests import outline
 from caops.engine.adjustment import ratio_at
 from caops.engine.methods import Ratio
 from caops.engine.refusal import Refusal
 from caops.refdata.history import share_by_isin
+from caops.refdata.live import products_on
+from caops.refdata.models import Product
 
 _NEW_CODES = ("new_code", "o_class_code", "successor_code")
 
@@ -37,6 +39,22 @@ def check_plan(plan: Plan) -> None:
             raise FaultyPlan(faults)
 
 
+def cautions_on(plan: Plan) -> list[str]:
+    """What is allowed, but often a mistake."""
+    cautions = [
+        f"Another action is open on these products: {title}. Is it the same event?"
+        for title in dict.fromkeys(str(step.action) for step in rival_steps(plan))
+    ]
+    first = plan.steps[0].effective_date
+    if plan.action.state == "draft" and first and first <= plan.calendar.today():
+        cautions.append("The effective date is not in the future.")
+    market = plan.market_calendar
+    for step in plan.steps:
+        if step.is_open and step.effective_date and not market.is_open(step.effective_date):
+            cautions.append(f"{market.name}, where the contracts trade, is closed on the ex-date.")
+    return cautions
+
+
 def _terms(plan: Plan) -> Iterator[Fault]:
     if not plan.steps:
         yield Fault("An action needs an event.")
@@ -56,12 +74,9 @@ def _terms(plan: Plan) -> Iterator[Fault]:
             elif other.currency != share.currency:
                 message = f"{other} is quoted in {other.currency}, but the contracts are in "
                 yield Fault(f"{message}{share.currency}.", step, field)
-        if isin := step.terms.get("new_isin"):
-            holder = share_by_isin(isin)
-            if holder and holder.pk != share.pk:
-                yield Fault(f"{holder} has or had this ISIN.", step, "new_isin")
-            elif plan.share_before(step).isin == isin:
-                yield Fault("This is the share's ISIN already.", step, "new_isin")
+        yield from _taken_isin(plan, step)
+        if (isin := step.terms.get("new_isin")) and plan.share_before(step).isin == isin:
+            yield Fault("This is the share's ISIN already.", step, "new_isin")
 
 
 def _dates_and_products(plan: Plan) -> Iterator[Fault]:
@@ -97,6 +112,9 @@ def _applied_steps(plan: Plan) -> Iterator[Fault]:
             )
         elif not old.is_open and included != _included_ids(plan.action):
             yield Fault(f"The final notice of {old} is out, so the products stay the same.")
+    dropped = plan.action.steps.filter(position__gt=len(plan.steps)) if plan.action.pk else None
+    if dropped and (kept := dropped.filter(adjustment=None).exclude(calculations=None).first()):
+        yield Fault(f"The calculation of {kept} is on record, so that step stays.")
 
 
 def _included_ids(action: Action) -> set[int]:
@@ -125,21 +143,45 @@ def _date(plan: Plan, earlier: Step | None, step: Step) -> Iterator[str]:
 
 
 def _codes(plan: Plan) -> Iterator[Fault]:
-    own = [step.adjustment_id for step in plan.steps if step.adjustment_id]
-    others = plan.action.market.products.exclude(listed_by__step__action=plan.action.pk or 0)
-    taken = dict(others.values_list("code", "pk"))
-    seen: set[str] = set()
     for each in plan.included:
         if each.lot_treatment == AffectedProduct.LotTreatment.O_CLASS and not each.o_class_code:
             yield Fault("An O-class needs a code of its own.", each, "o_class_code")
         if each.successor_lot and not each.successor_code:
             yield Fault("Name the successor that gets this lot.", each, "successor_code")
-        for field in _NEW_CODES:
-            code = getattr(each, field)
-            renamed_by_us = own and field == "new_code" and taken.get(code) == each.product_id
-            if code and (code in seen or (code in taken and not renamed_by_us)):
-                yield Fault(f"The code {code} is in use on this market.", each, field)
-            seen.add(code)
+    yield from _taken_codes(plan)
+
+
+def clashes(plan: Plan, step: Step) -> list[Fault]:
+    """A code or an ISIN that was free when the action was announced may have been taken since."""
+    return [*_taken_isin(plan, step), *_taken_codes(plan)]
+
+
+def _taken_isin(plan: Plan, step: Step) -> Iterator[Fault]:
+    holder = (isin := step.terms.get("new_isin")) and share_by_isin(isin)
+    if holder and holder.pk != plan.action.share_id:
+        yield Fault(f"{holder} has or had this ISIN.", step, "new_isin")
+
+
+def _taken_codes(plan: Plan) -> Iterator[Fault]:
+    parts = [(each, field, getattr(each, field)) for each in plan.included for field in _NEW_CODES]
+    wanted = [(each, field, code) for each, field, code in parts if code]
+    others = plan.action.market.products.exclude(listed_by__step__action=plan.action.pk or 0)
+    holders = others.filter(code__in=[code for _, _, code in wanted]).select_related("listed_by")
+    taken = {product.code: product for product in holders}
+    is_applied, seen = any(step.adjustment_id for step in plan.steps), set()
+    for each, field, code in wanted:
+        holder = taken.get(code)
+        if code in seen or (holder and not _is_its_own(holder, each, field, is_applied)):
+            yield Fault(f"The code {code} is in use on this market.", each, field)
+        seen.add(code)
+
+
+def _is_its_own(holder: Product, affected: AffectedProduct, field: str, is_applied: bool) -> bool:
+    """It has been renamed already, or a corrected notice listed it and it is taken up again."""
+    if field == "new_code":
+        return is_applied and holder.pk == affected.product_id
+    is_idle = holder.listed_by is not None and holder.listed_by.is_replaced
+    return is_idle and holder.share_id == affected.product.share_id
 
 
 def _requests(plan: Plan) -> Iterator[Fault]:

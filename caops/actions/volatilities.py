@@ -19,7 +19,7 @@ from caops.engine.parsing import parse_request
 from caops.engine.refusal import Refusal
 from caops.engine.volatility import TradingDay, mean_volatility, observe
 from caops.refdata.models import Close, Settlement, Terms
-from caops.refdata.prices import official_close, settlements_on
+from caops.refdata.prices import official_close, settlement_rows
 
 # Beyond this a tree of the usual size undervalues long-dated calls.
 _HIGHEST_PERCENT = 200
@@ -118,7 +118,8 @@ def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[Trading
     history: list[TradingDay] = []
     used: list[Close | Settlement] = []
     for close in filter(None, closes.values()):
-        rows = [row for pk, row in settlements_on(close.day, products).items() if pk in names]
+        # With those that were replaced: a newer row takes over what it leaves blank.
+        rows = [row for row in settlement_rows(close.day, products) if row.series_id in names]
         prices = {names[row.series_id]: row.price for row in rows if row.price is not None}
         history.append(TradingDay(close.day, close.price, prices))
         used += [close, *rows]

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 
 from caops import clock
 from caops.actions.announced import unannounced
 from caops.actions.models import Action, Step
 from caops.actions.ordering import later_adjustments, rival_steps
-from caops.actions.plan import Plan, eve_of, products_on
+from caops.actions.plan import Plan, eve_of
 from caops.actions.prices import price_needs
 from caops.actions.requests import outline
+from caops.actions.validation import clashes
+from caops.dates import in_words
 from caops.refdata.history import standing_terms
+from caops.refdata.live import products_on
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,10 @@ def waits_of(plan: Plan, step: Step) -> list[Wait]:
         Wait("condition", f"a condition: {condition}")
         for condition in plan.conditions
         if not condition.met_at
+    ]
+    waits += [
+        Wait("product", f"another code or ISIN. {fault.message.removesuffix('.')}")
+        for fault in clashes(plan, step)
     ]
     return waits + list(_prices(plan, step))
 
@@ -53,7 +60,7 @@ def _order(plan: Plan, step: Step) -> Iterator[Wait]:
         return
     for rival in rival_steps(plan):
         if rival.effective_date and rival.effective_date <= step.effective_date:
-            when = _day(rival.effective_date)
+            when = in_words(rival.effective_date)
             yield Wait("order", f"an action that comes first: {rival.action}, effective {when}")
     for adjustment in later_adjustments(plan, step):
         yield Wait("date", f"a new effective date, as notice {adjustment} has since been applied")
@@ -75,12 +82,8 @@ def _prices(plan: Plan, step: Step) -> Iterator[Wait]:
     needs = price_needs(plan, step, outline(plan, step))
     close = max([plan.calendar.close(last_cum_day), *(need.due_at for need in needs)])
     if close > clock.now():
-        yield Wait("close", f"the close on {_day(last_cum_day)}, at {close:%H:%M %Z}", close)
+        yield Wait("close", f"the close on {in_words(last_cum_day)}, at {close:%H:%M %Z}", close)
         return
     for need in needs:
         if not need.found:
-            yield Wait("price", f"the {need.label} for {_day(need.day)}")
-
-
-def _day(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
+            yield Wait("price", f"the {need.label} for {in_words(need.day)}")

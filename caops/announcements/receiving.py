@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
-from caops.actions.plan import markets_with_products
 from caops.announcements.events import Unsupported, read_terms, require_supported
 from caops.announcements.holds import update_hold
 from caops.announcements.models import Announcement, Effect, Kind, Lead, Proposal
@@ -17,6 +16,7 @@ from caops.announcements.values import isin_of
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 from caops.refdata.history import share_by_isin
+from caops.refdata.live import markets_with_products
 from caops.refdata.models import Share
 
 

@@ -38,7 +38,7 @@ class Company:
 
 
 @dataclass(frozen=True)
-class Contract:
+class ProductFacts:
     """What a request does not say of a product."""
 
     name: str
@@ -66,7 +66,7 @@ class StepBrief:
     position: int
     request: Request
     companies: dict[str, Company]  # by the ISINs that the request uses
-    contracts: dict[str, Contract]  # by product code
+    products: dict[str, ProductFacts]  # by product code
     price_days: dict[str, date]
     settlement_day: date | None
     reason: str

@@ -59,7 +59,7 @@ def adjustments_csv(request: Request, result: Result) -> str:
         for old in product.series
         for new in [results[old.id]]
     ]
-    return _csv(ADJUSTMENT_COLUMNS, rows)
+    return as_csv(ADJUSTMENT_COLUMNS, rows)
 
 
 def _underlying(request: Request, product: Product, outcome: ProductResult) -> tuple[object, ...]:
@@ -83,12 +83,12 @@ def _package(unit: Iterable[Component], renamed: Mapping[str, str]) -> str:
 
 
 def differences_csv(published: Result, request: Request, corrected: Result) -> str:
-    return _csv(DIFFERENCE_COLUMNS, differences(published, request, corrected))
+    return as_csv(DIFFERENCE_COLUMNS, differences(published, request, corrected))
 
 
 def volatilities_csv(options: Iterable[OptionVolatility]) -> str:
     rows = [(o.product, o.series_id, o.expiry, o.put_call, o.strike, o.percent) for o in options]
-    return _csv(VOLATILITY_COLUMNS, rows)
+    return as_csv(VOLATILITY_COLUMNS, rows)
 
 
 def outcome_of(series: SeriesResult) -> str:
@@ -97,7 +97,7 @@ def outcome_of(series: SeriesResult) -> str:
     return series.reason or ("suspended" if series.suspended else "adjusted")
 
 
-def _csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def as_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(columns)

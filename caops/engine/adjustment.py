@@ -146,6 +146,9 @@ def _reason_to_leave(
         return "no_adjustment"
     if isinstance(method, Ratio) and figure is None:
         return "worthless_offer"
+    if isinstance(method, Ratio) and method.unpacks and product.was_packaged is not None:
+        # One that stayed on the share has gone ex with it, and one that did not must come back.
+        return None if product.was_packaged else "no_package"
     if isinstance(method, FairValue) or not product.needs_open_interest(request.rulebook):
         return None
     if any(series.open_interest for series in live):

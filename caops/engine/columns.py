@@ -58,7 +58,7 @@ class ByColumn:
         return self._adapters[name].validate_python(cells, strict=True)
 
     @cached_property
-    def _rows(self) -> TypeAdapter[list[Strict]]:
+    def _rows(self) -> TypeAdapter[list[Any]]:
         fields: dict[str, Any] = {
             name: (kind, self._defaults.get(name, ...)) for name, kind in self._types.items()
         }

@@ -20,6 +20,11 @@ def in_full(value: Fraction) -> Decimal:
     return trimmed(round_half_up(value, 3 * MOST_DECIMALS))
 
 
+def o_class_id(series_id: str, o_class_code: str) -> str:
+    """Of the series that takes the rest of this one's lot."""
+    return f"{series_id}-{o_class_code}"
+
+
 @dataclass(frozen=True)
 class Unit:
     """What a lot counts: one share, or a package."""
@@ -86,7 +91,7 @@ class Succession:
         code = outcome.new_code or outcome.code
         found = [Contract(code, old.id, *terms, new.lot, self.unit, new.position_factor or 1)]
         if new.o_class_lot and (code := outcome.o_class_code or ""):
-            listed_as = f"{old.id}-{code}"
+            listed_as = o_class_id(old.id, code)
             found.append(
                 Contract(code, listed_as, *terms, new.o_class_lot, self.unit, 1, is_o_class=True)
             )

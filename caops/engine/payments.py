@@ -7,7 +7,7 @@ from typing import Literal
 
 from caops.engine.contracts import CASH_DECIMALS, Succession
 from caops.engine.methods import Ratio
-from caops.engine.ratio_method import EQUALISATION
+from caops.engine.ratio_method import EQUALISATION, lepo_ratio
 from caops.engine.request import Request
 from caops.engine.result import Result
 from caops.engine.rounding import exactly, round_half_up
@@ -58,15 +58,15 @@ def _equalisation(request: Request, result: Result, series: Succession) -> Fract
     new_lot = sum(Fraction(each.lot) * each.per_old_contract for each in series.contracts)
     ratio = Fraction(result.ratio)
     if old.lepo and old.strike and request.rulebook.lepo_equalisation == "own_ratio":
-        ratio = _lepo_ratio(request, result, Fraction(old.strike))
+        ratio = _lepo_ratio(request, result, old.strike)
     return Fraction(
         exactly(EQUALISATION.apply, old.settlement_price, Fraction(new_lot), ratio, old.lot)
     )
 
 
-def _lepo_ratio(request: Request, result: Result, strike: Fraction) -> Fraction:
+def _lepo_ratio(request: Request, result: Result, strike: Decimal) -> Fraction:
     method = request.method
     assert isinstance(method, Ratio)
     ex_price = next(each.value for each in result.working if each.figure == "ex_price")
     cum_price = method.cum_price.evaluate(request.prices.quotes())
-    return (Fraction(ex_price) - strike) / (cum_price - strike)
+    return lepo_ratio(cum_price, ex_price, strike)

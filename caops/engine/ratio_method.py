@@ -41,6 +41,10 @@ EQUALISATION = Rule(
 )
 
 
+def lepo_ratio(cum_price: Fraction, ex_price: Decimal, strike: Decimal) -> Fraction:
+    return (Fraction(ex_price) - Fraction(strike)) / (cum_price - Fraction(strike))
+
+
 class _OptionTerms(NamedTuple):
     """What all options with one strike, lot and version become, whatever their price."""
 
@@ -66,6 +70,8 @@ class RatioAdjuster:
             new = self._options[old] = self._option_terms(series, strike)
         fields = new.fields.copy()
         fields["id"] = series.id
+        if series.lepo:
+            fields["strike"] = strike  # equal to the others', but with its own digits
         if new.equalisations is not None:
             if (price := series.settlement_price) is None:
                 self.sheet.lacks_input(series)
@@ -109,7 +115,7 @@ class RatioAdjuster:
         inputs = (series.lot, cum_price, ex_price, strike)
         lot = self._term(series, LEPO_LOT, self.rulebook.option_lot_decimals, *inputs)
         self.sheet.compare(self.product, before, series.lot, after, lot)
-        return lot, after / before
+        return lot, lepo_ratio(cum_price, ex_price, strike)
 
     def _future(self, series: Series) -> dict[str, Any]:
         decimals = self.product.decimals_of_prices(self.rulebook)

@@ -81,6 +81,7 @@ class Product(Strict):
     running_off: bool = False  # since an earlier adjustment
     package: list[Component] = []
     package_cash: Positive | None = None
+    was_packaged: bool | None = None  # by the spin-off whose package the event ends
     series: Annotated[list[Series], ByColumn(Series)]
 
     @model_validator(mode="after")

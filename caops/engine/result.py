@@ -11,7 +11,7 @@ from caops.engine.fields import Amount, Day, Positive, Strict, Text
 from caops.engine.methods import MethodName
 
 # Why a series keeps its terms.
-Reason = Literal["expired", "no_open_interest", "worthless_offer", "no_adjustment"]
+Reason = Literal["expired", "no_open_interest", "no_package", "worthless_offer", "no_adjustment"]
 
 
 class Output(BaseModel):

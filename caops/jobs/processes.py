@@ -79,7 +79,7 @@ def run(program: Program) -> str:
     return output or ""
 
 
-class Supervisor:
+class Children:
     """Keeps programs running for the length of a `with` block."""
 
     def __init__(self, programs: Sequence[Program]) -> None:

@@ -13,7 +13,7 @@ from caops.refdata.models.contracts import Status
 
 
 @dataclass(frozen=True)
-class Contracts:
+class SeriesGroup:
     """A product's series of one lot and version."""
 
     product: Product
@@ -32,7 +32,7 @@ class Contracts:
         return " ".join([self.product.code, self.former_names, *(f"{s} {s.isin}" for s in shares)])
 
 
-def non_standard(products: QuerySet[Product], day: date) -> list[Contracts]:
+def non_standard(products: QuerySet[Product], day: date) -> list[SeriesGroup]:
     """Those trading on that day with another lot than the standard one, or on a package."""
     live = terms_in_force(day).filter(series__product__in=products, series__expiry__gte=day)
     # Lots are text, so the database can only narrow the search: 100.0000 is 100.
@@ -56,7 +56,7 @@ def non_standard(products: QuerySet[Product], day: date) -> list[Contracts]:
         for pk, title, isin in finals.values_list("step__adjustment", "title", "isin")
     }
     found = [
-        Contracts(
+        SeriesGroup(
             product,
             shares[product.share_id],
             [(shares[pk], Decimal(quantity)) for pk, quantity in product.package],

@@ -1,14 +1,11 @@
 """Positions as files: the template, reading what a member sends, and the result as CSV."""
 
-import csv
 import io
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from decimal import Decimal
 
-from caops.documents.data_files import outcome_of
-from caops.engine.rounding import digits
+from caops.documents.data_files import as_csv, outcome_of
 from caops.members.positions import Holding, Impact, Position
 from caops.members.published import Published
 from caops.refdata.reader import POSITIONS, Options, PositionRow, Problem, Refusal, Table, read
@@ -128,11 +125,4 @@ def _holding(holding: Holding) -> Record:
 
 
 def _csv(columns: Sequence[str], records: Iterable[Record]) -> str:
-    output = io.StringIO()
-    writer = csv.writer(output)
-    writer.writerow(columns)
-    for record in records:
-        writer.writerow(
-            digits(v) if isinstance(v, Decimal) else v for v in map(record.get, columns)
-        )
-    return output.getvalue()
+    return as_csv(columns, ([*map(record.get, columns)] for record in records))

@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 
 from caops.accounts.models import Role, User
 from caops.audit.log import latest_number, record, write
+from caops.dates import in_words
 from caops.members.models import Subscription
 from caops.notices.models import Notice
 from caops.notices.watermarks import Reading
@@ -84,7 +85,7 @@ def _mails(notice: Notice) -> list[Mail]:
 def _mail(notice: Notice, user: User, subscriptions: list[Subscription]) -> Mail:
     token = signing.Signer(salt=_SIGNER_SALT).sign_object([each.pk for each in subscriptions])
     link, day = address_of("unsubscribe", token), notice.effective_date
-    when = f"Effective date: {f'{day.day} {day:%B %Y}' if day else 'to be announced'}\n"
+    when = f"Effective date: {in_words(day) if day else 'to be announced'}\n"
     return Mail(
         occasion=f"published {notice.slug}",
         recipient=user.email,

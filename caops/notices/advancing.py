@@ -63,9 +63,7 @@ def _propose_final(plan: Plan, step: Step, report: Report) -> str:
     except UnknownOpenInterest as unknown:
         return f"the open interest of {unknown.product}, which decides whether it is adjusted"
     except Refusal as refusal:
-        # What follows a colon is arithmetic, which would give a typed price away.
-        problems = "; ".join(part.partition(": ")[0] for part in refusal.in_words().split("; "))
-        return f"a price or a term to be put right, as {problems}"
+        return f"a price or a term to be put right, as {_without_arithmetic(refusal)}"
     if lacking := calculation.result.incomplete:
         what = "volatility" if calculation.result.method == "fair_value" else "settlement price"
         named = ", ".join(lacking[:_MOST_SERIES_NAMED])
@@ -87,6 +85,13 @@ def _propose_final(plan: Plan, step: Step, report: Report) -> str:
         return "a change to what was rejected, or for it to be submitted again"
     submit(subject, content, None)
     return ""
+
+
+def _without_arithmetic(refusal: Refusal) -> str:
+    """It follows a colon, and would give a typed price away."""
+    first = refusal.problems[:_MOST_SERIES_NAMED]
+    cut = (replace(each, message=each.message.partition(": ")[0]) for each in first)
+    return Refusal(*cut).in_words()
 
 
 def _is_as_published(plan: Plan, step: Step, calculation: Calculation) -> bool:

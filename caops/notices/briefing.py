@@ -15,11 +15,11 @@ from caops.documents.brief import (
     Amendment,
     Brief,
     Company,
-    Contract,
     EarlierNotice,
     Issuer,
     Kind,
     OptionVolatility,
+    ProductFacts,
     StepBrief,
 )
 from caops.notices.models import Notice
@@ -124,8 +124,8 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
         position=step.position,
         request=request,
         companies=_companies(plan, step),
-        contracts={
-            product.code: Contract(
+        products={
+            product.code: ProductFacts(
                 name=product.name,
                 number=product.contract_number,
                 is_delivered=product.settlement == "physical",

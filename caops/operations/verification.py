@@ -13,6 +13,7 @@ from caops.audit.log import entry_hash
 from caops.audit.models import Entry, Head
 from caops.documents.data_files import adjustments_csv
 from caops.engine.adjustment import calculate
+from caops.engine.contracts import successions
 from caops.engine.differences import differences
 from caops.engine.refusal import Refusal
 from caops.engine.request import Request
@@ -135,15 +136,14 @@ def _recomputed(notice: Notice, calculation: Calculation) -> Iterator[str]:
 
 
 def _applied(notice: Notice, request: Request, result: Result) -> Iterator[str]:
-    results = {series.id: series for series in result.series}
     applied = Terms.objects.filter(adjustment__notice_slug=notice.slug)
     terms = applied.values_list("series__identifier", "strike", "lot")
     expected = {(new.id, new.strike, new.lot) for new in result.series if new.adjusted}
     expected |= {
-        (f"{new.id}-{outcome.o_class_code}", new.strike, new.o_class_lot)
-        for product, outcome in zip(request.products, result.products, strict=True)
-        for old in product.series
-        if (new := results[old.id]).o_class_lot
+        (contract.series_id, contract.strike, contract.lot)
+        for series in successions(request, result)
+        for contract in series.contracts
+        if contract.is_o_class
     }
     if set(terms) != expected:
         yield "the terms that it gave the series are not its figures"

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from caops import clock
 from caops.accounts.models import Role, User
 from caops.audit.log import record, write
+from caops.dates import in_words
 from caops.refdata.models import Closure
 from caops.refdata.venues import VENUES
 
@@ -37,7 +38,7 @@ class Calendar:
 
     def require_open(self, day: date) -> None:
         if not self.is_open(day):
-            raise ValidationError(f"{self.name} is closed on {day:%A}, {day.day} {day:%B %Y}.")
+            raise ValidationError(f"{self.name} is closed on {day:%A}, {in_words(day)}.")
 
     def on_or_before(self, day: date) -> date:
         while not self.is_open(day):

@@ -3,7 +3,6 @@
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q
 
 from caops.accounts.models import Role, User
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
@@ -71,16 +70,6 @@ def remove_series(*, user: User, series: Series) -> None:
     before = values_of(series) | values_of(series.terms.get())
     record(user, "removed the series", series, before=before)
     series.delete()
-
-
-def products_of(share: Share) -> list[Product]:
-    """On every market, with those whose package holds the share."""
-    candidates = Product.objects.filter(Q(share=share) | ~Q(package=[]))
-    return [
-        product
-        for product in candidates.select_related("market").order_by("market__name", "code")
-        if product.share_id == share.pk or share.pk in dict(product.package)
-    ]
 
 
 def is_adjusted(series: Series) -> bool:

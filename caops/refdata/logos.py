@@ -14,6 +14,7 @@ from caops.refdata.models import Logo, Market
 MOST_BYTES = 5_000_000
 _MOST_PIXELS = 25_000_000
 _FORMATS = ["PNG", "JPEG"]
+_START_OF_SCAN, _END_OF_JPEG = b"\xff\xda", b"\xff\xd9"
 _BOX = (600, 200)  # about 400 dots an inch on the letterhead
 
 
@@ -27,8 +28,7 @@ def as_logo(upload: bytes) -> bytes:
     if len(upload) > MOST_BYTES:
         raise ValidationError("A logo may have up to 5 MB.")
     try:
-        # WeasyPrint has told Pillow to draw what there is of a file that was cut short.
-        Image.open(io.BytesIO(upload), formats=_FORMATS).verify()
+        _require_whole(upload)
         with Image.open(io.BytesIO(upload), formats=_FORMATS) as image:
             if image.width * image.height > _MOST_PIXELS:
                 raise Image.DecompressionBombError
@@ -43,6 +43,14 @@ def as_logo(upload: bytes) -> bytes:
     output = io.BytesIO()
     paper.save(output, "PNG", optimize=True)
     return output.getvalue()
+
+
+def _require_whole(upload: bytes) -> None:
+    """Once WeasyPrint is loaded, Pillow draws what there is of a file that was cut short."""
+    with Image.open(io.BytesIO(upload), formats=_FORMATS) as image:
+        image.verify()  # which checks only a PNG
+        if image.format != "PNG" and upload.rfind(_END_OF_JPEG) < upload.rfind(_START_OF_SCAN):
+            raise ValueError("The last scan has no end.")
 
 
 @write

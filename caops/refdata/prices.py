@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from caops import clock
 from caops.accounts.models import Role, User
 from caops.audit.log import record, write
+from caops.dates import in_words
 from caops.refdata.calendars import Calendar, calendar_of
 from caops.refdata.history import terms_in_force
 from caops.refdata.models import Close, ExchangeRate, Product, Settlement, Share
@@ -56,8 +57,8 @@ def _history(rows: QuerySet[Price], *identity: str) -> QuerySet[Price]:
 
 
 @write
-def record_close(*, operator: User | None, close: Close) -> None:
-    """`operator` is None where the price arrives by itself. A repeat changes nothing."""
+def record_close(*, operator: User, close: Close) -> None:
+    """A repeat changes nothing."""
     _sign(close, operator)
     check_close(close)
     same_kind = close.share.closes.filter(day=close.day, is_official=close.is_official)
@@ -72,7 +73,7 @@ def check_close(close: Close) -> None:
     closing = calendar.close(close.day)
     if close.is_official and closing > clock.now():
         message = (
-            f"{calendar.name} closes at {closing:%H:%M %Z} on {closing.day} {closing:%B %Y}. "
+            f"{calendar.name} closes at {closing:%H:%M %Z} on {in_words(closing)}. "
             "Until then there is no official close."
         )
         raise ValidationError({"day": message})
@@ -80,7 +81,7 @@ def check_close(close: Close) -> None:
 
 
 @write
-def record_rate(*, operator: User | None, rate: ExchangeRate) -> None:
+def record_rate(*, operator: User, rate: ExchangeRate) -> None:
     _sign(rate, operator)
     check_rate(rate)
     earlier = exchange_rates(rate.base, rate.quote).filter(day=rate.day).last()
@@ -131,9 +132,9 @@ def record_settlement(*, operator: User, settlement: Settlement) -> None:
 
 @write
 def record_settlements(
-    *, operator: User | None, product: Product, day: date, settlements: Sequence[Settlement]
-) -> int:
-    """Stores those that say something new, and counts them. A blank never erases a figure."""
+    *, operator: User, product: Product, day: date, settlements: Sequence[Settlement]
+) -> None:
+    """Stores those that say something new. A blank never erases a figure."""
     _require_past(day)
     known, new = settlements_on(day, [product]), []
     before: dict[str, object] = {}
@@ -157,16 +158,14 @@ def record_settlements(
         record(
             operator, "recorded settlement prices", product, before=before, after=summary | after
         )
-    return len(new)
 
 
 def _figures(settlement: Settlement) -> dict[str, object]:
     return {"price": settlement.price, "open_interest": settlement.open_interest}
 
 
-def _sign(observation: Close | ExchangeRate | Settlement, operator: User | None) -> None:
-    if operator:
-        operator.require(Role.OPERATOR)
+def _sign(observation: Close | ExchangeRate | Settlement, operator: User) -> None:
+    operator.require(Role.OPERATOR)
     observation.entered_by = operator
 
 
@@ -179,7 +178,7 @@ def _require_open(calendar: Calendar, day: date) -> None:
 
 def _require_past(day: date) -> None:
     if day > clock.today():
-        raise ValidationError({"day": f"{day.day} {day:%B %Y} is still to come."})
+        raise ValidationError({"day": f"{in_words(day)} is still to come."})
 
 
 def _replace(earlier: Close | ExchangeRate | None, new: Close | ExchangeRate, verb: str) -> None:

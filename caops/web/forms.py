@@ -90,12 +90,11 @@ def carried_out(form: forms.BaseForm, service: Callable[[], object]) -> bool:
     return True
 
 
-def reported(request: HttpRequest, service: Callable[[], object], success: str) -> bool:
+def reported(request: HttpRequest, service: Callable[[], object], success: str) -> None:
     """For a button without a form: calls the service and says how it went on the next page."""
     try:
         service()
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
-        return False
-    messages.success(request, success)
-    return True
+    else:
+        messages.success(request, success)

@@ -20,7 +20,8 @@ def link(title: str, route: str, *args: object) -> Link:
 def way_back(request: HttpRequest, usual: Link) -> Link:
     """The page of this desk that `?next=` names, or else the usual one."""
     url = request.GET.get("next", "")
-    is_ours = (
-        url.startswith("/") and url.isprintable() and url_has_allowed_host_and_scheme(url, None)
-    )
-    return Link("Back", url) if is_ours else usual
+    return Link("Back", url) if is_ours(url) else usual
+
+
+def is_ours(url: str) -> bool:
+    return url.startswith("/") and url.isprintable() and url_has_allowed_host_and_scheme(url, None)

@@ -9,7 +9,6 @@ urlpatterns = [
     path("", include("caops.web.refdata.urls")),
     path("", include("caops.web.imports.urls")),
     path("", include("caops.web.announcements.urls")),
-    path("", include("caops.web.feeds.urls")),
     path("", include("caops.web.administration.urls")),
     path("", include("caops.web.monitoring")),
     path("", include("caops.api.urls")),

@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from caops.accounts.models import User
 from caops.audit.models import Entry
 from caops.notices.rekeying import Unseen, unseen_by
+from caops.refdata.importing import Finding
 from caops.refdata.models import Close, ExchangeRate, Source, Upload
 
 HIDDEN = "hidden until you re-key it"
@@ -37,6 +38,15 @@ class Veil:
         for entry in entries:
             entry.after |= dict.fromkeys(self._telling(entry), HIDDEN)
             yield entry
+
+    def over_findings(self, findings: list[Finding]) -> list[Finding]:
+        """An import says what each of its closes would replace."""
+        return [
+            each._replace(stored=HIDDEN)
+            if each.column == "close" and each.stored and self._unseen.price_keys
+            else each
+            for each in findings
+        ]
 
     def _telling(self, entry: Entry) -> set[str]:
         if entry.subject_type == "action":

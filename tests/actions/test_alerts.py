@@ -1,7 +1,6 @@
 """An input that changes after publication raises an alert, and changes nothing by itself."""
 
 from datetime import date
-from decimal import Decimal
 
 import pytest
 
@@ -9,6 +8,7 @@ from caops.notices.alerts import open_alerts
 from caops.refdata.models import Close
 from caops.refdata.prices import record_close
 from tests.desk import EX_DATE, LAST_CUM_DAY, at
+from tests.imports import load
 from tests.screens import Screen
 
 
@@ -25,10 +25,9 @@ def alerts(desk):
 
 
 def test_a_changed_close(desk, final):
-    close = Close(share=desk.share, day=LAST_CUM_DAY, price=Decimal("50.10"), source="folder")
-    record_close(operator=None, close=close)
+    load(None, "closes", f"{LAST_CUM_DAY},{desk.share.isin},50.15,EUR,official")
 
-    assert alerts(desk) == ["The close of Alpha AG on Xetra is now 50.10; the notice used 50.00."]
+    assert alerts(desk) == ["The close of Alpha AG on Xetra is now 50.15; the notice used 50.00."]
     assert (
         f"notice {final.number} may need a correction" in Screen(desk.operator).open("/board/").text
     )

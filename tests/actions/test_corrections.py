@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 
 from caops.actions.corrections import drop_correction, open_correction
 from caops.actions.drafting import discard_draft
+from caops.audit.models import Entry
 from caops.notices.submission import submit_withdrawal
 from caops.refdata.models import Product
 from tests.desk import DIVIDEND, Desk
@@ -116,6 +117,16 @@ def test_a_correction_takes_back_what_the_wrong_notice_listed(desk):
         "FUT": "trading",
         "FUTG": "closed",
     }
+    taken_back = Entry.objects.filter(verb__startswith="took back notice")
+    assert {(each.subject, each.after["status"]) for each in taken_back} == {
+        ("FUT", "trading"),
+        ("FUTG", "closed"),
+    }
+
+    correct(desk, action)
+    desk.settle(F1=("50.1", 10))
+    desk.publish(action)
+    assert Product.objects.get(code="FUTG").status == "trading"
 
 
 def test_a_correction_keeps_the_o_class_and_the_new_code(db):

@@ -17,7 +17,7 @@ from caops.notices.content import build_content
 from caops.notices.submission import submit
 from caops.refdata.models import Close, Closure
 from caops.refdata.prices import record_close
-from tests.desk import DIVIDEND, EX_DATE, LAST_CUM_DAY, at
+from tests.desk import DIVIDEND, EX_DATE, LAST_CUM_DAY, Desk, at, made_up_isin
 from tests.screens import Screen, words_of
 
 
@@ -199,3 +199,33 @@ class TestTwoActionsOnOneShare:
 
         with pytest.raises(FaultyPlan, match="has already adjusted"):
             desk.draft(steps=[Step(effective_date=LAST_CUM_DAY, terms=self.split)])
+
+
+@pytest.mark.parametrize("field", ["successor_code", "new_code"])
+def test_for_another_code_if_its_own_has_been_taken_since(desk, field):
+    action = desk.announce(FUT={field: "FUTG"})
+    desk.prices_in()
+    assert desk.pending(action)
+
+    desk.add_product("FUTG", "future", share=desk.add_share("Beta AG"))
+
+    assert desk.pending(action) is None
+    assert desk.waiting_for(action).endswith("The code FUTG is in use on this market")
+
+
+def test_for_another_isin_if_its_own_has_been_taken_since(desk):
+    action = desk.announce({"type": "name_change", "new_isin": made_up_isin(77)})
+
+    desk.add_share("Beta AG", isin=made_up_isin(77))
+
+    assert desk.pending(action) is None
+    assert desk.waiting_for(action).endswith("Beta AG has or had this ISIN")
+
+
+def test_a_series_that_the_engine_refuses_is_named_with_the_reason(db):
+    desk = Desk("euronext")
+    action = desk.announce(FUT={"lot_treatment": "multiply"})
+    desk.prices_in()
+
+    assert desk.pending(action) is None
+    assert "series F1: its new lot of 104 is not a whole multiple" in desk.waiting_for(action)

@@ -27,8 +27,6 @@ from tests.announcements.messages import (
     send,
 )
 
-pytestmark = pytest.mark.ci_once
-
 SCHEMAS = Path(os.environ.get("CAOPS_ISO20022_SCHEMAS") or BASE_DIR.parent / "shared" / "iso20022")
 
 

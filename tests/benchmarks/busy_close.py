@@ -11,17 +11,16 @@ from unittest.mock import patch
 import psycopg
 from django.conf import settings
 
-from caops.audit.log import write
 from caops.celery import nudge
 from caops.notices import publication
 from caops.notices.models import Job, Notice
-from caops.refdata.models import Close, Share
-from caops.refdata.prices import record_close
+from caops.refdata.models import Share
 from tests.benchmarks.chains import CLOSE, DAY, STRIKES, chain
 from tests.benchmarks.large_desk import announced_dividend
 from tests.benchmarks.measuring import medians, report
 from tests.benchmarks.memory import peaks_so_far
 from tests.desk import Desk
+from tests.imports import load
 from tests.running_desk import manage
 from tests.servers import Daemon, PostgreSQL, Redis, started
 
@@ -83,14 +82,8 @@ def close():
         _wait_until(lambda: nudge() or not Job.objects.filter(seen=0).exists(), pause=0.5)
     time.sleep(2)
 
-    @write
-    def prices_in():
-        for share in shares:
-            row = Close(share=share, day=DAY, price=CLOSE, source="api")
-            record_close(operator=None, close=row)
-
     shares = list(Share.objects.exclude(actions=None))
-    prices_in()
+    load(None, "closes", *(f"{DAY},{share.isin},{CLOSE},EUR,official" for share in shares))
     start = time.perf_counter()
     _wait_until(lambda: Notice.objects.pending().count() == len(shares), pause=0.05)
     print(time.perf_counter() - start)

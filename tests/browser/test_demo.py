@@ -13,7 +13,7 @@ def test_it_says_how_to_sign_in(demo, visit):
     page = visit(demo)
     page.goto("/sign-in/")
 
-    assert PASSWORD in demo.output
+    assert f"operator, supervisor, member or administrator.\nPassword: {PASSWORD}" in demo.output
     assert demo.url.startswith("http://127.0.0.1:")
     expect(page.get_by_text(PASSWORD)).to_be_visible()
 

@@ -11,7 +11,7 @@ from tests.provider import CLIENT_ID, CLIENT_SECRET, running_provider
 from tests.running_desk import running_desk
 from tests.signing_in import code_for
 
-pytestmark = [pytest.mark.browser, pytest.mark.ci_once]
+pytestmark = pytest.mark.browser
 
 
 def test_linking_and_signing_in(visit, tmp_path):

@@ -13,8 +13,6 @@ from tests.desk import DIVIDEND, Desk, made_up_isin
 from tests.documents.reading import equations_of, page_of, rows_of, worked_out
 from tests.screens import words_of
 
-pytestmark = pytest.mark.ci_once
-
 # Since 14 November 2025 Eurex too has whole-share lots and an equalisation payment.
 CUM_DAY, EX_DAY = date(2025, 11, 19), date(2025, 11, 20)
 RIGHTS = {

@@ -10,7 +10,7 @@ from caops.documents.pdf import render_pdf
 from tests.desk import Desk
 from tests.screens import Screen
 
-pytestmark = [pytest.mark.real_pdfs, pytest.mark.ci_once]
+pytestmark = pytest.mark.real_pdfs
 
 
 def read(content):

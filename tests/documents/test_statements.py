@@ -19,8 +19,6 @@ from tests.desk import DIVIDEND, EX_DATE, Desk
 from tests.documents.reading import page_of, rows_of
 from tests.screens import plain_text, words_of
 
-pytestmark = pytest.mark.ci_once
-
 LATER_CUM_DAY, LATER = date(2025, 5, 21), date(2025, 5, 22)
 LIQUIDATION = {"type": "delisting", "valuation": "intrinsic", "price": "45"}
 

@@ -2,11 +2,14 @@
 
 import json
 import time
+from decimal import Decimal
 
 import pytest
+from pydantic import ValidationError
 
 from caops.engine.parsing import parse_request
 from caops.engine.refusal import Refusal
+from caops.engine.request import Product
 from tests.engine.examples import (
     answer,
     by_ratio,
@@ -146,3 +149,17 @@ def test_a_huge_value_is_refused_quickly(amount):
     refusal_of(TEXT.replace('"2.00"', amount))
 
     assert time.process_time() - start < 3
+
+
+def test_series_that_are_equal_by_value_keep_their_own_digits():
+    lots = ["100", "100.0", 100, Decimal("100.00"), Decimal("100.000")]
+    series = [{"id": str(n), "expiry": "2030-03-15", "lot": lot} for n, lot in enumerate(lots)]
+
+    def read(rows):
+        product = Product(code="F", kind="future", price_decimals=2, series=rows)
+        return [str(each.lot) for each in product.series]
+
+    assert read(series) == ["100", "100.0", "100", "100.00", "100.000"]
+    assert read(series[3:]) == ["100.00", "100.000"]
+    with pytest.raises(ValidationError, match=r"series\.1\.lot"):
+        read([series[0] | {"lot": 1}, series[1] | {"lot": True}])

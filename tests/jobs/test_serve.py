@@ -14,7 +14,7 @@ import pytest
 
 from caops.jobs.address import Address
 from caops.jobs.data_directory import DataDirectory
-from caops.jobs.processes import ProcessError, Program, Supervisor, run
+from caops.jobs.processes import Children, ProcessError, Program, run
 from tests.processes import child_running, descendants, living_processes
 from tests.running_desk import MANAGE, desk_environment, running_desk
 
@@ -150,9 +150,9 @@ def test_a_step_that_fails_is_reported():
 
 def test_a_child_that_keeps_dying_is_given_up():
     def supervise():
-        with Supervisor([python_program("raise SystemExit(3)")]) as supervisor:
+        with Children([python_program("raise SystemExit(3)")]) as children:
             for _ in range(3000):
-                supervisor.restart_dead()
+                children.restart_dead()
                 time.sleep(0.01)
 
     with pytest.raises(ProcessError, match="The child keeps dying"):

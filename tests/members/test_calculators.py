@@ -1,11 +1,7 @@
 """The calculators' page. test_arithmetic.py has the signs and the rounding."""
 
-import pytest
-
 from tests.members.finals import DELISTING, both_steps_of, correction_of, final_of, spin_off_of
 from tests.screens import Screen
-
-pytestmark = pytest.mark.ci_once
 
 
 def page_of(notice):

@@ -22,7 +22,7 @@ from tests.members.finals import (
 )
 from tests.screens import Screen, plain_text
 
-pytestmark = [pytest.mark.django_db, pytest.mark.ci_once]
+pytestmark = pytest.mark.django_db
 
 DELIVERY = "delivery isin_1 whole_shares_1 fraction_in_cash_1"
 

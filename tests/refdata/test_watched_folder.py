@@ -273,7 +273,7 @@ def test_breaks_are_shown_until_somebody_has_dealt_with_them(desk, inbox):
     inbox.look()
 
     context = {"set_aside": set_aside_files(), "user": desk.supervisor}
-    shown = plain_text(render_to_string("feeds/set_aside.html", context))
+    shown = plain_text(render_to_string("imports/set_aside.html", context))
     assert "Left out 1 row that disagrees with the desk's terms. C40. Line 2, strike" in shown
     screen = Screen(desk.supervisor).open("/arrivals/").follow("series.csv")
     assert "Stored with breaks, dealt with" in screen.press("Mark as dealt with").text

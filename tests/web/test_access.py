@@ -12,8 +12,6 @@ from caops.web.access import rule_of
 from tests.desk import add_user
 from tests.web.who_may import ANYBODY, PRIVATE, TABLE, things_of
 
-pytestmark = pytest.mark.ci_once
-
 HTMX = {"HX-Request": "true"}
 METHODS = ("GET", "POST", "DELETE")
 

@@ -146,14 +146,17 @@ def test_an_administrator_cannot_lock_themselves_out(desk, administrator):
 
 
 def test_a_password_is_validated_and_set(desk, administrator):
-    def set_to(password):
+    def set_to(user, password):
         fields = {"new_password1": password, "new_password2": password}
-        return administrator.post(f"/users/{desk.administrator.pk}/password/", fields)
+        return administrator.post(f"/users/{user.pk}/password/", fields)
 
-    assert "too common" in set_to("1234567890").text
-    set_to("quite another one")
-    assert User.objects.get(username="administrator").check_password("quite another one")
-    assert administrator.get("/users/").status_code == 200
+    assert "too common" in set_to(desk.member, "1234567890").text
+    set_to(desk.member, "quite another one")
+    assert User.objects.get(username="member").check_password("quite another one")
+
+    # Their own needs the old one.
+    assert set_to(desk.administrator, "quite another one").url == "/password/"
+    assert not User.objects.get(username="administrator").check_password("quite another one")
 
 
 def test_the_log_is_newest_first_and_names_what_changed(desk, administrator):

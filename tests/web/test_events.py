@@ -17,8 +17,6 @@ from caops.web.drafting.event_forms import EVENT_FORMS
 from tests.desk import EX_DATE, LAST_CUM_DAY, Desk, made_up_isin
 from tests.screens import Screen, start_action, words_of
 
-pytestmark = pytest.mark.ci_once
-
 NEW_ISIN = made_up_isin(99)
 
 

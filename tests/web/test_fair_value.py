@@ -8,7 +8,7 @@ import QuantLib as ql
 from django.core.exceptions import ValidationError
 
 from caops.refdata.history import terms_on
-from tests.desk import EX_DATE, EXPIRY, LAST_CUM_DAY, Desk
+from tests.desk import EX_DATE, EXPIRY, LAST_CUM_DAY, Desk, add_user
 from tests.screens import Screen, start_action, words_of
 
 ANNOUNCED = date(2025, 3, 17)
@@ -148,3 +148,23 @@ def test_a_raised_offer_is_a_correction(desk, page):
     )
     assert "FUT F1 Value 50.6036 55.6640" in words_of(correction)
     assert "Now An offer of EUR 55.00 in cash" in words_of(correction)
+
+
+def test_saving_one_volatility_leaves_what_another_has_set_meanwhile(desk, page):
+    page.press("Imply the volatilities")
+    other = Screen(desk.operator).open(page.url)
+    other.fill({"Volatility of P60": "25", "Reason": "As the call."}).press("Save the volatilities")
+
+    page.fill({"Volatility of C40": "31", "Reason": "Rounded."}).press("Save the volatilities")
+
+    assert [page.field(f"Volatility of {s}").get("value") for s in ("C40", "P60")] == ["31", "25"]
+
+
+def test_whoever_gave_a_price_is_an_editor_though_its_row_was_replaced(desk, page):
+    giver = add_user("both", "operator", "supervisor")
+    desk.settle(HISTORY[0], by=giver, C40=("4.00", 10))
+    desk.settle(HISTORY[0], C40=(None, 11))
+
+    page.press("Imply the volatilities")
+
+    assert giver in desk.share.actions.get().editors.all()

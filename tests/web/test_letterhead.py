@@ -45,12 +45,15 @@ def test_a_logo_reaches_later_notices_only(desk, signed_in):
     [
         (b"<svg xmlns='http://www.w3.org/2000/svg'/>", "not a whole PNG or JPEG"),
         (image((300, 100))[:80], "not a whole PNG or JPEG"),
+        (image((900, 900), "JPEG")[:5000], "not a whole PNG or JPEG"),
         (image((6000, 5000)), "up to 25 million pixels"),
         (b"x" * 5_000_001, "up to 5 MB"),
     ],
-    ids=["svg", "cut short", "pixels", "bytes"],
+    ids=["svg", "cut short", "half a JPEG", "pixels", "bytes"],
 )
-def test_what_is_no_logo_is_refused(desk, signed_in, content, message):
+def test_what_is_no_logo_is_refused(desk, signed_in, content, message, monkeypatch):
+    monkeypatch.setattr("PIL.ImageFile.LOAD_TRUNCATED_IMAGES", True)  # as WeasyPrint sets it
+
     assert message in upload(signed_in(desk.administrator), desk.market, content).text
 
 

@@ -14,8 +14,6 @@ from caops.refdata.models import Market, Product
 from tests.desk import add_user
 from tests.screens import Screen, words_of
 
-pytestmark = pytest.mark.ci_once
-
 
 class Staff:
     def __init__(self):

@@ -1,14 +1,12 @@
 from datetime import timedelta
-from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
 
 from caops.audit.models import Entry
 from caops.notices.approval import approve_notice, reject_notice
-from caops.refdata.models import Close
-from caops.refdata.prices import record_close
 from tests.desk import LAST_CUM_DAY, add_user
+from tests.imports import load, text
 from tests.screens import Screen, words_of
 
 CLOSE, RATIO = "62.50", "0.968"  # (62.50 − 2) / 62.50
@@ -33,7 +31,7 @@ def test_no_page_gives_a_typed_close_away_before_it_is_rekeyed(desk, final, sign
 
     def giving_it_away():
         texts = {url: client.get(url).getvalue().decode() for url in pages}
-        return [url for url, text in texts.items() if CLOSE in text or RATIO in text]
+        return [url for url, page in texts.items() if CLOSE in page or RATIO in page]
 
     assert giving_it_away() == []
     assert client.get(f"/review/{final.pk}/draft.en.pdf").status_code == 302
@@ -82,8 +80,7 @@ def test_a_close_typed_again_is_rekeyed_again(desk, final):
 
 def test_a_close_from_a_feed_needs_no_rekeying(desk):
     action = desk.announce()
-    close = Close(share=desk.share, day=LAST_CUM_DAY, price=Decimal(CLOSE), source="folder")
-    record_close(operator=None, close=close)
+    load(None, "closes", f"{LAST_CUM_DAY},{desk.share.isin},{CLOSE},EUR,official")
     desk.prices_in(CLOSE)
 
     assert "Publish and adjust 3 series" in review(desk, desk.pending(action)).text
@@ -164,3 +161,16 @@ def test_a_new_calculation_names_the_price_that_changed(desk, final):
     desk.rekey(notice := desk.pending(final.action))
 
     assert "Close of Alpha AG on Xetra: 62.50 50.00" in review(desk, notice).text
+
+
+def test_trying_an_import_does_not_give_a_typed_close_away(desk, final):
+    cells = text("closes", f"{LAST_CUM_DAY},{desk.share.isin},1,EUR,official")
+
+    def shown_to(user):
+        client = Screen(user).client
+        page = client.post("/import/", {"kind": "closes", "cells": cells}, follow=True)
+        findings = client.get(f"{page.redirect_chain[-1][0]}findings.csv")
+        return [CLOSE in each.getvalue().decode() for each in (page, findings)]
+
+    assert shown_to(add_user("both", "operator", "supervisor")) == [False, False]
+    assert shown_to(desk.operator) == [True, True]

@@ -164,7 +164,7 @@ def _delivery(scope: Scope, options: list[Pair]) -> list[Row]:
             "fraction": new.lot % 1,
         }
         for product, _, new in options
-        if scope.step.contracts[product.code].is_delivered
+        if scope.step.products[product.code].is_delivered
     ]
 
 
@@ -230,7 +230,7 @@ def _on_package(scope: Scope, pairs: list[Pair]) -> list[Row]:
 
 
 def _package_delivery(scope: Scope, pairs: list[Pair]) -> list[Row]:
-    contracts, companies = scope.step.contracts, scope.step.companies
+    contracts, companies = scope.step.products, scope.step.companies
     lots = dict.fromkeys((product.code, old.lot) for product, old, _ in pairs)
     return [
         {

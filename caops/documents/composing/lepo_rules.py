@@ -1,13 +1,12 @@
 """Low-exercise-price options, which have a ratio of their own."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
 from caops.documents.blocks import Block, Equation, Heading, Maths, Over, Paragraph, Point, Points
 from caops.documents.composing.maths import Typesetter
 from caops.documents.composing.scope import Scope
 from caops.engine.methods import Ratio
-from caops.engine.ratio_method import EX_PRICE, EX_PRICE_DECIMALS
+from caops.engine.ratio_method import EX_PRICE, EX_PRICE_DECIMALS, lepo_ratio
 
 
 def lepo_rules(scope: Scope, method: Ratio, typesetter: Typesetter) -> Iterator[Block]:
@@ -43,7 +42,7 @@ def lepo_rules(scope: Scope, method: Ratio, typesetter: Typesetter) -> Iterator[
         return
     cum_price = method.cum_price.evaluate(typesetter.prices)
     for strike in sorted(strikes):
-        own = (Fraction(ex_price) - Fraction(strike)) / (cum_price - Fraction(strike))
+        own = lepo_ratio(cum_price, ex_price, strike)
         less = ["−", wording.number(strike)]
         cum_text = typesetter.unrounded(cum_price, as_price=True)
         numbers = Over([wording.number(ex_price), *less], [cum_text, *less])

@@ -27,6 +27,8 @@ def listing_rules(scope: Scope, products: list[Product]) -> Iterator[Point]:
     tested = [product for product in products if product.needs_open_interest(scope.rulebook)]
     if tested and not scope.step.result:
         keys = {True: "rule.open_interest_successor", False: "rule.open_interest"}
+        if getattr(scope.method, "unpacks", None):
+            keys = dict.fromkeys(keys, "rule.open_interest_package")
         sentences = [say(keys[product in succeeded], code=product.code) for product in tested]
         yield scope.point("open_interest", *sentences)
 
@@ -38,7 +40,7 @@ def gets_successor(scope: Scope, product: Product) -> bool:
 
 
 def _starts_to_run_off(scope: Scope, product: Product) -> bool:
-    in_use = scope.step.contracts[product.code].has_series or bool(product.successor)
+    in_use = scope.step.products[product.code].has_series or bool(product.successor)
     return in_use and runs_off(scope.request, product) and not product.running_off
 
 

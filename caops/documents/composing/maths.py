@@ -6,6 +6,7 @@ from fractions import Fraction
 from caops.documents.blocks import Block, Equation, Maths, Over, Point, Points
 from caops.documents.composing.scope import Scope
 from caops.engine.formula import FX_RATE, ExPrice, Formula, Named, Operation, Price, Term, constant
+from caops.engine.pence import major, rate_scale, scaled
 from caops.engine.request import Request
 from caops.engine.rounding import trimmed
 
@@ -16,14 +17,8 @@ _LETTERS = {"close": "P", "bidder_close": "B", "fx_rate": "X", "right": "V", "pa
 
 def quoted_rate(request: Request) -> Decimal:
     """The request's exchange rate as the market quotes it: for pounds, never for pence."""
-    sign, figures, exponent = request.prices.quotes()["fx_rate"].as_tuple()
-    paid_in = getattr(request.event, "currency", None)
-    scale = 2 * (request.currency == "GBX") - 2 * (paid_in == "GBX")
-    return Decimal((sign, figures, int(exponent) + scale))
-
-
-def _major(currency: str) -> str:
-    return currency.replace("GBX", "GBP")
+    scale = rate_scale(request.currency, getattr(request.event, "currency", None))
+    return scaled(request.prices.quotes()["fx_rate"], -scale)
 
 
 class Typesetter:
@@ -127,7 +122,7 @@ class Typesetter:
         scope, request = self.scope, self.scope.request
         day = scope.day(scope.step.price_days.get(name), "last_cum_day")
         if name == "fx_rate":
-            currency, unit = _major(self.paid_in), _major(request.currency)
+            currency, unit = major(self.paid_in), major(request.currency)
             return scope.say("symbol.fx_rate", day=day, currency=currency, unit=unit)
         isins = {"close": request.share, "bidder_close": getattr(request.event, "bidder", "")}
         company = scope.step.companies[isins.get(name) or name.partition(".")[2]]

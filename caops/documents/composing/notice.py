@@ -119,7 +119,7 @@ def _contracts(scope: Scope) -> Block:
     """Products that differ only in their code share a row."""
     groups: dict[tuple[object, ...], list[str]] = {}
     for product in scope.request.products:
-        contract = scope.step.contracts[product.code]
+        contract = scope.step.products[product.code]
         kind = scope.say(f"contract.{'flexible_' if product.flexible else ''}{product.kind}")
         settlement = scope.say("contract.delivered" if contract.is_delivered else "contract.cash")
         key = (contract.name or kind, contract.number or None, settlement, product.standard_lot)

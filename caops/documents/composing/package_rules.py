@@ -82,7 +82,7 @@ def _counts(scope: Scope) -> dict[str, Decimal]:
 def _settlement(
     scope: Scope, products: list[Product], unit: Sequence[Component], cash: Decimal | None
 ) -> Iterator[Block]:
-    delivered = [each for each in products if scope.step.contracts[each.code].is_delivered]
+    delivered = [each for each in products if scope.step.products[each.code].is_delivered]
     if delivered:
         sentences = [scope.say("package.delivered", codes=codes(delivered))]
         options = [product for product in delivered if product.kind == "option"]

@@ -101,7 +101,7 @@ def _futures(scope: Scope, futures: list[Product], beside_options: bool) -> Iter
     say, rulebook = scope.say, scope.rulebook
     same = say("rule.same_ratio") if beside_options else ""
     yield _lots(scope, futures, rulebook.future_lot_decimals, same)
-    delivered = [each.code for each in futures if scope.step.contracts[each.code].is_delivered]
+    delivered = [each.code for each in futures if scope.step.products[each.code].is_delivered]
     if delivered and rulebook.future_lot_decimals:
         yield scope.point("delivery", say("rule.delivery", codes=delivered))
     rounding = scope.roundings(futures, lambda product: product.decimals_of_prices(rulebook))
@@ -111,7 +111,7 @@ def _futures(scope: Scope, futures: list[Product], beside_options: bool) -> Iter
 
 
 def _dividends_paid(scope: Scope, code: str) -> str:
-    amount = scope.step.contracts[code].dividends_paid
+    amount = scope.step.products[code].dividends_paid
     if amount is None:
         return scope.say("rule.dividends_unknown", code=code)
     if not amount:
@@ -122,7 +122,7 @@ def _dividends_paid(scope: Scope, code: str) -> str:
 
 def _either(scope: Scope, products: list[Product]) -> Iterator[Point]:
     """The rules that options and futures have in common."""
-    if any(scope.step.contracts[product.code].has_flexible_positions for product in products):
+    if any(scope.step.products[product.code].has_flexible_positions for product in products):
         yield scope.point("flexible", scope.say("rule.flexible"))
     if scope.rulebook.deletes_orders:
         yield scope.point("orders", scope.say("rule.orders"))

@@ -81,7 +81,3 @@ def spelled(value: Cell) -> str:
     if isinstance(value, Decimal):
         return digits(value)
     return "" if value is None else str(value)
-
-
-def in_words(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from caops.dates import in_words
 from caops.refdata.fields import IDENTIFIER, validate_identifier
 from caops.refdata.models import Product
 from caops.refdata.models.contracts import Status
@@ -10,7 +11,7 @@ from caops.refdata.reader import SeriesRow
 
 from . import verdicts
 from .catalogue import Catalogue
-from .findings import Finding, Findings, Outcome, in_words
+from .findings import Finding, Findings, Outcome
 from .stored import Batch, StoredSeries
 from .verdicts import about, broken, wrong
 from .writes import Writes

@@ -6,6 +6,7 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
+from caops.dates import in_words
 from caops.refdata.history import standing_terms
 from caops.refdata.models import Adjustment, Market, Series
 from caops.refdata.models.contracts import Status
@@ -13,7 +14,7 @@ from caops.refdata.reader import Refusal, SeriesRow, Table
 
 from .batches import batched, batches_by
 from .catalogue import Catalogue
-from .findings import Cell, in_words
+from .findings import Cell
 from .stored import Batch, StoredSeries, StoredTerms, fetch
 
 

@@ -1,9 +1,10 @@
 """The findings that series files and settlement files have in common."""
 
+from caops.dates import in_words
 from caops.refdata.models import Adjustment
 
 from .catalogue import Catalogue
-from .findings import Cell, Finding, Outcome, in_words
+from .findings import Cell, Finding, Outcome
 from .stored import AnyRow, StoredSeries, StoredTerms
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Generic, NamedTuple, TypeVar
 
+from caops.dates import in_words
+
 from .body import Body
 from .dates import ORDERS, parse_date, separator_of
 from .errors import Answer, BadValue, Question, Refusal, quoted
@@ -158,4 +160,4 @@ def _refuse_half_converted_dates(body: Body, columns: Sequence[str]) -> None:
 
 
 def _in_words(reading: Reading) -> str:
-    return plain(reading) if isinstance(reading, Decimal) else f"{reading.day} {reading:%B %Y}"
+    return plain(reading) if isinstance(reading, Decimal) else in_words(reading)

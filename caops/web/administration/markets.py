@@ -24,8 +24,9 @@ from caops.refdata.models.markets import LANGUAGES
 from caops.web.access import FORM, Request, allow
 from caops.web.administration.edition_table import edition_table
 from caops.web.administration.first_steps import first_steps
+from caops.web.editing import saved
 from caops.web.filters import Filters, search_box
-from caops.web.forms import CodeField, carried_out
+from caops.web.forms import CodeField
 from caops.web.links import link
 from caops.web.lists import in_order, page_of
 
@@ -176,7 +177,7 @@ def edit_market(request: Request, pk: int) -> HttpResponse:
 
 def _market_form(request: Request, market: Market, page: Mapping[str, object]) -> HttpResponse:
     form = MarketForm(request.POST or None, instance=market)
-    if carried_out(form, lambda: save_market(administrator=request.user, market=market)):
+    if saved(form, lambda: save_market(administrator=request.user, market=market), market):
         messages.success(request, f"{market} is saved.")
         return _onwards(market)
     return render(request, "form_page.html", {"form": form, **page})
@@ -187,9 +188,10 @@ def edit_letterhead(request: Request, pk: int, language: str) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     if language not in market.language_codes:
         raise Http404
-    form = LetterheadForm(request.POST or None, instance=letterhead_of(market, language))
-    if carried_out(
-        form, lambda: save_letterhead(administrator=request.user, letterhead=form.instance)
+    letterhead = letterhead_of(market, language)
+    form = LetterheadForm(request.POST or None, instance=letterhead)
+    if saved(
+        form, lambda: save_letterhead(administrator=request.user, letterhead=letterhead), letterhead
     ):
         messages.success(request, f"The {LANGUAGES[language]} letterhead is saved.")
         return _onwards(market)

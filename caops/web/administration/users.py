@@ -1,6 +1,5 @@
 from django import forms
 from django.contrib import messages
-from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.forms import SetPasswordForm, UserCreationForm
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,6 +9,7 @@ from caops.accounts.second_factor import reset_second_factor
 from caops.accounts.users import save_user, set_password
 from caops.web.access import FORM, Request, allow
 from caops.web.administration.first_steps import first_steps
+from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import carried_out
 from caops.web.links import link
@@ -97,7 +97,7 @@ def add_user(request: Request) -> HttpResponse:
 def edit_user(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     form = UserForm(request.POST or None, instance=user)
-    if carried_out(form, lambda: save_user(administrator=request.user, user=user)):
+    if saved(form, lambda: save_user(administrator=request.user, user=user), user):
         messages.success(request, f"{user} is saved.")
         return redirect("users")
     context = {
@@ -112,6 +112,8 @@ def edit_user(request: Request, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR, methods=FORM)
 def reset_password(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
+    if user == request.user:
+        return redirect("password")  # which asks for the old one
     form = SetPasswordForm(user, request.POST or None)
     if carried_out(
         form,
@@ -119,8 +121,6 @@ def reset_password(request: Request, pk: int) -> HttpResponse:
             administrator=request.user, user=user, password=form.cleaned_data["new_password1"]
         ),
     ):
-        if user == request.user:
-            update_session_auth_hash(request, user)
         messages.success(request, f"The password of {user} is set.")
         return redirect("users")
     context = {

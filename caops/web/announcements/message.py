@@ -7,11 +7,11 @@ from django.shortcuts import get_object_or_404, render
 
 from caops.accounts.models import DESK
 from caops.actions.models import Action
-from caops.actions.plan import markets_with_products
 from caops.announcements.changes import changes_between, last_with_terms
 from caops.announcements.deciding import last_used
 from caops.announcements.models import Announcement, Proposal
 from caops.announcements.states import actions_of, state_of
+from caops.refdata.live import markets_with_products
 from caops.refdata.models import Market
 from caops.web.access import Request, allow
 from caops.web.drafting.documents import INERT

@@ -13,13 +13,14 @@ from caops.actions.drafting import confirm_condition, discard_draft, reopen_cond
 from caops.actions.late_series import late_series
 from caops.actions.models import Action, Condition, Step
 from caops.actions.plan import Plan
+from caops.actions.validation import cautions_on
 from caops.audit.models import Entry
 from caops.notices.models import Job
 from caops.notices.progress import progress_of
 from caops.notices.submission import lacks_volatilities, submit_announcement, submit_withdrawal
 from caops.notices.work import retry_job
 from caops.web.access import FORM, POST, Request, allow
-from caops.web.desk.drafts import cautions_on, draft_of, draft_pdf, steps_in_words
+from caops.web.desk.drafts import draft_of, draft_pdf, steps_in_words
 from caops.web.forms import TranslatedForm, carried_out, reported
 from caops.web.links import Link, link
 from caops.web.veil import Veil

@@ -8,8 +8,8 @@ from django.utils.safestring import SafeString
 
 from caops.actions.indication import Indication, indicate
 from caops.actions.models import Step
-from caops.actions.ordering import rival_steps
 from caops.actions.plan import Plan
+from caops.actions.validation import cautions_on
 from caops.documents.composing import compose, in_words
 from caops.documents.html import render_article, render_page
 from caops.documents.pdf import render_pdf
@@ -67,22 +67,6 @@ def steps_in_words(plan: Plan) -> list[StepInWords]:
             plan.steps, brief.steps, in_words(brief), strict=True
         )
     ]
-
-
-def cautions_on(plan: Plan) -> list[str]:
-    """What is allowed, but often a mistake."""
-    cautions = [
-        f"Another action is open on these products: {title}. Is it the same event?"
-        for title in dict.fromkeys(str(step.action) for step in rival_steps(plan))
-    ]
-    first = plan.steps[0].effective_date
-    if plan.action.state == "draft" and first and first <= plan.calendar.today():
-        cautions.append("The effective date is not in the future.")
-    market = plan.market_calendar
-    for step in plan.steps:
-        if step.is_open and step.effective_date and not market.is_open(step.effective_date):
-            cautions.append(f"{market.name}, where the contracts trade, is closed on the ex-date.")
-    return cautions
 
 
 def draft_pdf(document: dict[str, Any], files: dict[str, str]) -> HttpResponse:

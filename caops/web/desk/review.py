@@ -14,7 +14,9 @@ from django_htmx.http import HttpResponseClientRefresh
 from caops.accounts.models import DESK, Role, User
 from caops.actions.indication import indicate
 from caops.actions.plan import Plan
+from caops.actions.validation import cautions_on
 from caops.audit.hashing import sha256
+from caops.dates import in_words
 from caops.documents.html import render_article
 from caops.notices.approval import approve_notice, reject_notice
 from caops.notices.four_eyes import objection_to
@@ -28,7 +30,7 @@ from caops.notices.versions import changes_in
 from caops.refdata.fields import FigureField
 from caops.web.access import FORM, POST, Request, allow
 from caops.web.desk.calculation import calculation_context
-from caops.web.desk.drafts import cautions_on, draft_pdf, steps_in_words
+from caops.web.desk.drafts import draft_pdf, steps_in_words
 from caops.web.forms import carried_out, reported
 
 
@@ -62,7 +64,7 @@ class RekeyingForm(forms.Form):
             day = date.fromisoformat(origin["day"])
             self.fields[name] = FigureField(
                 label=capfirst(origin["label"]),
-                help_text=f"On {day.day} {day:%B %Y}, in {origin['unit']}.",
+                help_text=f"On {in_words(day)}, in {origin['unit']}.",
             )
             self.fields[name].widget.attrs |= {"autocomplete": "off", "autofocus": not data}
 

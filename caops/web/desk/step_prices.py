@@ -13,6 +13,7 @@ from caops.actions.plan import Plan
 from caops.actions.price_entry import enter_prices, series_to_settle
 from caops.actions.prices import Need, as_prices, price_needs
 from caops.actions.requests import outline
+from caops.dates import in_words
 from caops.engine.checks import check_prices
 from caops.engine.fields import LIMIT
 from caops.engine.request import Prices
@@ -123,10 +124,7 @@ class PricesForm(forms.Form):
 
 
 def _hint(need: Need, unseen: set[str]) -> str:
-    parts = [
-        f"On {need.day.day} {need.day:%B %Y}"
-        + (f", in {need.share.currency}." if need.share else ".")
-    ]
+    parts = [f"On {in_words(need.day)}" + (f", in {need.share.currency}." if need.share else ".")]
     if need.found:
         stored = HIDDEN if need.found.key in unseen else digits(need.found.price)
         parts.append(f"Stored: {stored}. A new one replaces it.")

@@ -43,6 +43,7 @@ class OverridesForm(forms.Form):
                 label=f"Volatility of {terms.series}",
                 required=False,
                 initial=row and row.override,
+                show_hidden_initial=True,  # or a blank would undo what another has set meanwhile
                 validators=[check_override],
             )
             self.rows.append({"terms": terms, "volatility": row, "field": self[name]})

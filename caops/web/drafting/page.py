@@ -9,9 +9,10 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
-from caops.actions.drafting import EditConflict, save_plan
+from caops.actions.drafting import save_plan
 from caops.actions.models import Action, Attachment
 from caops.actions.plan import Plan
+from caops.audit.editing import EditConflict
 from caops.audit.models import Entry
 from caops.notices.submission import submit_announcement
 from caops.web.access import Request

@@ -11,9 +11,10 @@ from django.http import QueryDict
 
 from caops import clock
 from caops.actions.models import AffectedProduct, Condition, Step
-from caops.actions.plan import Plan, products_on
+from caops.actions.plan import Plan
 from caops.actions.validation import FaultyPlan, check_plan
 from caops.documents.wording import Wording
+from caops.refdata.live import products_on
 from caops.refdata.markets import edition_in_force
 from caops.web.drafting.entries import Entries, as_posted, entries_of
 from caops.web.drafting.event_forms import EVENT_FORMS

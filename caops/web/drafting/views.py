@@ -6,8 +6,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import Role
 from caops.actions.models import Action
-from caops.actions.plan import Plan, markets_with_products, shares_to_act_on
+from caops.actions.plan import Plan
 from caops.announcements.deciding import save_copy
+from caops.refdata.live import markets_with_products, shares_to_act_on
 from caops.refdata.models import Market, Share
 from caops.web.access import FORM, Request, allow
 from caops.web.drafting.entries import entries_of

@@ -126,15 +126,19 @@ class HeadingsForm(forms.Form):
             if column != _IGNORE and first != name:
                 self.add_error(name, f"“{self._headings[first]}” is that column already.")
 
-    def save(self, upload: Upload) -> None:
-        mapping = {
+    def mapping(self) -> dict[str, str | None]:
+        return {
             self._headings[name]: None if column == _IGNORE else column
             for name, column in self.cleaned_data.items()
         }
-        # A heading that was merely left alone stays open, so the reader can still ask about it.
-        decided = {
+
+    def decided(self) -> dict[str, str | None]:
+        """A heading that was merely left alone stays open, so the reader can still ask about it."""
+        return {
             heading: column
-            for heading, column in mapping.items()
+            for heading, column in self.mapping().items()
             if column != self._mapping[heading] or heading == self._suspect
         }
-        uploads.map_headings(upload=upload, decided=decided, mapping=mapping)
+
+    def save(self, upload: Upload) -> None:
+        uploads.map_headings(upload=upload, decided=self.decided(), mapping=self.mapping())

@@ -8,6 +8,7 @@ from django.urls import reverse
 from caops.accounts.models import STAFF
 from caops.refdata import reader
 from caops.refdata.importing import Outcome, StaleComparison, compare, roles_for, uploads
+from caops.refdata.importing.findings import Finding, Findings
 from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Import
 from caops.refdata.models.imports import Kind
@@ -17,6 +18,7 @@ from caops.web.imports.forms import ImportForm, kinds_for
 from caops.web.imports.questions import own_upload, page_for, stopped
 from caops.web.imports.understood import understood_context
 from caops.web.lists import PAGE_SIZE
+from caops.web.veil import Veil
 
 _RECENT = 10
 _LISTED = (Outcome.WRONG, Outcome.BREAK, Outcome.CHANGED, Outcome.NEW)
@@ -57,7 +59,7 @@ def review(request: Request, pk: int) -> HttpResponse:
     context = understood_context(upload, table, comparison.markets) | {
         "comparison": comparison,
         "counts": {outcome.name.lower(): found.rows[outcome] for outcome in Outcome},
-        "listed": {outcome.name.lower(): found.of(outcome) for outcome in _LISTED},
+        "listed": _listed(request, found),
         "most_shown": PAGE_SIZE,
         "may_store": request.user.has_role(*roles_for(table)),
     }
@@ -72,7 +74,7 @@ def findings(request: Request, pk: int) -> HttpResponse:
     except reader.ReadError:
         return redirect(page_for(upload))
     headings = ["outcome", "line", "date", "subject", "column", "file", "desk", "remark"]
-    rows = ((outcome.name.lower(), *each[1:]) for outcome in _LISTED for each in found.of(outcome))
+    rows = ((name, *each[1:]) for name, some in _listed(request, found).items() for each in some)
     return csv_attachment("findings.csv", headings, rows)
 
 
@@ -91,3 +93,8 @@ def store(request: Request, pk: int) -> HttpResponse:
     if breaks := stored.findings.rows[Outcome.BREAK]:
         messages.warning(request, f"Rows left out as breaks: {breaks:,}.")
     return redirect(reverse("import", query={"kind": upload.kind}))
+
+
+def _listed(request: Request, found: Findings) -> dict[str, list[Finding]]:
+    veil = Veil(request.user)
+    return {outcome.name.lower(): veil.over_findings(found.of(outcome)) for outcome in _LISTED}

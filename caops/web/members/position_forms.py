@@ -78,13 +78,7 @@ class OptionForm(AnswerForm):
 
 class ColumnsForm(HeadingsForm):
     def added_to(self, options: Options) -> Options:
-        """A heading that was merely left alone stays open, so the reader can still ask about it."""
-        decided = dict(options.headings)
-        for name, choice in self.cleaned_data.items():
-            heading, column = self._headings[name], choice if choice in POSITIONS.names else None
-            if column != self._mapping[heading] or heading == self._suspect:
-                decided[heading] = column
-        return replace(options, headings=decided)
+        return replace(options, headings={**options.headings, **self.decided()})
 
 
 def form_for(question: Question, data: Any = None) -> OptionForm | ColumnsForm:

@@ -10,6 +10,7 @@ from django.utils.feedgenerator import Atom1Feed
 from django.utils.html import escape
 
 from caops import clock
+from caops.dates import in_words
 from caops.notices.ex_dates import ex_dates_among
 from caops.notices.models import ExDate, Notice
 from caops.outbox.posting import address_of
@@ -92,7 +93,7 @@ def _refusal(filters: MarketFilters) -> HttpResponse:
 
 def _summary(notice: Notice) -> str:
     day = notice.effective_date
-    when = f"Effective {day.day} {day:%B %Y}." if day else "The effective date is to be announced."
+    when = f"Effective {in_words(day)}." if day else "The effective date is to be announced."
     outcome = "No adjustment will be made." if notice.kind == Notice.Kind.WITHDRAWAL else when
     return f"{notice.market} market, ISIN {notice.isin}. {outcome}"
 

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from caops.accounts.models import reads_every_market
 from caops.notices.downloads import StoredFile
-from caops.web.site.sessions import plainly_signed_in
+from caops.web.site.recognising import plainly_signed_in
 
 _MOST_BYTES = 64_000_000
 # Building it through the ORM would take longer than all the rest of the answer.

@@ -11,6 +11,8 @@ from django.utils.html import format_html
 
 from caops import clock
 from caops.accounts.models import STAFF
+from caops.actions.closures import touched_actions
+from caops.dates import in_words
 from caops.refdata.calendars import (
     FIRST_DAY,
     LAST_DAY,
@@ -25,7 +27,6 @@ from caops.web.access import FORM, Request, allow
 from caops.web.filters import Filters
 from caops.web.forms import DayField, carried_out
 from caops.web.links import link
-from caops.web.refdata.touched_actions import touched_actions
 
 _A_YEAR = timedelta(days=365)
 
@@ -110,7 +111,7 @@ def _closure_form(
         context = {"form": form, "back": link("Calendars", "calendars"), **page}
         return render(request, "form_page.html", context)
     venue, day = form.cleaned_data["venue"], form.cleaned_data["day"]
-    messages.success(request, f"{calendar_of(venue).name} is {outcome} on {day.day} {day:%B %Y}.")
+    messages.success(request, f"{calendar_of(venue).name} is {outcome} on {in_words(day)}.")
     _report_touched_actions(request, venue, day)
     is_coming = timedelta() <= day - clock.today() <= _A_YEAR
     query = {"venue": venue} if is_coming else {"venue": venue, "start": day}

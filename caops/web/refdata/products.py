@@ -14,8 +14,9 @@ from caops.refdata.listings import KEEPERS, save_product
 from caops.refdata.models import Market, Product, Series
 from caops.refdata.models.contracts import Status
 from caops.web.access import FORM, Request, allow
+from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
-from caops.web.forms import CodeField, carried_out
+from caops.web.forms import CodeField
 from caops.web.links import link
 from caops.web.lists import in_order, page_of
 from caops.web.refdata.changes import changes_of, package_parts
@@ -148,7 +149,7 @@ def edit_product(request: Request, pk: int) -> HttpResponse:
 
 
 def _product_form(request: Request, form: ProductForm, page: Mapping[str, object]) -> HttpResponse:
-    if carried_out(form, lambda: save_product(user=request.user, product=form.instance)):
+    if saved(form, lambda: save_product(user=request.user, product=form.instance), form.instance):
         messages.success(request, f"{form.instance} is saved.")
         return redirect("product", form.instance.pk)
     return render(request, "refdata/product_form.html", {"form": form, **page})

@@ -17,6 +17,7 @@ from caops.refdata.models import Product, Series, Settlement, Terms
 from caops.refdata.models.contracts import ALWAYS
 from caops.refdata.prices import record_settlement, settlement_history
 from caops.web.access import FORM, POST, Request, allow
+from caops.web.editing import saved
 from caops.web.filters import Filters
 from caops.web.forms import DayField, carried_out
 from caops.web.links import link
@@ -150,8 +151,9 @@ def amend_series(request: Request, pk: int) -> HttpResponse:
         "button": "Save the series",
         "back": link(series.identifier, "series", pk),
     }
-    form = SeriesForm(request.POST or None, series=series, terms=series.terms.earliest("id"))
-    if carried_out(form, lambda: save_series(user=request.user, **form.listing())):
+    terms = series.terms.earliest("id")
+    form = SeriesForm(request.POST or None, series=series, terms=terms)
+    if saved(form, lambda: save_series(user=request.user, **form.listing()), series, terms):
         messages.success(request, f"{series} is saved.")
         return redirect("series", pk)
     return render(request, "form_page.html", {"form": form, **page})

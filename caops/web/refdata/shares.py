@@ -8,13 +8,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import STAFF
 from caops.refdata.history import shares_matching
-from caops.refdata.listings import KEEPERS, products_of, save_share
+from caops.refdata.listings import KEEPERS, save_share
+from caops.refdata.live import products_of
 from caops.refdata.models import Share
 from caops.refdata.prices import close_history
 from caops.refdata.venues import share_venue_choices
 from caops.web.access import FORM, Request, allow
+from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
-from caops.web.forms import CurrencyField, IsinField, carried_out
+from caops.web.forms import CurrencyField, IsinField
 from caops.web.links import link
 from caops.web.lists import in_order, page_of
 from caops.web.refdata.changes import changes_of
@@ -93,7 +95,7 @@ def edit_share(request: Request, pk: int) -> HttpResponse:
 
 def _share_form(request: Request, share: Share, page: Mapping[str, object]) -> HttpResponse:
     form = ShareForm(request.POST or None, instance=share)
-    if carried_out(form, lambda: save_share(user=request.user, share=share)):
+    if saved(form, lambda: save_share(user=request.user, share=share), share):
         messages.success(request, f"{share} is saved.")
         return redirect("share", share.pk)
     return render(request, "form_page.html", {"form": form, **page})

@@ -1,35 +1,22 @@
 """Changing a password, and choosing a new one by a link in mail."""
 
 from django import forms
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 
-from caops import clock
 from caops.accounts.clients import client_address
-from caops.accounts.models import AccountEvent, User
+from caops.accounts.models import User
 from caops.accounts.throttling import attempt, own_limits
-from caops.accounts.users import change_password, password_link, reset_password, user_of_link
-from caops.outbox.models import Mail
-from caops.outbox.posting import post
+from caops.accounts.users import change_password, reset_password, user_of_link
+from caops.outbox.password_links import send_password_links
 from caops.web.access import FORM, Request, any_user, public
 from caops.web.forms import carried_out
 from caops.web.links import link
 from caops.web.site import known_browsers
-
-_SECONDS_BETWEEN_MAILS = 10 * 60
-
-_BODY = """Somebody asked for a new password for the account {user}. Choose one here:
-
-{link}
-
-The link works once, for {minutes} minutes. If you did not ask, do nothing.
-"""
 
 
 class ChangeForm(PasswordChangeForm):
@@ -73,10 +60,7 @@ def forgotten(request: HttpRequest) -> HttpResponse:
     """Answers the same whether or not there is such an account."""
     form = ForgottenForm(request.POST or None)
     if form.is_valid():
-        name = form.cleaned_data["name"]
-        named = User.objects.filter(Q(username__iexact=name) | Q(email__iexact=name))
-        for user in named.filter(is_active=True).exclude(email=""):
-            _send_link(user, client_address(request))
+        send_password_links(name=form.cleaned_data["name"], address=client_address(request))
         messages.success(
             request,
             "If that account has an email address, a link is on its way. "
@@ -110,15 +94,3 @@ def reset(request: HttpRequest, token: str) -> HttpResponse:
         return response
     context = {"form": form, "title": f"Choose a password for {user}", "button": "Set the password"}
     return render(request, "form_page.html", context)
-
-
-def _send_link(user: User, address: str) -> None:
-    period = int(clock.now().timestamp()) // _SECONDS_BETWEEN_MAILS
-    occasion = f"password of user {user.pk} in period {period}"
-    # An account without a password belongs to the provider, which may have shut its user out.
-    if not user.has_usable_password() or Mail.objects.filter(occasion=occasion).exists():
-        return
-    minutes = settings.PASSWORD_RESET_TIMEOUT // 60
-    body = _BODY.format(user=user, link=password_link(user), minutes=minutes)
-    post([Mail(occasion=occasion, recipient=user.email, subject="Reset your password", body=body)])
-    user.events.create(kind=AccountEvent.Kind.PASSWORD_RESET_ASKED_FOR, address=address)

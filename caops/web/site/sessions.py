@@ -2,26 +2,22 @@
 
 import time
 from collections.abc import Callable
-from functools import lru_cache, wraps
+from functools import wraps
 from typing import Concatenate, ParamSpec
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY, login, logout
+from django.contrib.auth import login, logout
 from django.contrib.auth.views import redirect_to_login
-from django.contrib.sessions.backends.db import SessionStore
-from django.db import connection
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils import timezone
-from django.utils.crypto import constant_time_compare
 from django.utils.deprecation import MiddlewareMixin
-from django.utils.http import url_has_allowed_host_and_scheme
 
 from caops.accounts.clients import client_address
 from caops.accounts.models import AccountEvent, User
 from caops.web.access import Request
+from caops.web.links import is_ours
 from caops.web.site import known_browsers
 
 P = ParamSpec("P")
@@ -29,22 +25,15 @@ P = ParamSpec("P")
 SECONDS_FOR_THE_CODE = 5 * 60
 RECENT_SECONDS = 15 * 60
 # A page should not cost a write each time.
-_ACTIVITY_NOTED_EVERY = 60
+ACTIVITY_NOTED_EVERY = 60
 
-_HALFWAY, _SIGNED_IN_AT, _ACTIVE_AT = "halfway", "signed_in_at", "active_at"
-
-_SESSION = "SELECT session_data FROM django_session WHERE session_key = %s AND expire_date > %s"
-_USER = "SELECT {} FROM accounts_user WHERE id = %s".format(
-    ", ".join(field.attname for field in User._meta.fields)
-)
-_decoded = lru_cache(maxsize=4096)(SessionStore().decode)
+_HALFWAY, _SIGNED_IN_AT, ACTIVE_AT = "halfway", "signed_in_at", "active_at"
 
 
 def next_page(request: HttpRequest) -> str:
     """Where the visitor was going, if that is on this desk."""
     wanted = request.POST.get("next") or request.GET.get("next", "")
-    is_ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
-    return wanted if is_ours else reverse("home")
+    return wanted if is_ours(wanted) else reverse("home")
 
 
 def first_step_passed(request: HttpRequest, user: User, *, means: str, to: str) -> HttpResponse:
@@ -87,7 +76,7 @@ def second_step_passed(request: HttpRequest, user: User) -> HttpResponse:
 def _sign_in(request: HttpRequest, user: User, means: str, to: str) -> HttpResponse:
     request.session.pop(_HALFWAY, None)
     login(request, user)
-    request.session[_SIGNED_IN_AT] = request.session[_ACTIVE_AT] = time.time()
+    request.session[_SIGNED_IN_AT] = request.session[ACTIVE_AT] = time.time()
     request.session.clear_expired()
     address = client_address(request)
     user.events.create(kind=AccountEvent.Kind.SIGNED_IN, detail=f"with {means}", address=address)
@@ -111,42 +100,17 @@ def after_a_recent_sign_in(
     return guarded
 
 
-def plainly_signed_in(request: HttpRequest) -> User | None:
-    """The user, where the middleware would let them in and have nothing to write.
-
-    It spares the ORM. None says only that the request must go the usual way.
-    """
-    if not (key := request.COOKIES.get(settings.SESSION_COOKIE_NAME, "")).isalnum():
-        return None
-    with connection.cursor() as cursor:
-        cursor.execute(_SESSION, [key, connection.ops.adapt_datetimefield_value(timezone.now())])
-        if (row := cursor.fetchone()) is None:
-            return None
-        session = _decoded(row[0])
-        if time.time() - session.get(_ACTIVE_AT, 0) > _ACTIVITY_NOTED_EVERY:
-            return None
-        cursor.execute(_USER, [session.get(SESSION_KEY)])
-        if (row := cursor.fetchone()) is None:
-            return None
-    user = User(*row)
-    is_unchanged = constant_time_compare(session[HASH_SESSION_KEY], user.get_session_auth_hash())
-    if not (is_unchanged and user.is_active) or user.needs_second_factor:
-        return None
-    request._cached_user = user  # type: ignore[attr-defined]  # for the request's log line
-    return user
-
-
 class EndIdleSessions(MiddlewareMixin):
     def process_request(self, request: Request) -> None:
         if not request.user.is_authenticated:
             return
         now, last_login = time.time(), request.user.last_login
-        idle = now - request.session.get(_ACTIVE_AT, last_login.timestamp() if last_login else 0)
+        idle = now - request.session.get(ACTIVE_AT, last_login.timestamp() if last_login else 0)
         # Pages refresh themselves by GET. What htmx posts, somebody has typed.
         is_refresh = request.htmx and request.method == "GET"
         if idle > settings.IDLE_TIMEOUT.total_seconds():
             logout(request)
             if not request.htmx:
                 messages.info(request, "You were away for a while, so you have been signed out.")
-        elif idle > _ACTIVITY_NOTED_EVERY and not is_refresh:
-            request.session[_ACTIVE_AT] = now
+        elif idle > ACTIVITY_NOTED_EVERY and not is_refresh:
+            request.session[ACTIVE_AT] = now

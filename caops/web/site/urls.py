@@ -1,9 +1,11 @@
 from django.urls import path
 
 from caops.web.administration import users
-from caops.web.site import account, passwords, provider, resuming, signing_in, views
+from caops.web.site import account, passwords, provider, resuming, signing_in, tokens, views
 
 urlpatterns = [
+    path("tokens/", tokens.token_list, name="tokens"),
+    path("tokens/<int:pk>/revoke/", tokens.revoke, name="token-revoke"),
     path("", views.home, name="home"),
     path("healthz", views.health, name="health"),
     path("setup/<str:token>/", views.setup, name="setup"),

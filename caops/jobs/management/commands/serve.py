@@ -14,7 +14,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from caops.jobs.address import Address
 from caops.jobs.data_directory import DataDirectory, DirectoryInUseError
-from caops.jobs.processes import ProcessError, Supervisor, run
+from caops.jobs.processes import Children, ProcessError, run
 from caops.jobs.programs import Programs
 
 POLL_SECONDS = 0.1
@@ -52,12 +52,12 @@ class Command(BaseCommand):
         self._say(f"Preparing the {'demo' if data.demo else 'desk'} in {data.path}")
         how_to_sign_in = _prepare(data, programs)
         services = [programs.web(reserved.fileno()), programs.worker(), programs.beat()]
-        with Supervisor(services) as supervisor:
-            _wait_until_healthy(address, supervisor)
+        with Children(services) as children:
+            _wait_until_healthy(address, children)
             paragraphs = [f"caops is running at {address.url}/", how_to_sign_in, "Ctrl-C stops it."]
             self._say("\n" + "\n\n".join(filter(None, paragraphs)))
             while True:
-                supervisor.restart_dead()
+                children.restart_dead()
                 time.sleep(POLL_SECONDS)
 
     def _say(self, text: str) -> None:
@@ -100,12 +100,12 @@ def _prepare(data: DataDirectory, programs: Programs) -> str:
     return f"Sign in as operator, supervisor, member or administrator.\nPassword: {password}"
 
 
-def _wait_until_healthy(address: Address, supervisor: Supervisor) -> None:
+def _wait_until_healthy(address: Address, children: Children) -> None:
     deadline = time.monotonic() + START_SECONDS
     while not address.is_healthy():
         if time.monotonic() > deadline:
             raise CommandError(f"{address.url}/healthz was not ready in {START_SECONDS} seconds.")
-        supervisor.restart_dead()
+        children.restart_dead()
         time.sleep(POLL_SECONDS)
 
 

@@ -20,14 +20,14 @@ from caops.web.lists import page_of
 @allow(*STAFF)
 def arrival_list(request: Request) -> HttpResponse:
     page = page_of(request, recent_arrivals().defer("details"))
-    return render(request, "feeds/arrivals.html", {"page": page})
+    return render(request, "imports/arrivals.html", {"page": page})
 
 
 @allow(*STAFF)
 def arrival_page(request: Request, pk: int) -> HttpResponse:
     arrival = get_object_or_404(recent_arrivals(), pk=pk)
     context = {"arrival": arrival, "can_be_opened": can_be_opened(arrival)}
-    return render(request, "feeds/arrival.html", context)
+    return render(request, "imports/arrival.html", context)
 
 
 @allow(Role.OPERATOR, methods=POST)

@@ -8,6 +8,7 @@ from django.db.models import Q
 from caops.actions.models import Action, Step
 from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
+from caops.dates import in_words
 from caops.refdata.calendars import LONGEST_GAP
 
 
@@ -33,6 +34,6 @@ def _consequence(plan: Plan, step: Step, venue: str, last_cum_day: date) -> str:
     if venue != plan.action.share.home_market:
         return "has its contracts traded there. Its dates stay, so check that they should"
     return (
-        f"now has its last cum day on {last_cum_day.day} {last_cum_day:%B %Y}. "
+        f"now has its last cum day on {in_words(last_cum_day)}. "
         "If its preview had been submitted, submit it again"
     )

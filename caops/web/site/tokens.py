@@ -47,7 +47,7 @@ def token_list(request: Request) -> HttpResponse:
         form = TokenForm(owner=request.user)
     tokens = tokens_managed_by(request.user).order_by(F("revoked_at").desc(nulls_first=True), "-id")
     context = {"form": form, "secret": secret, "page": page_of(request, tokens)}
-    return render(request, "feeds/tokens.html", context)
+    return render(request, "site/tokens.html", context)
 
 
 @allow(*Role, methods=FORM)

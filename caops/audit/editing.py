@@ -1,0 +1,28 @@
+"""Keeps a form that was opened earlier from undoing what has been written since."""
+
+from collections.abc import Callable, Sequence
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+
+from caops.audit.hashing import canonical, sha256
+from caops.audit.log import stored_values, write
+
+
+class EditConflict(ValidationError):
+    """Somebody else saved it after this form was opened."""
+
+
+def state_of(rows: Sequence[Model]) -> str:
+    """Names what the database holds for them now."""
+    return sha256(canonical([stored_values(row) for row in rows]))
+
+
+@write
+def unless_changed(rows: Sequence[Model], shown: str, service: Callable[[], object]) -> None:
+    if state_of(rows) != shown:
+        raise EditConflict(
+            "This has been changed since you opened it, so nothing was saved. "
+            "Check your entries against the desk's, then save again."
+        )
+    service()

@@ -1,0 +1,48 @@
+"""The live products that an event on a share touches, through a package too."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from django.db.models import Q, QuerySet
+
+from caops.refdata.models import Market, Product, Share
+from caops.refdata.models.contracts import Status
+
+
+def products_of(share: Share) -> list[Product]:
+    """On every market, closed ones too."""
+    everywhere = Product.objects.order_by("market__name", "code")
+    return [product for _, product in _touched(everywhere, {share.pk})]
+
+
+def products_on(market: Market, share: Share) -> list[Product]:
+    found = [product for _, product in _touched(_live().filter(market=market), {share.pk})]
+    return sorted(found, key=lambda each: (Product.Kind.values.index(each.kind), each.code))
+
+
+def markets_with_products(share: Share) -> list[Market]:
+    """Those on which an event on this share needs an action."""
+    found = {product.market for _, product in _touched(_live(), {share.pk})}
+    return sorted(found, key=lambda market: market.name)
+
+
+def shares_to_act_on(query: str) -> list[tuple[Share, Market, list[str]]]:
+    """Each matching share with a market that has live products on it, and their codes."""
+    matching = Q(name__icontains=query) | Q(isin__iexact=query) | Q(products__code__iexact=query)
+    shares = Share.objects.filter(matching).distinct().in_bulk()
+    codes: dict[tuple[Share, Market], list[str]] = defaultdict(list)
+    for share_id, product in _touched(_live(), set(shares)):
+        codes[shares[share_id], product.market].append(product.code)
+    found = [(share, market, names) for (share, market), names in codes.items()]
+    return sorted(found, key=lambda row: (row[0].name.casefold(), row[1].name))
+
+
+def _live() -> QuerySet[Product]:
+    return Product.objects.exclude(status=Status.CLOSED)
+
+
+def _touched(products: QuerySet[Product], share_ids: set[int]) -> Iterator[tuple[int, Product]]:
+    candidates = products.filter(Q(share__in=share_ids) | ~Q(package=[]))
+    for product in candidates.select_related("market"):
+        for share_id in {product.share_id, *dict(product.package)} & share_ids:
+            yield share_id, product

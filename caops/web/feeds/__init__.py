@@ -1,1 +1,0 @@
-"""The screens for what arrives by itself: API tokens and the watched folder."""
