@@ -1,10 +1,18 @@
 """What people do in a browser."""
 
 import pypdf
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from tests.desk import PASSWORD
+
+# Picked out in the page, as handing over axe's whole report takes as long as making it.
+_SERIOUS = """async () => {
+  const options = {resultTypes: ["violations"], selectors: false};
+  return (await axe.run(options)).violations
+    .filter(each => ["serious", "critical"].includes(each.impact))
+    .map(each => `${each.id} at ${each.nodes[0].html.slice(0, 150)}`);
+}"""
 
 
 def fill(page, values):
@@ -59,8 +67,5 @@ def downloaded_text(page, name):
 
 
 def serious_violations(page):
-    return [
-        f"{page.url}: {violation['id']} at {violation['nodes'][0]['html'][:150]}"
-        for violation in Axe().run(page).response["violations"]
-        if violation["impact"] in ("serious", "critical")
-    ]
+    page.evaluate(AXE_SCRIPT)
+    return [f"{page.url}: {each}" for each in page.evaluate(_SERIOUS)]
