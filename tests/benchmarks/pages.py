@@ -27,6 +27,7 @@ SHARES, ACTIONS_A_SHARE, SERIES_A_SHARE = 2000, 5, 500
 
 def measure():
     settings.SECRET_KEY = "only-for-benchmarks"
+    settings.RATE_FACTOR = 1000  # still counted, but never reached
     settings.QUEUE_DIR.mkdir()
     call_command("migrate", verbosity=0)
     load_demo("a password for benchmarks")

@@ -33,7 +33,7 @@ def test_a_draft_is_watermarked_on_every_page_and_a_published_notice_on_none(des
 def test_a_long_notice_repeats_its_table_heads_and_carries_every_series_inside(db):
     desk = Desk("euronext")
     for number in range(450):
-        desk.add_series(desk.option, f"S{number}", "C", str(100 + number % 90))
+        desk.add_series(desk.option, f"S{number}", "C", str(100 + number % 300))
     desk.settle(**{f"S{number}": ("1.00", int(number % 30 == 0)) for number in range(450)})
     action = desk.announce()
     desk.prices_in()
@@ -42,7 +42,8 @@ def test_a_long_notice_repeats_its_table_heads_and_carries_every_series_inside(d
 
     pdf = read(bytes(final.files.get(suffix="en.pdf").content))
     texts = [page.extract_text() for page in pdf.pages]
-    assert sum("Old strike New strike Old lot" in text for text in texts) >= 2
+    assert sum("Old strike New strike Old strike" in text for text in texts) >= 2
+    assert "The same throughout: Product OPT · Old lot 100 · New lot 104" in "".join(texts)
     assert f"Page 2 of {len(texts)}" in texts[1]
     assert "Only series with open interest are listed here" in "".join(texts)
     assert ("S30 " in "".join(texts), "S31 " in "".join(texts)) == (True, False)

@@ -72,7 +72,10 @@ def test_figures_line_up_on_their_point():
 def test_a_table_too_long_for_paper_refers_to_the_file():
     rows = [{"lot": Decimal(lot)} for lot in range(MOST_ROWS + 1)]
 
-    assert len(table(Wording("en"), rows[1:] * 2).rows) == MOST_ROWS
+    assert (
+        sum(bool(text) for row in table(Wording("en"), rows[1:] * 2).rows for text, _ in row)
+        == MOST_ROWS
+    )
     assert "attached CSV file" in table(Wording("en"), rows).text
 
 
@@ -84,3 +87,18 @@ def test_only_so_many_new_series_are_named(desk, count, end):
     (paragraph,) = compose(replace(brief, amendments=[listed])).sections[1].blocks
 
     assert paragraph.text.endswith(end)
+
+
+def test_a_long_table_says_once_what_its_rows_share_and_sets_them_side_by_side():
+    rows = [
+        {"product": "OPT", "old_strike": 2 * n, "new_strike": n, "new_lot": 200}
+        for n in range(1, 42)
+    ]
+
+    long, short = table(Wording("en"), rows), table(Wording("en"), rows[:40])
+
+    texts = [[text for text, _ in row] for row in long.rows]
+    assert long.in_every_row == "The same throughout: Product OPT · New lot 200"
+    assert [each.title for each in long.columns] == ["Old strike", "New strike"] * 3
+    assert (texts[0], texts[-1]) == ([*"214263"], ["80", "40", "82", "41", "", ""])
+    assert (len(long.rows), len(short.rows), len(short.columns)) == (14, 40, 4)

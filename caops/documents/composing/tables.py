@@ -8,12 +8,13 @@ from caops.documents.blocks import Cell, Column, Paragraph, Table
 from caops.documents.wording import Wording
 
 Row = Mapping[str, object]
+_Filled = tuple[Column, list[Cell]]
 
 # Laying out a PDF takes seconds for each thousand rows, and nobody reads that many on paper.
 MOST_ROWS = 400
 _MOST_IDS = 4
-# Fitting columns to their cells is slow, so a longer table gets even ones where its cells allow.
-_MOST_MEASURED = 40
+_MOST_IN_A_SHORT_TABLE = 40
+_MOST_COLUMNS_SIDE_BY_SIDE = 6
 _CHARACTERS_A_LINE = 80
 
 
@@ -24,10 +25,31 @@ def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
         return see_file(wording)
     names = [name for name in distinct[0] if any(row[name] is not None for row in distinct)]
     columns = [_column(wording, name, [row[name] for row in distinct]) for name in names]
-    cells = [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
-    widest = max(len(text) + len(pad or "") for row in cells for text, pad in row)
-    is_even = len(cells) > _MOST_MEASURED and (widest + 2) * len(columns) <= _CHARACTERS_A_LINE
-    return Table([column for column, _ in columns], cells, is_even)
+    if len(distinct) > _MOST_IN_A_SHORT_TABLE:
+        return _long_table(wording, columns)
+    return Table([column for column, _ in columns], _rows(columns))
+
+
+def _long_table(wording: Wording, columns: list[_Filled]) -> Table:
+    """It says once what all its rows share, and sets them side by side if they are then narrow."""
+    shared = [f"{each.title} {cells[0][0]}" for each, cells in columns if len(set(cells)) == 1]
+    own = [(each, cells) for each, cells in columns if len(set(cells)) > 1]
+    widest = max(len(text) + len(pad or "") for _, cells in own for text, pad in cells)
+    fitting = _CHARACTERS_A_LINE // (widest + 2)
+    across = max(1, min(fitting, _MOST_COLUMNS_SIDE_BY_SIDE) // len(own))
+    blanks: list[Cell] = [("", None)] * (-len(own[0][1]) % across)
+    folded = [(each, (cells + blanks)[at::across]) for at in range(across) for each, cells in own]
+    return Table(
+        [column for column, _ in folded],
+        _rows(folded),
+        has_even_columns=len(folded) <= fitting,  # as fitting columns to their cells is slow
+        in_every_row=wording("table.in_every_row", values=" · ".join(shared)) if shared else "",
+        group=len(own) if across > 1 else 0,
+    )
+
+
+def _rows(columns: list[_Filled]) -> list[list[Cell]]:
+    return [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
 
 
 def see_file(wording: Wording) -> Paragraph:
@@ -42,7 +64,7 @@ def series_named(wording: Wording, ids: Sequence[str]) -> str:
     )
 
 
-def _column(wording: Wording, name: str, values: list[object]) -> tuple[Column, list[Cell]]:
+def _column(wording: Wording, name: str, values: list[object]) -> _Filled:
     is_figure = any(isinstance(value, Decimal | int) for value in values)
     texts = [_text(wording, value) for value in values]
     pads: list[str | None] = [None] * len(texts)
