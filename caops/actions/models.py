@@ -1,7 +1,7 @@
 """An action and what belongs to it. Fields of operators' wording hold a text for each language."""
 
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.db import models
@@ -14,6 +14,10 @@ from caops.engine.request import Request
 from caops.engine.result import Result
 from caops.refdata.fields import ExactField, validate_code, validate_not_negative, validate_positive
 from caops.refdata.models import Adjustment, Market, Product, Series, Share
+
+# A review, its approval and its publication each read the same long texts.
+_read_request = lru_cache(maxsize=2)(read_request)
+_read_result = lru_cache(maxsize=2)(Result.model_validate_json)
 
 
 class Action(models.Model):
@@ -231,11 +235,11 @@ class Calculation(models.Model):
 
     @cached_property
     def request(self) -> Request:
-        return read_request(self.request_json)
+        return _read_request(self.request_json)
 
     @cached_property
     def result(self) -> Result:
-        return Result.model_validate_json(self.result_json)
+        return _read_result(self.result_json)
 
 
 def in_any_language(texts: dict[str, str]) -> str:

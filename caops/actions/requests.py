@@ -12,6 +12,7 @@ from caops.audit.hashing import canonical, in_key_order, plain
 from caops.engine.methods import FairValue, Method, Ratio
 from caops.engine.parsing import parse_request
 from caops.engine.request import Request
+from caops.engine.rounding import digits
 from caops.refdata.history import TermsValues, as_of, terms_on, values_on
 from caops.refdata.models import Product, Share, Terms
 from caops.refdata.models.contracts import Status
@@ -52,9 +53,7 @@ def request_data(
         entry = _series(each, settlements.get(each.series_id), volatilities.get(each.series_id))
         series[each.series.product_id].append(entry)
     products = [
-        _product(step, method, product)
-        | _choices(plan, step, method, affected, product)
-        | {"series": _with_dividends(plan, step, affected, series[product.pk])}
+        _product(step, method, product) | _choices(plan, step, method, affected, product)
         for affected, product in zip(plan.included, plan.products_before(step), strict=True)
     ]
     data = {
@@ -67,6 +66,9 @@ def request_data(
         "products": [_given(product) for product in products],
     }
     result: Json = plain(_given(data))
+    # The series are plain already, and too many to go through JSON once more.
+    for entry, affected in zip(result["products"], plan.included, strict=True):
+        entry["series"] = _with_dividends(plan, step, affected, series[affected.product_id])
     return result
 
 
@@ -96,14 +98,23 @@ def _series(
     terms: Terms | TermsValues, figures: Figures | None, volatility: Decimal | None
 ) -> Json:
     series = terms.series
-    fields: Json = {"id": series.identifier, "expiry": series.expiry}
+    fields: Json = {"id": series.identifier, "expiry": series.expiry.isoformat()}
     if series.put_call:
-        fields |= {"put_call": series.put_call, "strike": terms.strike, "version": terms.version}
-    fields |= {"lot": terms.lot, "lepo": series.is_lepo or None}
-    if figures:
-        price, open_interest = figures
-        fields |= {"open_interest": open_interest, "settlement_price": price}
-    return _given(fields | {"volatility_percent": volatility})
+        fields["put_call"] = series.put_call
+        if terms.strike is not None:
+            fields["strike"] = digits(terms.strike)
+        fields["version"] = terms.version
+    fields["lot"] = digits(terms.lot)
+    if series.is_lepo:
+        fields["lepo"] = True
+    price, open_interest = figures or (None, None)
+    if open_interest is not None:
+        fields["open_interest"] = open_interest
+    if price is not None:
+        fields["settlement_price"] = digits(price)
+    if volatility is not None:
+        fields["volatility_percent"] = digits(volatility)
+    return fields
 
 
 def _product(step: Step, method: Method, product: Product) -> Json:
@@ -156,7 +167,7 @@ def _with_dividends(
     """The dividends paid so far belong to the nearest expiry, whose period is running."""
     if affected.dividends_paid is None:
         return series
-    last_cum_day = plan.last_cum_day(step) or clock.today()
+    last_cum_day = (plan.last_cum_day(step) or clock.today()).isoformat()
     nearest = min((s["expiry"] for s in series if s["expiry"] > last_cum_day), default=None)
-    paid = {"dividends_paid": affected.dividends_paid}
+    paid = {"dividends_paid": digits(affected.dividends_paid)}
     return [each | paid if each["expiry"] == nearest else each for each in series]
