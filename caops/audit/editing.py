@@ -23,6 +23,6 @@ def unless_changed(rows: Sequence[Model], shown: str, service: Callable[[], obje
     if state_of(rows) != shown:
         raise EditConflict(
             "This has been changed since you opened it, so nothing was saved. "
-            "Check your entries against the desk's, then save again."
+            "Check the fields that are marked, then save again."
         )
     service()

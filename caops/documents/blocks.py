@@ -66,7 +66,7 @@ class Table:
     columns: list[Column]
     rows: list[list[Cell]]
     has_even_columns: bool = False
-    in_every_row: str = ""  # the columns that a long table states once, above itself
+    in_every_row: str = ""  # the columns that a long table states once, in its head
     group: int = 0  # where rows stand side by side, how many columns each has
     type: str = "table"
 

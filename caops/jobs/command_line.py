@@ -24,7 +24,7 @@ class CommandLine(ManagementUtility):
 
     def main_help_text(self, commands_only: bool = False) -> str:
         django.setup()
-        own = [name for name, app in get_commands().items() if app == _OWN]
+        own = [name for name, app in get_commands().items() if app == _OWN and name != "load_demo"]
         lines = [
             f"  {name:<23}{load_command_class(get_commands()[name], name).help.partition('. ')[0]}"
             for name in sorted([*own, *_OF_DJANGO])

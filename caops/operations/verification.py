@@ -39,9 +39,10 @@ def verify() -> Verdict:
         summary = (
             f"{head.number:,} audit entries, {published.count():,} published notices with "
             f"{NoticeFile.objects.count():,} files, and "
-            f"{published.exclude(calculation=None).count():,} calculations made again.\n"
-            f"The audit log ends in {head.hash or 'nothing'}."
+            f"{published.exclude(calculation=None).count():,} calculations made again."
         )
+        if head.hash:
+            summary += f"\nThe audit log ends in {head.hash}."
     return Verdict(faults, summary)
 
 

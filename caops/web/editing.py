@@ -1,6 +1,7 @@
-"""Forms that change stored rows. One that was opened before another change is refused."""
+"""Forms that change stored rows. One that was opened before another change never undoes it."""
 
 from collections.abc import Callable
+from typing import Any
 
 from django import forms
 from django.db.models import Model
@@ -8,31 +9,49 @@ from django.db.models import Model
 from caops.audit.editing import EditConflict, state_of, unless_changed
 from caops.web.forms import carried_out
 
-_SHOWN = "shown"
+_OPENED = "opened"
 
 
 def saved(form: forms.BaseForm, service: Callable[[], object], *rows: Model) -> bool:
-    """Like `carried_out`. After a conflict the form says what differs, and may be sent again."""
-    now = state_of(rows)
-    form.fields[_SHOWN] = forms.CharField(widget=forms.HiddenInput, initial=now, required=False)
+    """Like `carried_out`. After a conflict the form holds both changes, and may be sent again."""
+    fields = [each for each in form if not each.field.disabled]
+    stored = {each.name: _text(each.field.prepare_value(each.initial)) for each in fields}
+    now = {"state": state_of(rows), "fields": stored}
+    form.fields[_OPENED] = forms.JSONField(widget=forms.HiddenInput, initial=now, required=False)
 
     def save() -> None:
+        opened = form.cleaned_data[_OPENED]
+        if not (isinstance(opened, dict) and isinstance(opened.get("fields"), dict)):
+            opened = now
         try:
-            unless_changed(rows, form.cleaned_data[_SHOWN] or now, service)
+            unless_changed(rows, opened.get("state"), service)
         except EditConflict:
-            for name in set(form.changed_data) - {_SHOWN}:
-                form.add_error(name, f"The desk now has {_stored(form[name])} here.")
-            form.data = form.data.copy()  # type: ignore[attr-defined]  # a QueryDict
-            form.data[_SHOWN] = now  # type: ignore[index]
+            data: Any = dict(form.data.items())
+            for each in fields:
+                if (shown := opened["fields"].get(each.name)) != stored[each.name]:
+                    is_untouched = _text(each.data) == shown
+                    form.add_error(each.name, _news(each, is_untouched))
+                    if is_untouched:
+                        data[each.name] = stored[each.name]
+            form.data = data | {_OPENED: form.fields[_OPENED].prepare_value(now)}
             raise
 
     return carried_out(form, save)
 
 
-def _stored(field: forms.BoundField) -> str:
-    value = field.initial
-    if isinstance(value, bool):
-        return "a tick" if value else "no tick"
-    choices = getattr(field.field, "choices", ())
+def _text(value: object) -> str:
+    """As a browser sends it."""
+    if value is None or isinstance(value, bool):
+        return "on" if value else ""
+    return str(value).replace("\r\n", "\n")
+
+
+def _news(field: forms.BoundField, is_untouched: bool) -> str:
+    if is_untouched:
+        return "This has been changed meanwhile. The form now has the new value."
+    value, choices = field.initial, getattr(field.field, "choices", ())
     label = next((label for key, label in choices if str(key) == str(value)), value)
-    return "nothing" if value in (None, "") else f"“{label}”"
+    theirs = "nothing" if value in (None, "") else f"“{label}”"
+    if isinstance(value, bool):
+        theirs = "a tick" if value else "no tick"
+    return f"You changed this, and meanwhile it was changed to {theirs}."

@@ -43,7 +43,7 @@ def test_a_long_notice_repeats_its_table_heads_and_carries_every_series_inside(d
     pdf = read(bytes(final.files.get(suffix="en.pdf").content))
     texts = [page.extract_text() for page in pdf.pages]
     assert sum("Old strike New strike Old strike" in text for text in texts) >= 2
-    assert "The same throughout: Product OPT · Old lot 100 · New lot 104" in "".join(texts)
+    assert sum("throughout: Product OPT · Old lot 100 · New lot 104" in text for text in texts) >= 2
     assert f"Page 2 of {len(texts)}" in texts[1]
     assert "Only series with open interest are listed here" in "".join(texts)
     assert ("S30 " in "".join(texts), "S31 " in "".join(texts)) == (True, False)

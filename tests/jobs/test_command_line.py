@@ -1,6 +1,9 @@
+import subprocess
+import sys
+
 import pytest
 
-from tests.running_desk import desk_environment, manage
+from tests.running_desk import MANAGE, desk_environment, manage
 
 
 def test_help_lists_the_desks_commands_and_none_writes_off_the_record(tmp_path):
@@ -22,3 +25,20 @@ def test_migrate_makes_a_private_desk_and_a_missing_key_is_named(tmp_path):
     for command in (["setup_link"], ["recover_administrator", "administrator"]):
         with pytest.raises(AssertionError, match="CAOPS_SECRET_KEY is not set"):
             manage(environment, *command)
+
+
+@pytest.mark.parametrize("command", [["verify"], ["backup", "desk.zip"]])
+def test_a_data_directory_without_a_desk_is_named(tmp_path, command):
+    with pytest.raises(AssertionError, match=f"there is no {tmp_path}"):
+        manage(desk_environment(tmp_path), *command)
+
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_python_without_the_requirements_is_told_so():
+    done = subprocess.run([sys.executable, "-S", MANAGE, "--help"], capture_output=True, text=True)
+
+    assert (done.returncode, done.stderr.partition(".")[0]) == (
+        1,
+        "This Python lacks what caops needs",
+    )

@@ -19,7 +19,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("model", FORMS)
-def test_the_later_save_is_refused_and_keeps_what_was_typed(desk, model):
+def test_the_later_save_is_refused_and_then_keeps_both_changes(desk, model):
     address, meanwhile, typed = FORMS[model]
     things = {"share": desk.share, "product": desk.option, "series": desk.option.series.first()}
     things |= {"user": desk.member, "market": desk.market}
@@ -32,10 +32,26 @@ def test_the_later_save_is_refused_and_keeps_what_was_typed(desk, model):
 
     assert list(model.objects.values()) == stored
     assert "has been changed since you opened it" in left_open.text
-    assert left_open.error_beside(*meanwhile).startswith("The desk now has")
-    ((label, value),) = typed.items()
-    assert left_open.field(label).get("value") == value
+    assert left_open.error_beside(*meanwhile).startswith("This has been changed meanwhile")
+    assert left_open.error_beside(*typed) == ""
+
     assert left_open.press("Save").errors == []
+
+    form = Screen(desk.administrator).open(url)
+    for label, value in (meanwhile | typed).items():
+        field = form.field(label)
+        assert (field.get("value") if value else "checked" in field.attrib) == value
+
+
+def test_where_both_changed_a_field_the_form_shows_both(desk):
+    url = f"/shares/{desk.share.pk}/edit/"
+    left_open = Screen(desk.operator).open(url)
+    Screen(desk.administrator).open(url).fill({"Name": "Omega SE"}).press("Save")
+
+    left_open.fill({"Name": "Beta AG"}).press("Save")
+
+    assert left_open.field("Name").get("value") == "Beta AG"
+    assert left_open.error_beside("Name").endswith("meanwhile it was changed to “Omega SE”.")
 
 
 def test_a_published_change_of_name_is_not_undone(desk):
@@ -43,7 +59,6 @@ def test_a_published_change_of_name_is_not_undone(desk):
     change = {"type": "name_change", "new_name": "Omega SE", "new_isin": made_up_isin(77)}
     desk.publish(desk.announce(change))
 
-    left_open.press("Save the share")
+    left_open.press("Save the share").press("Save the share")
 
-    assert Share.objects.get().name == "Omega SE"
-    assert left_open.error_beside("Name") == "The desk now has “Omega SE” here."
+    assert Share.objects.values_list("name", "isin").get() == ("Omega SE", made_up_isin(77))

@@ -118,7 +118,10 @@ class LetterheadForm(forms.ModelForm[Letterhead]):
 
     def clean(self) -> dict[str, Any]:
         """Browsers end a line with CR LF, which would count as a change at every save."""
-        return {name: text.replace("\r\n", "\n") for name, text in self.cleaned_data.items()}
+        return {
+            name: value.replace("\r\n", "\n") if isinstance(value, str) else value
+            for name, value in self.cleaned_data.items()
+        }
 
 
 @allow(Role.ADMINISTRATOR)

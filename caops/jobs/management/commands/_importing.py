@@ -9,11 +9,11 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import DatabaseError
 
 from caops.accounts.models import User
 from caops.audit.hashing import sha256
+from caops.jobs.database import require_migrated_database
 from caops.refdata import reader
 from caops.refdata.importing import Comparison, Origin, Outcome, store
 from caops.refdata.models import Market, Source
@@ -24,10 +24,6 @@ _COUNTED = {
     Outcome.UNCHANGED: "unchanged",
     Outcome.BREAK: "left out as breaks",
 }
-_SET_UP = (
-    "Start the desk once with `scripts/run`, or point CAOPS_DATA_DIR or DATABASE_URL at it "
-    "(for the demo, set CAOPS_DEMO=1). --check needs no database."
-)
 
 
 class ImportCommand(BaseCommand):
@@ -106,7 +102,7 @@ class ImportCommand(BaseCommand):
         self.stdout.write(reader.clean_csv(self.layout, table))
 
     def _store(self, given: dict[str, Any]) -> None:
-        _require_database()
+        require_migrated_database()
         user, market = _user(given["user"]), _market(given.get("market"))
         table, origin = self._read(given)
         self._report(store(user=user, table=table, origin=origin, market=market))
@@ -121,16 +117,6 @@ class ImportCommand(BaseCommand):
 
     def _remark(self, text: str) -> None:
         self.stderr.write(text, style_func=str)
-
-
-def _require_database() -> None:
-    # Connecting to SQLite would leave an empty database behind.
-    name = connection.settings_dict["NAME"]
-    if connection.vendor == "sqlite" and not Path(name).exists():
-        raise CommandError(f"The database is not set up: there is no {name}. {_SET_UP}")
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        raise CommandError(f"The database is not set up for this version of caops. {_SET_UP}")
 
 
 def _user(name: str | None) -> User | None:

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
+from caops.jobs.database import require_database
 from caops.operations.backups import BackupError, back_up
 
 
@@ -14,6 +15,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, help="a new file, such as desk.zip")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        require_database()
         try:
             rows = back_up(file)
         except (BackupError, DatabaseError, OSError) as error:

@@ -6,6 +6,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from caops.accounts.models import User
 from caops.accounts.second_factor import recover_administrator
 from caops.accounts.users import password_link
+from caops.jobs.database import require_database
 from caops.secret_key import require_secret_key
 
 
@@ -17,6 +18,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, username: str, **options: Any) -> None:
         require_secret_key()  # for the link, and before anything is removed
+        require_database()
         administrators = User.objects.filter(is_administrator=True, is_active=True)
         if (user := administrators.filter(username=username).first()) is None:
             names = ", ".join(map(str, administrators)) or "nobody yet"

@@ -5,6 +5,7 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.urls import reverse
 
 from caops.accounts.users import setup_token
+from caops.jobs.database import require_database
 from caops.secret_key import require_secret_key
 
 
@@ -16,6 +17,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, base_url: str, **options: Any) -> None:
         require_secret_key()
+        require_database()
         if token := setup_token():
             link = base_url + reverse("setup", args=[token])
             self.stdout.write(f"Create the first administrator at this one-time link:\n  {link}")

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError
 
+from caops.jobs.database import require_database
 from caops.operations.verification import verify
 
 
@@ -10,6 +11,7 @@ class Command(BaseCommand):
     help = "Check the audit log, the files' hashes and the numbering, and recompute each final."
 
     def handle(self, *args: Any, **options: Any) -> None:
+        require_database()
         try:
             verdict = verify()
         except DatabaseError as error:
