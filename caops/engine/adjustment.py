@@ -38,12 +38,13 @@ def calculate(request: Request) -> Result:
 
     products, series = [], []
     for product in request.products:
-        outcome, results = _adjust_product(request, product, figure, sheet)
+        outcome, by_id = _adjust_product(request, product, figure, sheet)
+        results = [by_id[each.id] for each in product.series]
         warnings += checks.check_product(product, results)
         if isinstance(method, Ratio) and outcome.adjusted and not outcome.package:
             warnings += checks.check_dividends_paid(request, product)
         products.append(outcome)
-        series += [results[each.id] for each in product.series]
+        series += results
     return Result.model_construct(
         rulebook=request.rulebook.id,
         method=method.name,

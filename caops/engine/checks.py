@@ -1,7 +1,7 @@
 """Warnings: what a supervisor should look at before trusting figures that are right as such."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -55,12 +55,17 @@ def check_ratio(request: Request, ratio: Decimal, indicative: Decimal | None) ->
             yield Caution(code="ratio_moved", message=message)
 
 
-def check_product(product: Product, results: Mapping[str, SeriesResult]) -> Iterator[Caution]:
+def check_product(product: Product, results: Sequence[SeriesResult]) -> Iterator[Caution]:
+    """`results` are in the order of its series."""
     if not product.series:
         yield Caution(code="no_series", message=f"{product.code} has no series.")
     sources: dict[tuple[Decimal, int | None], set[Decimal]] = defaultdict(set)
-    pairs = ((series.strike, results[series.id]) for series in product.series)
-    for old_strike, strike, version in {(s, n.strike, n.version) for s, n in pairs if n.adjusted}:
+    adjusted = (
+        (old.strike, new.strike, new.version)
+        for old, new in zip(product.series, results, strict=True)
+        if new.adjusted
+    )
+    for old_strike, strike, version in set(adjusted):
         if old_strike and strike:
             sources[strike, version].add(old_strike)
     for (strike, version), old in sorted(sources.items()):

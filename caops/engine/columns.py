@@ -12,6 +12,8 @@ from pydantic_core import core_schema
 from caops.engine.fields import Strict
 
 _ABSENT = type(None)
+_ALIKE = ({str}, {int}, {bool})
+_MOST_KNOWN = 2**15
 
 
 class ByColumn:
@@ -22,6 +24,8 @@ class ByColumn:
         self._types = get_type_hints(row, include_extras=True)
         self._defaults: dict[str, Any] = row._field_defaults
         self._adapters: dict[str, TypeAdapter[list[Any]]] = {}
+        # Products repeat each other's cells too.
+        self._known: dict[object, dict[Any, Any]] = {}
 
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self._validate)
@@ -41,13 +45,14 @@ class ByColumn:
             return [self._defaults[name]] * len(rows)
         cells = list(map(dict.get, rows, repeat(name)))
         # Cells of other or of mixed types can be equal but not the same: 1.0 and 1.00, 1 and True.
-        kinds = set(map(type, cells)) - {_ABSENT}
-        if kinds not in ({str}, {int}, {bool}):
+        kinds = frozenset(map(type, cells)) - {_ABSENT}
+        if kinds not in _ALIKE or len(distinct := set(cells)) == len(cells):
             return self._checked(name, cells)
-        distinct = list(set(cells))
-        if len(distinct) == len(cells):
-            return self._checked(name, cells)
-        values = dict(zip(distinct, self._checked(name, distinct), strict=True))
+        values = self._known.setdefault((name, kinds), {})
+        if len(values) > _MOST_KNOWN:
+            values = self._known[name, kinds] = {}
+        new = list(distinct.difference(values))
+        values |= zip(new, self._checked(name, new), strict=True)
         return list(map(values.__getitem__, cells))
 
     def _checked(self, name: str, cells: list[Any]) -> list[Any]:

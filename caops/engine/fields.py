@@ -1,10 +1,8 @@
 """The kinds of value in a request. Nothing is coerced: a doubtful value is refused."""
 
 import re
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from typing import Annotated, Any
 
 from babel.numbers import is_currency
@@ -23,7 +21,6 @@ from caops.engine.rounding import digits
 LIMIT = 10**12
 MOST_DECIMALS = 30
 _FIRST_YEAR = 1900
-_REMEMBERED = 2**15
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
@@ -114,27 +111,16 @@ def _text(value: str) -> str:
     return value
 
 
-def _remembering(check: Callable[[object], object]) -> PlainValidator:
-    """Series repeat their dates, strikes and prices, so each spelling is checked once."""
-    remembered = lru_cache(_REMEMBERED)(check)
-
-    def validate(value: object) -> object:
-        # Other values can be equal without being the same: 1.0 and 1.00, or 1 and True.
-        return remembered(value) if type(value) is str or type(value) is int else check(value)
-
-    return PlainValidator(validate)
-
-
 _AS_DIGITS = PlainSerializer(digits, return_type=str, when_used="json")
 
 # A result's figure is not bounded as an input's is.
 Amount = Annotated[Decimal, _AS_DIGITS]
 Figure = Annotated[Decimal, PlainValidator(figure), _AS_DIGITS]
-Positive = Annotated[Decimal, _remembering(_positive), _AS_DIGITS]
-NotNegative = Annotated[Decimal, _remembering(_not_negative), _AS_DIGITS]
-Count = Annotated[int, _remembering(_count)]
+Positive = Annotated[Decimal, PlainValidator(_positive), _AS_DIGITS]
+NotNegative = Annotated[Decimal, PlainValidator(_not_negative), _AS_DIGITS]
+Count = Annotated[int, PlainValidator(_count)]
 Decimals = Annotated[Count, Field(le=12)]
-Day = Annotated[date, _remembering(_day), PlainSerializer(date.isoformat, when_used="json")]
+Day = Annotated[date, PlainValidator(_day), PlainSerializer(date.isoformat, when_used="json")]
 Currency = Annotated[str, PlainValidator(currency_code)]
 Isin = Annotated[str, AfterValidator(_isin)]
 Text = Annotated[str, AfterValidator(_text)]

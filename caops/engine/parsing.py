@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from pydantic import ValidationError
@@ -30,14 +30,7 @@ _NAMED_BY = {"products": ("product", "code"), "series": ("series", "id")}
 
 def read_request(source: str | bytes) -> Request:
     try:
-        # Numbers are read as their digits. NaN is let through so that its field can be named.
-        data = json.loads(
-            source.removeprefix("\N{BYTE ORDER MARK}") if isinstance(source, str) else source,
-            parse_float=_number,
-            parse_int=_whole_number,
-            parse_constant=Decimal,
-            object_pairs_hook=_without_repeats,
-        )
+        data = _read_json(source)
     except UnicodeDecodeError as error:
         raise refusal(
             "request", f"cannot be read at byte {error.start}: save it as UTF-8"
@@ -66,6 +59,24 @@ def refusing(data: Any, *root: str) -> Iterator[None]:
         yield
     except ValidationError as invalid:
         raise Refusal(*(_problem(error, data, root) for error in invalid.errors())) from None
+
+
+def _read_json(source: str | bytes) -> Any:
+    """Numbers are read as their digits. NaN is let through so that its field can be named."""
+    if isinstance(source, bytes):
+        source = source.decode(json.detect_encoding(source), "surrogatepass")
+    text, sizes = source.removeprefix("\N{BYTE ORDER MARK}"), []
+
+    def counted(fields: dict[str, Any]) -> dict[str, Any]:
+        sizes.append(len(fields))
+        return fields
+
+    read = partial(
+        json.loads, text, parse_float=_number, parse_int=_whole_number, parse_constant=Decimal
+    )
+    data = read(object_hook=counted)
+    # Each field has its colon, so none is repeated unless colons are left over. Looking is slow.
+    return data if sum(sizes) == text.count(":") else read(object_pairs_hook=_without_repeats)
 
 
 def _number(text: str) -> Decimal:

@@ -53,9 +53,12 @@ def trimmed(value: Decimal) -> Decimal:
 def unrounded(value: Exact) -> str:
     """A value's decimal digits, ending in an ellipsis where there are more."""
     if isinstance(value, Decimal):
-        whole, _, decimals = digits(value or value.copy_abs()).partition(".")
-        if len(decimals := decimals.rstrip("0")) <= _WORKING_DECIMALS:
-            return f"{whole}.{decimals}" if decimals else whole
+        text = digits(value) if value else "0"
+        if "." not in text:
+            return text
+        text = text.rstrip("0")
+        if len(text) - text.index(".") <= _WORKING_DECIMALS + 1:
+            return text.rstrip(".")
     numerator, denominator = value.as_integer_ratio()
     units, rest = divmod(abs(numerator) * 10**_WORKING_DECIMALS, denominator)
     shown = Decimal(f"{'-' if numerator < 0 else ''}{units}E-{_WORKING_DECIMALS}")

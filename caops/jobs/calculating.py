@@ -1,6 +1,7 @@
 """The `calculate` command, which needs nothing but the engine."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from caops.collector import collector_paused
@@ -13,10 +14,11 @@ _MOST_SERIES_TO_READ = 1_000
 
 
 @collector_paused()
-def print_result(file: str) -> None:
+def print_result(file: str, then: Callable[[], None] = lambda: None) -> None:
+    """`then` is called before the request and the result are freed, which takes a while."""
     try:
-        source = sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
-        result = calculate(read_request(source))
+        request = read_request(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes())
+        result = calculate(request)
     except OSError as error:
         sys.exit(f"Cannot read {file}: {error.strerror}")
     except Refusal as refusal:
@@ -24,3 +26,5 @@ def print_result(file: str) -> None:
     indent = 2 if len(result.series) <= _MOST_SERIES_TO_READ else None
     # As bytes, because JSON is UTF-8 whatever the locale.
     sys.stdout.buffer.writelines([result.as_utf_8(indent), b"\n"])
+    sys.stdout.buffer.flush()
+    then()

@@ -24,7 +24,7 @@ def measure():
             with output.open("wb") as file:
                 return process([*command, request], stdout=file)[0]
 
-        times = medians(lambda: run([*CAOPS, "calculate"], ours), lambda: run(BARE, bare))
+        times = medians(lambda: run([*CAOPS, "calculate"], ours), lambda: run(BARE, bare), runs=11)
         _, peak = run_alone([*CAOPS, "calculate", request])
         result, expected = (json.loads(each.read_bytes()) for each in (ours, bare))
 

@@ -163,3 +163,10 @@ def test_series_that_are_equal_by_value_keep_their_own_digits():
     assert read(series[3:]) == ["100.00", "100.000"]
     with pytest.raises(ValidationError, match=r"series\.1\.lot"):
         read([series[0] | {"lot": 1}, series[1] | {"lot": True}])
+
+
+def test_a_colon_in_a_text_neither_is_a_repeat_nor_hides_one():
+    source = json.dumps(request(dividend("2.00"), options(), close="40.00") | {"share": "a:b"})
+
+    assert read_request(source).share == "a:b"
+    assert "duplicate" in refusal_of(source.replace('"a:b"', '"a:b", "share": "c"'))
