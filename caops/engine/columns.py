@@ -12,7 +12,7 @@ from pydantic_core import core_schema
 from caops.engine.fields import Strict
 
 _ABSENT = type(None)
-_ALIKE = ({str}, {int}, {bool})
+_ALIKE = [frozenset([kind]) for kind in (str, int, bool)]
 _MOST_KNOWN = 2**15
 
 
