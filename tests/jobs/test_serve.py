@@ -15,6 +15,7 @@ import pytest
 from caops.jobs.address import Address
 from caops.jobs.data_directory import DataDirectory
 from caops.jobs.processes import Children, ProcessError, Program, run
+from caops.jobs.programs import CELERY
 from tests.processes import child_running, descendants, living_processes
 from tests.running_desk import MANAGE, desk_environment, running_desk
 
@@ -141,6 +142,19 @@ def test_the_demo_keeps_its_password_apart_from_a_real_desk(tmp_path):
         assert data.keep_demo_password() == data.keep_demo_password()
     assert [path.name for path in tmp_path.iterdir()] == ["demo"]
     assert mode(tmp_path / "demo" / "demo-password") == 0o600
+
+
+def test_a_worker_that_cannot_make_pdfs_does_not_start(tmp_path):
+    (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load libpango')")
+    environment = desk_environment(tmp_path) | {"PYTHONPATH": str(tmp_path)}
+    command = [sys.executable, *CELERY, "worker"]
+
+    done = subprocess.run(
+        command, env=environment, cwd=MANAGE.parent, capture_output=True, text=True, timeout=60
+    )
+
+    assert done.returncode == 1
+    assert "needs Pango: cannot load libpango" in done.stderr
 
 
 def test_a_step_that_fails_is_reported():
