@@ -110,12 +110,12 @@ def test_a_desk_moves_to_postgresql_and_no_notice_goes_stale(backed_up, tmp_path
 
 @pytest.mark.standalone
 def test_neither_command_harms_what_is_there(backed_up, tmp_path):
-    file, *_ = backed_up
+    file, _, of_a_desk = backed_up
     environment, content = desk_environment(tmp_path / "data"), file.read_bytes()
     (cut := tmp_path / "cut.zip").write_bytes(content[: len(content) // 2])
 
     with pytest.raises(AssertionError, match="Name a new file"):
-        manage(environment, "backup", str(file))
+        manage(of_a_desk, "backup", str(file))
     with pytest.raises(AssertionError, match="not a whole caops backup"):
         manage(environment, "restore", str(cut))
 
