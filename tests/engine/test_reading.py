@@ -7,9 +7,8 @@ from decimal import Decimal
 import pytest
 from pydantic import ValidationError
 
-from caops.engine.parsing import parse_request
+from caops.engine.parsing import parse_request, read_request
 from caops.engine.refusal import Refusal
-from caops.engine.parsing import read_request
 from caops.engine.request import Product
 from tests.engine.examples import (
     answer,
