@@ -112,8 +112,8 @@ def _applied_steps(plan: Plan) -> Iterator[Fault]:
             )
         elif not old.is_open and included != _included_ids(plan.action):
             yield Fault(f"The final notice of {old} is out, so the products stay the same.")
-    dropped = plan.action.steps.filter(position__gt=len(plan.steps)) if plan.action.pk else None
-    if dropped and (kept := dropped.filter(adjustment=None).exclude(calculations=None).first()):
+    dropped = Step.objects.filter(action=plan.action.pk or 0, position__gt=len(plan.steps))
+    if kept := dropped.filter(adjustment=None).exclude(calculations=None).first():
         yield Fault(f"The calculation of {kept} is on record, so that step stays.")
 
 

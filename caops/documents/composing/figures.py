@@ -230,7 +230,7 @@ def _on_package(scope: Scope, pairs: list[Pair]) -> list[Row]:
 
 
 def _package_delivery(scope: Scope, pairs: list[Pair]) -> list[Row]:
-    contracts, companies = scope.step.products, scope.step.companies
+    products, companies = scope.step.products, scope.step.companies
     lots = dict.fromkeys((product.code, old.lot) for product, old, _ in pairs)
     return [
         {
@@ -241,7 +241,7 @@ def _package_delivery(scope: Scope, pairs: list[Pair]) -> list[Row]:
             "fraction": trimmed(round_half_up(fraction, 2 * MOST_DECIMALS)),
         }
         for code, lot in lots
-        if contracts[code].is_delivered
+        if products[code].is_delivered
         for each in scope.outcomes[code].package or ()
         for whole, fraction in [divmod(Fraction(lot) * Fraction(each.quantity), 1)]
     ]

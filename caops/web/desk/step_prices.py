@@ -16,6 +16,7 @@ from caops.actions.requests import outline
 from caops.dates import in_words
 from caops.engine.checks import check_prices
 from caops.engine.fields import LIMIT
+from caops.engine.pence import scaled
 from caops.engine.request import Prices
 from caops.engine.rounding import digits
 from caops.notices.rekeying import unseen_in
@@ -86,7 +87,7 @@ class PricesForm(forms.Form):
         """The warnings on these prices that the supervisor would otherwise be the first to see."""
         typed = [(n, self.cleaned_data[n.name]) for n in self.needs if self.cleaned_data[n.name]]
         quotes = {
-            "prices": {n.name: price.scaleb(n.scale) for n, price in typed},
+            "prices": {n.name: scaled(price, n.scale) for n, price in typed},
             "previous_prices": {n.name: n.quote(n.previous) for n, _ in typed if n.previous},
         }
         prices = {name: Prices.model_validate(as_prices(each)) for name, each in quotes.items()}
