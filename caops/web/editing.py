@@ -7,6 +7,7 @@ from django import forms
 from django.db.models import Model
 
 from caops.audit.editing import EditConflict, state_of, unless_changed
+from caops.web.entries import as_text, in_words
 from caops.web.forms import carried_out
 
 _OPENED = "opened"
@@ -41,17 +42,17 @@ def saved(form: forms.BaseForm, service: Callable[[], object], *rows: Model) -> 
 
 def _text(value: object) -> str:
     """As a browser sends it."""
-    if value is None or isinstance(value, bool):
+    if isinstance(value, bool):
         return "on" if value else ""
-    return str(value).replace("\r\n", "\n")
+    return as_text(value)
 
 
 def _news(field: forms.BoundField, is_untouched: bool) -> str:
     if is_untouched:
         return "This has been changed meanwhile. The form now has the new value."
-    value, choices = field.initial, getattr(field.field, "choices", ())
-    label = next((label for key, label in choices if str(key) == str(value)), value)
-    theirs = "nothing" if value in (None, "") else f"“{label}”"
-    if isinstance(value, bool):
-        theirs = "a tick" if value else "no tick"
+    if isinstance(field.initial, bool):
+        theirs = "a tick" if field.initial else "no tick"
+    else:
+        text = as_text(field.initial)
+        theirs = f"“{in_words(field, text)}”" if text else "nothing"
     return f"You changed this, and meanwhile it was changed to {theirs}."

@@ -20,9 +20,9 @@ from caops.announcements.deciding import (
 from caops.announcements.models import Announcement, Proposal
 from caops.refdata.models import Market
 from caops.web.access import FORM, Request, allow
-from caops.web.drafting.entries import Entries, in_words
 from caops.web.drafting.page import Origin, drafting_page
 from caops.web.drafting.plan_form import PlanForm
+from caops.web.entries import Entries, in_words
 from caops.web.forms import carried_out
 from caops.web.links import link
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from django.http import QueryDict
 
 from caops.actions.plan import Plan
-from caops.web.drafting.entries import Entries, as_text, in_words
 from caops.web.drafting.plan_form import PlanForm
+from caops.web.entries import Entries, as_text, in_words
 
 
 @dataclass(frozen=True)

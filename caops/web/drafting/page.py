@@ -18,9 +18,9 @@ from caops.notices.submission import submit_announcement
 from caops.web.access import Request
 from caops.web.desk.drafts import draft_of
 from caops.web.drafting.documents import UploadForm
-from caops.web.drafting.entries import Entries
 from caops.web.drafting.merging import Difference, merge
 from caops.web.drafting.plan_form import PlanForm
+from caops.web.entries import Entries
 
 _CONFLICT = (
     "Somebody else has changed this action since you opened it. "

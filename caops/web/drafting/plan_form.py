@@ -16,9 +16,9 @@ from caops.actions.validation import FaultyPlan, check_plan
 from caops.documents.wording import Wording
 from caops.refdata.live import products_on
 from caops.refdata.markets import edition_in_force
-from caops.web.drafting.entries import Entries, as_posted, entries_of
 from caops.web.drafting.event_forms import EVENT_FORMS
 from caops.web.drafting.product_form import ProductForm
+from caops.web.entries import Entries, as_posted, entries_of
 from caops.web.forms import TranslatedForm
 
 

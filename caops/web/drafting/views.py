@@ -11,9 +11,9 @@ from caops.announcements.deciding import save_copy
 from caops.refdata.live import markets_with_products, shares_to_act_on
 from caops.refdata.models import Market, Share
 from caops.web.access import FORM, Request, allow
-from caops.web.drafting.entries import entries_of
 from caops.web.drafting.page import Origin, drafting_page
 from caops.web.drafting.plan_form import PlanForm
+from caops.web.entries import entries_of
 from caops.web.lists import page_of
 
 
