@@ -1,1 +1,5 @@
 """caops: the corporate-actions desk of a derivatives exchange."""
+
+from caops.compatibility import MOVED, OldPaths
+
+OldPaths(MOVED).install()

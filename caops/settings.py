@@ -78,7 +78,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "caops.web.site.request_log.log_requests",
     "django.middleware.security.SecurityMiddleware",
-    "caops.web.portal.popular_files.RepeatPopularFiles",
+    "caops.web.portal.download_cache.RepeatPopularFiles",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -90,9 +90,9 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "caops.web.site.sessions.EndIdleSessions",
-    "caops.web.site.resuming.KeepInterruptedForms",
+    "caops.web.site.interrupted_forms.KeepInterruptedForms",
     "caops.web.access.DenyByDefault",
-    "caops.web.site.nul.RefuseNul",
+    "caops.web.site.nul_characters.RefuseNul",
 ]
 ROOT_URLCONF = "caops.web.urls"
 TEMPLATES = [
@@ -106,14 +106,14 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "caops.web.navigation.navigation",
-                "caops.web.veil.veil",
+                "caops.web.price_masking.price_mask",
             ],
             "builtins": ["caops.web.tags"],
         },
     }
 ]
 FORM_RENDERER = "caops.web.forms.Renderer"
-CSRF_FAILURE_VIEW = "caops.web.site.resuming.expired_form"
+CSRF_FAILURE_VIEW = "caops.web.site.interrupted_forms.expired_form"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 RATE_FACTOR: int = _env["CAOPS_RATE_FACTOR"]
 # It holds the counts of the rate limits.

@@ -18,7 +18,7 @@ SMALL_FORM_BYTES = 64 * 1024
 
 
 @dataclass(frozen=True)
-class Rule:
+class AccessRule:
     roles: tuple[Role, ...] | None  # None lets anybody in
     methods: tuple[str, ...]
     needs_role: bool = True
@@ -30,12 +30,12 @@ class Rule:
 
 
 def allow(*roles: Role, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
-    return _declare(Rule(roles, methods))
+    return _declare(AccessRule(roles, methods))
 
 
 def any_user(*, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
     """Whoever is signed in, even with no role."""
-    return _declare(Rule(tuple(Role), methods, needs_role=False))
+    return _declare(AccessRule(tuple(Role), methods, needs_role=False))
 
 
 def public(
@@ -45,14 +45,14 @@ def public(
     most_bytes: int = SMALL_FORM_BYTES,
 ) -> Callable[[View], View]:
     """Limited in rate and size, unless it says otherwise."""
-    return _declare(Rule(None, methods, per_minute=per_minute, most_bytes=most_bytes))
+    return _declare(AccessRule(None, methods, per_minute=per_minute, most_bytes=most_bytes))
 
 
-def rule_of(view: Callable[..., Any]) -> Rule | None:
+def rule_of(view: Callable[..., Any]) -> AccessRule | None:
     return getattr(view, "access_rule", None)
 
 
-def _declare(rule: Rule) -> Callable[[View], View]:
+def _declare(rule: AccessRule) -> Callable[[View], View]:
     def declared(view: View) -> View:
         view.access_rule = rule  # type: ignore[attr-defined]
         return view

@@ -10,7 +10,7 @@ from caops.audit.log import values_of
 
 
 @dataclass(frozen=True)
-class Difference:
+class UnannouncedChange:
     subject: str  # a key of the terms, or of one of their steps
     step: int | None
     before: Any
@@ -34,18 +34,20 @@ def terms_of(plan: Plan) -> dict[str, Any]:
     return terms
 
 
-def unannounced(plan: Plan) -> list[Difference]:
+def unannounced(plan: Plan) -> list[UnannouncedChange]:
     before, after = plan.action.announced_terms, terms_of(plan)
     if not before:
         return []
     found = []
     if len(before["steps"]) != len(after["steps"]):
-        found.append(Difference("steps", None, len(before["steps"]), len(after["steps"])))
+        found.append(UnannouncedChange("steps", None, len(before["steps"]), len(after["steps"])))
     for step, old, new in zip(plan.steps, before["steps"], after["steps"], strict=False):
         if step.is_open:
-            found += [Difference(k, step.position, old[k], new[k]) for k in new if old[k] != new[k]]
+            found += [
+                UnannouncedChange(k, step.position, old[k], new[k]) for k in new if old[k] != new[k]
+            ]
     return found + [
-        Difference(key, None, before[key], after[key])
+        UnannouncedChange(key, None, before[key], after[key])
         for key in after
         if key != "steps" and before[key] != after[key]
     ]

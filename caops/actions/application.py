@@ -15,9 +15,9 @@ from caops.engine.contracts import o_class_id
 from caops.engine.methods import Method, Ratio
 from caops.engine.result import ProductResult, SeriesResult
 from caops.engine.rounding import digits
+from caops.refdata.bulk import insert
 from caops.refdata.fields import exact
 from caops.refdata.history import TermsValues, restore, share_by_isin
-from caops.refdata.importing.bulk import insert
 from caops.refdata.models import Adjustment, Change, Product, Series, Share, Terms
 from caops.refdata.models.contracts import Status
 

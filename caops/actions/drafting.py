@@ -10,7 +10,7 @@ from caops.accounts.models import Role, User
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan
 from caops.actions.validation import check_plan
-from caops.audit.editing import EditConflict
+from caops.audit.edit_conflicts import EditConflict
 from caops.audit.hashing import plain
 from caops.audit.log import record, values_of, write
 from caops.documents.wording import Wording

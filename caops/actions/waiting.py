@@ -14,7 +14,7 @@ from caops.actions.requests import outline
 from caops.actions.validation import clashes
 from caops.dates import in_words
 from caops.refdata.history import standing_terms
-from caops.refdata.live import products_on
+from caops.refdata.live_products import products_on
 
 
 @dataclass(frozen=True)

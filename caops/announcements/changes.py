@@ -2,21 +2,21 @@
 
 from dataclasses import dataclass
 
-from caops.announcements.models import Announcement, Effect
+from caops.announcements.models import Announcement, MessageEffect
 
 
 @dataclass(frozen=True)
-class Change:
+class TermChange:
     label: str
     before: str
     after: str
 
 
-def changes_between(old: Announcement, new: Announcement) -> list[Change]:
+def changes_between(old: Announcement, new: Announcement) -> list[TermChange]:
     labels = {"event": "Event"} | {term.name: term.label for term in (*old.terms, *new.terms)}
     before, after = _values(old), _values(new)
     return [
-        Change(label, before.get(name, ""), after.get(name, ""))
+        TermChange(label, before.get(name, ""), after.get(name, ""))
         for name, label in labels.items()
         if before.get(name, "") != after.get(name, "")
     ]
@@ -24,7 +24,7 @@ def changes_between(old: Announcement, new: Announcement) -> list[Change]:
 
 def last_with_terms(announcement: Announcement) -> Announcement | None:
     """What a replacement replaces, even if a cancellation came between."""
-    earlier = announcement.of_the_event().filter(pk__lt=announcement.pk, effect=Effect.LEADS)
+    earlier = announcement.of_the_event().filter(pk__lt=announcement.pk, effect=MessageEffect.LEADS)
     return earlier.exclude(event_type="").last()
 
 

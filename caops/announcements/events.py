@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element
 
 from django.core.exceptions import ValidationError
 
+from caops.announcements.extracted_terms import ExtractedTerms
 from caops.announcements.parsing import Message, text_at
-from caops.announcements.reading import Reading
 from caops.announcements.values import (
     ADDITIONAL,
     EXACTLY,
@@ -36,9 +36,9 @@ class Unsupported(ValidationError):
     """No drafting form can hold the event."""
 
 
-def read_terms(message: Message, share: Share) -> Reading:
+def read_terms(message: Message, share: Share) -> ExtractedTerms:
     require_supported(message)
-    reading = Reading(message, share)
+    reading = ExtractedTerms(message, share)
     reading.event_type, read = _EVENTS[message.event_code]
     read(reading)
     if name := text_at(message.body, "CorpActnDtls/AddtlInf/NewCpnyNm"):
@@ -57,7 +57,7 @@ def require_supported(message: Message) -> None:
         )
 
 
-def _dividend(reading: Reading) -> None:
+def _dividend(reading: ExtractedTerms) -> None:
     code = text_at(reading.body, "CorpActnDtls/DvddTp/Cd", "CorpActnDtls/DvddTp/Prtry/Id")
     if code != "SPEC":
         marked = f"is marked {code[:10]}" if code else "has no DvddTp"
@@ -68,7 +68,7 @@ def _dividend(reading: Reading) -> None:
     _distribution(reading)
 
 
-def _distribution(reading: Reading) -> None:
+def _distribution(reading: ExtractedTerms) -> None:
     reading.take_cash("amount", "Amount per share")
     if any(each.find(NEW_FOR_OLD) is not None for each in reading.credits()):
         reading.take(
@@ -80,7 +80,7 @@ def _distribution(reading: Reading) -> None:
         reading.take_new_isin()
 
 
-def _share_count(reading: Reading) -> None:
+def _share_count(reading: ExtractedTerms) -> None:
     is_exchange = any(each.find(NEW_FOR_OLD) is not None for each in reading.credits())
     is_exchange &= reading.event_type != "bonus_issue"
 
@@ -117,7 +117,7 @@ def _received_for_held(credit: Element) -> Pair:
     return found[0]
 
 
-def _rights(reading: Reading) -> None:
+def _rights(reading: ExtractedTerms) -> None:
     reading.take(
         lambda: _new_for_held(reading), new_shares="New shares", per_held="For shares held"
     )
@@ -127,7 +127,7 @@ def _rights(reading: Reading) -> None:
     )
 
 
-def _new_for_held(reading: Reading) -> Pair:
+def _new_for_held(reading: ExtractedTerms) -> Pair:
     """A ratio may count rights rather than shares, and a share need not get one right."""
     credit = reading.credit()
     received, given = _received_for_held(credit)
@@ -151,7 +151,7 @@ def _new_for_held(reading: Reading) -> Pair:
     return received, given
 
 
-def _spin_off(reading: Reading) -> None:
+def _spin_off(reading: ExtractedTerms) -> None:
     def spun_off(index: int) -> Element:
         credits = movements(reading.option(), "SctiesMvmntDtls")
         if not 0 < len(credits) <= _MOST_SPUN_OFF:
@@ -173,7 +173,7 @@ def _spin_off(reading: Reading) -> None:
     reading.notes.append("The method is the desk's choice. The message has no say in it.")
 
 
-def _offer(reading: Reading) -> None:
+def _offer(reading: ExtractedTerms) -> None:
     body = reading.body
     sought = text_at(body, "CorpActnDtls/RateAndAmtDtls/PctgSght/Rate")
     is_partial = body.find("CorpActnDtls/OfferTp[Cd='PART']") is not None
@@ -204,7 +204,7 @@ def _is_everything(percent: str) -> bool:
         return False
 
 
-def _partial_tender(reading: Reading, sought: str) -> None:
+def _partial_tender(reading: ExtractedTerms, sought: str) -> None:
     def part() -> Pair:
         if not sought or _is_everything(sought):
             raise Gap("the message does not give the part that is sought")
@@ -216,7 +216,7 @@ def _partial_tender(reading: Reading, sought: str) -> None:
     reading.take(lambda: [_cash_in_own_currency(reading)], tender_price=label)
 
 
-def _share_offer(reading: Reading, with_cash: bool) -> None:
+def _share_offer(reading: ExtractedTerms, with_cash: bool) -> None:
     reading.take_other_share("bidder", "Bidder", reading.credit)
     reading.take(
         lambda: _received_for_held(reading.credit()),
@@ -228,16 +228,16 @@ def _share_offer(reading: Reading, with_cash: bool) -> None:
         reading.take(lambda: [_cash_in_own_currency(reading)], cash=label)
 
 
-def _cash_in_own_currency(reading: Reading) -> Decimal:
+def _cash_in_own_currency(reading: ExtractedTerms) -> Decimal:
     return cash_received(reading.option()).counted_in(reading.share.currency)
 
 
-def _close_out(reading: Reading) -> None:
+def _close_out(reading: ExtractedTerms) -> None:
     reading.take(lambda: [day_at(reading.body, "AnncmntDt")], announced_on="Announced on")
     reading.leave(_FOR_THE_DESK, rates_0_percent="Interest rates and forecast dividends")
 
 
-def _change(reading: Reading) -> None:
+def _change(reading: ExtractedTerms) -> None:
     reading.take_new_isin()
     if reading.terms or text_at(reading.body, "CorpActnDtls/AddtlInf/NewCpnyNm"):
         return
@@ -246,7 +246,7 @@ def _change(reading: Reading) -> None:
     reading.leave(NOT_GIVEN, new_name="New name of the company")
 
 
-_EVENTS: dict[str, tuple[str, Callable[[Reading], None]]] = {
+_EVENTS: dict[str, tuple[str, Callable[[ExtractedTerms], None]]] = {
     "DVCA": ("special_dividend", _dividend),
     **dict.fromkeys(["CAPD", "DECR", "SHPR"], ("capital_repayment", _distribution)),
     "SPLF": ("split", _share_count),

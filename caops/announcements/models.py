@@ -17,14 +17,14 @@ LONGEST_ID = 70
 ENDED = (Action.State.WITHDRAWN, Action.State.DISCARDED)
 
 
-class Kind(models.TextChoices):
+class MessageKind(models.TextChoices):
     NEW = "new", "Announcement"
     REPLACEMENT = "replacement"
     REMINDER = "reminder"
     CANCELLATION = "cancellation"
 
 
-class Effect(models.TextChoices):
+class MessageEffect(models.TextChoices):
     """What a message did when it arrived."""
 
     LEADS = "leads"  # it became the latest word on its event
@@ -34,7 +34,7 @@ class Effect(models.TextChoices):
 
 
 @dataclass(frozen=True)
-class Term:
+class AnnouncedTerm:
     name: str  # of its field in the drafting form
     label: str
     value: str = ""
@@ -52,7 +52,7 @@ class Announcement(models.Model):
     received_at = models.DateTimeField(default=clock.now)
     received_by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
-    kind = models.CharField(max_length=12, choices=Kind)
+    kind = models.CharField(max_length=12, choices=MessageKind)
     share = models.ForeignKey(Share, models.PROTECT, related_name="+")
     isin = models.CharField(max_length=12)  # may be that of a right to the share
     event_id = models.CharField(max_length=LONGEST_ID, db_index=True)
@@ -65,7 +65,7 @@ class Announcement(models.Model):
     read_terms = models.JSONField(default=list)
     notes = models.JSONField(default=list)
 
-    effect = models.CharField(max_length=12, choices=Effect)
+    effect = models.CharField(max_length=12, choices=MessageEffect)
 
     class Meta:
         ordering = ["id"]
@@ -74,8 +74,8 @@ class Announcement(models.Model):
         return f"{self.get_kind_display()} {self.event_id}"
 
     @cached_property
-    def terms(self) -> list[Term]:
-        return [Term(**each) for each in self.read_terms]
+    def terms(self) -> list[AnnouncedTerm]:
+        return [AnnouncedTerm(**each) for each in self.read_terms]
 
     @property
     def left_blank(self) -> list[str]:
@@ -87,7 +87,7 @@ class Announcement(models.Model):
 
     @property
     def cancels(self) -> bool:
-        return self.kind == Kind.CANCELLATION
+        return self.kind == MessageKind.CANCELLATION
 
     @property
     def is_latest(self) -> bool:

@@ -9,13 +9,13 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 from django.core.exceptions import ValidationError
 
-from caops.announcements.models import LONGEST_ID, Kind
+from caops.announcements.models import LONGEST_ID, MessageKind
 from caops.audit.hashing import canonical, sha256
 
 MOST_BYTES = 1024 * 1024
 
 _NOTIFICATION, _CANCELLATION = "CorpActnNtfctn", "CorpActnCxlAdvc"
-_KINDS = {"NEWM": Kind.NEW, "REPL": Kind.REPLACEMENT, "RMDR": Kind.REMINDER}
+_KINDS = {"NEWM": MessageKind.NEW, "REPL": MessageKind.REPLACEMENT, "RMDR": MessageKind.REMINDER}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -26,7 +26,7 @@ _MARKS = {
 @dataclass(frozen=True)
 class Message:
     body: Element  # with local names only
-    kind: Kind
+    kind: MessageKind
     event_id: str
     event_code: str
     isin: str
@@ -62,7 +62,7 @@ def parse_message(content: bytes) -> Message:
     ids = [text_at(body, "NtfctnGnlInf/NtfctnId"), text_at(root, ".//AppHdr/BizMsgIdr")]
     return Message(
         body=body,
-        kind=Kind.CANCELLATION if body.tag == _CANCELLATION else _kind(body),
+        kind=MessageKind.CANCELLATION if body.tag == _CANCELLATION else _kind(body),
         event_id=_needed(body, "id of the event", f"{general}/CorpActnEvtId"),
         event_code=_needed(
             body, "type of event", f"{general}/EvtTp/Cd", f"{general}/EvtTp/Prtry/Id"
@@ -93,7 +93,7 @@ def _root(content: bytes) -> Element:
     return root
 
 
-def _kind(body: Element) -> Kind:
+def _kind(body: Element) -> MessageKind:
     code = _needed(body, "type of notification", "NtfctnGnlInf/NtfctnTp")
     if code not in _KINDS:
         raise ValidationError(f"The type of notification is {code}, not NEWM, REPL or RMDR.")

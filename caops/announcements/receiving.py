@@ -5,23 +5,23 @@ from dataclasses import asdict, dataclass
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
+from caops.announcements.action_holds import update_hold
 from caops.announcements.events import Unsupported, read_terms, require_supported
-from caops.announcements.holds import update_hold
-from caops.announcements.models import Announcement, Effect, Kind, Lead, Proposal
+from caops.announcements.extracted_terms import remarks_in
+from caops.announcements.message_order import UNORDERED, effect_of, end_of_chain, stated_order
+from caops.announcements.models import Announcement, Lead, MessageEffect, MessageKind, Proposal
 from caops.announcements.parsing import Message, parse_message
-from caops.announcements.reading import remarks_in
-from caops.announcements.sequence import UNORDERED, effect_of, end_of_chain, stated_order
 from caops.announcements.states import actions_of, state_of
 from caops.announcements.values import isin_of
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 from caops.refdata.history import share_by_isin
-from caops.refdata.live import markets_with_products
+from caops.refdata.live_products import markets_with_products
 from caops.refdata.models import Share
 
 
 @dataclass(frozen=True)
-class Receipt:
+class MessageReceipt:
     id: int
     kind: str  # new, replacement, reminder or cancellation
     state: str
@@ -30,13 +30,13 @@ class Receipt:
 
 
 @write
-def receive_announcement(*, operator: User, content: bytes) -> Receipt:
+def receive_announcement(*, operator: User, content: bytes) -> MessageReceipt:
     """Raises ValidationError, and stores nothing, if the desk has no use for the message."""
     operator.require(Role.OPERATOR)
     message = parse_message(content)
     if first := Announcement.objects.filter(fingerprint=message.fingerprint).first():
         state = f"Already received, so nothing has changed. {state_of(first)}"
-        return Receipt(first.pk, first.kind, state, first.left_blank, is_repeat=True)
+        return MessageReceipt(first.pk, first.kind, state, first.left_blank, is_repeat=True)
 
     new = Announcement(
         content=content,
@@ -51,7 +51,7 @@ def receive_announcement(*, operator: User, content: bytes) -> Receipt:
         own_ids=message.own_ids,
         previous_id=message.previous_id,
         sent_at=message.sent_at,
-        effect=Effect.LEADS,
+        effect=MessageEffect.LEADS,
     )
     known = list(new.of_the_event())
     _read(new, message, is_followed=bool(known))
@@ -61,12 +61,12 @@ def receive_announcement(*, operator: User, content: bytes) -> Receipt:
     new.save()
     details = {"sha256": new.sha256, "isin": new.isin, "effect": new.effect}
     record(operator, "received the message", new, after=details)
-    if new.effect == Effect.LEADS:
+    if new.effect == MessageEffect.LEADS:
         leader = end_of_chain(new, known)
         Lead.objects.filter(announcement=latest).delete()
         Lead.objects.create(announcement=leader)
         _propose(operator, leader)
-    return Receipt(new.pk, new.kind, state_of(new), new.left_blank, is_repeat=False)
+    return MessageReceipt(new.pk, new.kind, state_of(new), new.left_blank, is_repeat=False)
 
 
 def _share_of(message: Message) -> Share:
@@ -103,8 +103,11 @@ def _read(new: Announcement, message: Message, *, is_followed: bool) -> None:
 
 def _place(new: Announcement, latest: Announcement, known: list[Announcement]) -> None:
     new.effect = effect_of(new, latest, known)
-    if new.effect == Effect.LEADS:
-        is_plain = new.cancels or (latest.kind, new.kind) == (Kind.NEW, Kind.REPLACEMENT)
+    if new.effect == MessageEffect.LEADS:
+        is_plain = new.cancels or (latest.kind, new.kind) == (
+            MessageKind.NEW,
+            MessageKind.REPLACEMENT,
+        )
         if not is_plain and stated_order(new, latest, known) is None:
             new.notes.insert(0, UNORDERED)
 

@@ -3,16 +3,16 @@
 from django.db.models import QuerySet
 
 from caops.actions.models import Action
-from caops.announcements.models import Announcement, Effect, Proposal
+from caops.announcements.models import Announcement, MessageEffect, Proposal
 from caops.refdata.models import Market
 
 _WITHOUT_EFFECT = {
-    Effect.REPEATS.value: "It says nothing new, so nothing has changed.",
-    Effect.CONTRADICTS.value: (
+    MessageEffect.REPEATS.value: "It says nothing new, so nothing has changed.",
+    MessageEffect.CONTRADICTS.value: (
         "A reminder changes nothing, but this one differs from the latest message. "
         "Ask the sender whether a replacement is missing."
     ),
-    Effect.LATE.value: "A later message had already arrived, so nothing has changed.",
+    MessageEffect.LATE.value: "A later message had already arrived, so nothing has changed.",
 }
 
 

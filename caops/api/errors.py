@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from ninja import NinjaAPI, errors
 from pydantic import BaseModel, Field
 
-from caops.refdata import reader
+from caops import reader
 
 
 class Fault(BaseModel):
@@ -19,7 +19,7 @@ class Fault(BaseModel):
     reason: str
 
     @classmethod
-    def of(cls, problem: reader.Problem) -> "Fault":
+    def of(cls, problem: reader.LineProblem) -> "Fault":
         reason = problem.reason.replace("from line ", "from row ")
         return cls(row=problem.line, field=problem.column, value=problem.value, reason=reason)
 
@@ -74,7 +74,7 @@ def _account_of(error: object) -> tuple[int, str, list[Fault]]:
                 for each in error.errors
             ]
             return 422, "The request is malformed.", faults
-        case reader.Refusal():
+        case reader.FileRefusal():
             return 422, error.message, [Fault.of(each) for each in error.problems]
         case reader.Question():
             offered = " or ".join(answer.value for answer in error.answers)

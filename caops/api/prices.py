@@ -13,10 +13,10 @@ from caops.accounts.models import Scope
 from caops.api.authentication import Bearer, TokenRequest
 from caops.api.errors import Fault, reason_of, refusals
 from caops.api.values import MARKET_CODE, Day, Figure
-from caops.refdata.importing import Outcome
-from caops.refdata.importing.posted import Rows, store_posted, store_posted_rates
+from caops.importer import RowOutcome
+from caops.importer.api_rows import Rows, store_posted, store_posted_rates
+from caops.reader import CLOSES, SETTLEMENTS, AnyLayout, LineProblem
 from caops.refdata.models import Market
-from caops.refdata.reader import CLOSES, SETTLEMENTS, AnyLayout, Problem
 
 _LONGEST_SHOWN = 60
 
@@ -135,15 +135,15 @@ def _store(
         market=market,
     ).findings
     return Receipt(
-        new=findings.rows[Outcome.NEW],
-        changed=findings.rows[Outcome.CHANGED],
-        unchanged=findings.rows[Outcome.UNCHANGED],
-        left_out=findings.rows[Outcome.BREAK],
-        breaks=[Fault.of(each.problem) for each in findings.of(Outcome.BREAK)],
+        new=findings.rows[RowOutcome.NEW],
+        changed=findings.rows[RowOutcome.CHANGED],
+        unchanged=findings.rows[RowOutcome.UNCHANGED],
+        left_out=findings.rows[RowOutcome.BREAK],
+        breaks=[Fault.of(each.problem) for each in findings.of(RowOutcome.BREAK)],
     )
 
 
-def _sorted_out(given: Sequence[object]) -> tuple[Rows, list[Problem]]:
+def _sorted_out(given: Sequence[object]) -> tuple[Rows, list[LineProblem]]:
     rows, malformed = {}, []
     for number, row in enumerate(given, 1):
         if isinstance(row, BaseModel):
@@ -151,7 +151,9 @@ def _sorted_out(given: Sequence[object]) -> tuple[Rows, list[Problem]]:
             rows[number] = {name: None if cell is None else str(cell) for name, cell in cells}
         elif isinstance(row, pydantic.ValidationError):
             malformed += [
-                Problem(number, "".join(map(str, e["loc"][:1])), _shown(e["input"]), reason_of(e))
+                LineProblem(
+                    number, "".join(map(str, e["loc"][:1])), _shown(e["input"]), reason_of(e)
+                )
                 for e in row.errors()
             ]
     return rows, malformed

@@ -7,7 +7,7 @@ from celery import beat
 from django.db import DatabaseError, InterfaceError, connection
 
 from caops.notices.models import Pulse
-from caops.notices.pulse import note_pulse
+from caops.notices.worker.heartbeat import record_heartbeat
 
 logger = logging.getLogger(__name__)
 
@@ -17,7 +17,7 @@ class Scheduler(beat.Scheduler):
 
     def apply_entry(self, entry: beat.ScheduleEntry, producer: Any = None) -> None:
         try:
-            note_pulse(Pulse.Part.SCHEDULER)
+            record_heartbeat(Pulse.Part.SCHEDULER)
         except (DatabaseError, InterfaceError) as error:
             logger.warning("The scheduler cannot reach the database: %s", error)
             connection.close()

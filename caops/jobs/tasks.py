@@ -9,12 +9,13 @@ from kombu.transport import virtual
 
 from caops.celery import app
 from caops.collector import collect_less_often
+from caops.importer import folder_import
 from caops.members.subscriptions import tell_subscribers
-from caops.notices import alerts, work
+from caops.notices import alerts
 from caops.notices.models import Pulse
-from caops.notices.pulse import note_pulse
+from caops.notices.worker import jobs
+from caops.notices.worker.heartbeat import record_heartbeat
 from caops.outbox import delivery
-from caops.refdata.importing import arrivals
 
 # Kombu puts fetched messages back as it closes a connection. If Redis has gone, that raises an
 # AttributeError, which ends the worker. The next sweep finds their work anyway.
@@ -34,8 +35,8 @@ def _load_before_forking(**_: object) -> None:
 
 @app.task(name="caops.sweep")
 def sweep() -> None:
-    note_pulse(Pulse.Part.WORKER)
-    for job_id in work.due_jobs():
+    record_heartbeat(Pulse.Part.WORKER)
+    for job_id in jobs.due_jobs():
         run_job.apply_async((job_id,), expires=60)
     tell_subscribers()
     if delivery.is_due():
@@ -45,14 +46,14 @@ def sweep() -> None:
 
 @app.task(name="caops.run_job")
 def run_job(job_id: int) -> None:
-    for each in (job_id, *work.publishing_jobs()):
-        work.run_job(each)
+    for each in (job_id, *jobs.publishing_jobs()):
+        jobs.run_job(each)
 
 
 @app.task(name="caops.read_folder")
 def read_folder() -> None:
     """Apart from the sweep, which a large file must not hold up."""
-    arrivals.read_folder(settings.WATCHED_DIR)
+    folder_import.read_folder(settings.WATCHED_DIR)
 
 
 @app.task(name="caops.send_mail")

@@ -7,9 +7,17 @@ from contextlib import suppress
 
 from caops.documents.data_files import as_csv, outcome_of
 from caops.members.positions import Holding, Impact, Position
-from caops.members.published import Published
-from caops.refdata.reader import POSITIONS, Options, PositionRow, Problem, Refusal, Table, read
-from caops.refdata.reader.limits import MEGABYTE
+from caops.members.published_figures import PublishedFigures
+from caops.reader import (
+    POSITIONS,
+    FileRefusal,
+    LineProblem,
+    Options,
+    ParsedTable,
+    PositionRow,
+    read,
+)
+from caops.reader.limits import MEGABYTE
 
 # Far below the reader's own limits: a stranger can send a file, and a web process reads it.
 MOST_BYTES = MEGABYTE
@@ -27,7 +35,7 @@ _FOR_EACH_SHARE = ("isin", "whole_shares", "fraction_in_cash")
 Record = dict[str, object]
 
 
-def template_csv(published: Published) -> str:
+def template_csv(published: PublishedFigures) -> str:
     rows: list[Record] = [
         {"product": each.product.code, "series_id": each.old.id, "quantity": 0}
         for each in published.series.values()
@@ -36,32 +44,36 @@ def template_csv(published: Published) -> str:
     return _csv(("product", "series_id", "account", "quantity"), rows)
 
 
-def read_positions(content: bytes | str, options: Options) -> Table[PositionRow]:
-    """Raises the reader's Refusal or Question."""
+def read_positions(content: bytes | str, options: Options) -> ParsedTable[PositionRow]:
+    """Raises the reader's FileRefusal or Question."""
     if isinstance(content, bytes) and _unpacked_size(content) > _MOST_UNPACKED_BYTES:
         limit = _MOST_UNPACKED_BYTES // MEGABYTE
-        raise Refusal(f"The workbook unpacks to more than {limit} MB. Send the positions as CSV.")
+        raise FileRefusal(
+            f"The workbook unpacks to more than {limit} MB. Send the positions as CSV."
+        )
     table = read(content, POSITIONS, options)
     if problems := [
-        Problem(row.line, "quantity", str(row.quantity), "is negative, but the side is long")
+        LineProblem(row.line, "quantity", str(row.quantity), "is negative, but the side is long")
         for row in table
         if row.side == "long" and row.quantity < 0
     ]:
-        raise Refusal.of_rows(problems)
+        raise FileRefusal.of_rows(problems)
     count = len(held(table))
     if count > MOST_POSITIONS:
-        raise Refusal(f"There are {count:,} positions. Send at most {MOST_POSITIONS:,} at a time.")
+        raise FileRefusal(
+            f"There are {count:,} positions. Send at most {MOST_POSITIONS:,} at a time."
+        )
     if not count:
-        raise Refusal("Every quantity is 0. Give the number of contracts, negative if short.")
+        raise FileRefusal("Every quantity is 0. Give the number of contracts, negative if short.")
     return table
 
 
-def held(table: Table[PositionRow]) -> list[PositionRow]:
+def held(table: ParsedTable[PositionRow]) -> list[PositionRow]:
     """The template's untouched rows are not positions."""
     return [row for row in table if row.quantity]
 
 
-def impact_csv(published: Published, impact: Impact) -> str:
+def impact_csv(published: PublishedFigures, impact: Impact) -> str:
     """The reader has refused any text that a spreadsheet would run as a formula."""
     later = published.superseded_by
     common: Record = {

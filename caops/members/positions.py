@@ -9,8 +9,8 @@ from fractions import Fraction
 from caops.engine.contracts import CASH_DECIMALS, Contract, Succession
 from caops.engine.payments import Payment, has_new_lot, payment_for
 from caops.engine.rounding import round_half_up
-from caops.members.published import NamedShare, Published
-from caops.refdata.reader import PositionRow
+from caops.members.published_figures import NamedShare, PublishedFigures
+from caops.reader import PositionRow
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Impact:
         return [(account, _total(accounts[account])) for account in sorted(accounts)]
 
 
-def impact_of(published: Published, rows: Iterable[PositionRow]) -> Impact:
+def impact_of(published: PublishedFigures, rows: Iterable[PositionRow]) -> Impact:
     """Each row is a position by itself: a long and a short one in a series are not netted."""
     near = {_loosely(identifier): identifier for identifier in published.series}
     positions, unmatched = [], []
@@ -103,7 +103,7 @@ def _loosely(identifier: str) -> str:
     return identifier.casefold().lstrip("0")
 
 
-def _position(published: Published, row: PositionRow, series: Succession) -> Position:
+def _position(published: PublishedFigures, row: PositionRow, series: Succession) -> Position:
     quantity, result = row.signed_quantity, published.result
     payment = payment_for(published.request, result, series)
     is_repriced = series.product.kind != "option" and has_new_lot(result, series)
@@ -118,7 +118,9 @@ def _position(published: Published, row: PositionRow, series: Succession) -> Pos
     )
 
 
-def _holding(published: Published, series: Succession, contract: Contract, held: int) -> Holding:
+def _holding(
+    published: PublishedFigures, series: Succession, contract: Contract, held: int
+) -> Holding:
     quantity = held * contract.per_old_contract
     if not published.is_delivered(series):
         return Holding(contract, quantity, [], None)

@@ -11,7 +11,7 @@ from caops.audit.log import latest_number, record, write
 from caops.dates import in_words
 from caops.members.models import Subscription
 from caops.notices.models import Notice
-from caops.notices.watermarks import Reading
+from caops.notices.worker.new_rows import NewRows
 from caops.outbox.models import Mail
 from caops.outbox.posting import address_of, post
 from caops.refdata.models import Market, Product
@@ -64,7 +64,7 @@ def subscriptions_in(token: str) -> QuerySet[Subscription]:
 
 def tell_subscribers() -> None:
     """Of each notice published since the last call."""
-    reading = Reading("subscriptions")
+    reading = NewRows("subscriptions")
     new = reading.new(Notice.objects.all(), "sequence").select_related("market")
     for notice in new.order_by("sequence"):
         post(_mails(notice))

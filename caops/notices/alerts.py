@@ -18,7 +18,7 @@ from caops.engine.differences import differences
 from caops.engine.parsing import read_request
 from caops.engine.refusal import Refusal
 from caops.notices.models import Alert, Notice
-from caops.notices.watermarks import Reading
+from caops.notices.worker.new_rows import NewRows
 from caops.refdata.calendars import LONGEST_GAP
 from caops.refdata.models import Close, ExchangeRate, Settlement, Source, Terms
 
@@ -34,7 +34,7 @@ def open_alerts() -> QuerySet[Alert]:
 
 def check_published() -> None:
     """Looks at the applied steps that the rows stored since its last run could bear on."""
-    reading = Reading("alerts")
+    reading = NewRows("alerts")
     days = {*reading.new(Close.objects.all()).values_list("day", flat=True).distinct()}
     days |= {*reading.new(ExchangeRate.objects.all()).values_list("day", flat=True).distinct()}
     days |= {*reading.new(Settlement.objects.all()).values_list("day", flat=True).distinct()}

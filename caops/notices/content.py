@@ -11,8 +11,8 @@ from caops.collector import collector_paused
 from caops.documents.brief import Brief
 from caops.documents.composing import compose
 from caops.documents.data_files import adjustments_csv, differences_csv, volatilities_csv
-from caops.notices.briefing import Subject, brief_of
 from caops.notices.models import Content, Notice
+from caops.notices.notice_facts import Subject, brief_of
 
 _MOST_SERIES_NAMED = 10
 

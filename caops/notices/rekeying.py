@@ -21,7 +21,7 @@ from caops.refdata.models import Source
 
 
 @dataclass
-class Unseen:
+class HiddenPrices:
     """What a supervisor is not shown until they have re-keyed it."""
 
     price_keys: set[str] = field(default_factory=set)
@@ -59,9 +59,9 @@ def rekey_prices(*, supervisor: User, notice: Notice, prices: Mapping[str, Decim
     return mismatched
 
 
-def unseen_by(user: User) -> Unseen:
+def unseen_by(user: User) -> HiddenPrices:
     """The typed prices of the open steps that this user could come to approve."""
-    unseen = Unseen()
+    unseen = HiddenPrices()
     if not user.has_role(Role.SUPERVISOR):
         return unseen
     near = Step.objects.filter(effective_date__lte=clock.today() + LONGEST_GAP)

@@ -9,7 +9,7 @@ from caops.actions.models import Action, Step
 from caops.actions.plan import Plan
 from caops.notices.four_eyes import approvers_of
 from caops.notices.models import Notice
-from caops.notices.outlook import Outlook
+from caops.notices.worker.blockers import Blockers
 from caops.outbox.models import Mail
 from caops.outbox.posting import address_of, post
 
@@ -37,15 +37,15 @@ def tell_of_rejection(notice: Notice) -> None:
     )
 
 
-def tell_if_overdue(plan: Plan, step: Step, outlook: Outlook) -> None:
+def tell_if_overdue(plan: Plan, step: Step, blockers: Blockers) -> None:
     """Once for each step and date. A correction is overdue by its nature, and is being seen to."""
     is_announced = plan.action.state == Action.State.ANNOUNCED and step.adjustment_id is None
-    if not (is_announced and outlook.is_overdue and outlook.waits):
+    if not (is_announced and blockers.is_overdue and blockers.waits):
         return
     # An obstacle may quote a price.
     lines = [
         "- inputs that it can calculate from" if wait.code == "input" else f"- {wait.text}"
-        for wait in outlook.waits
+        for wait in blockers.waits
     ]
     _tell(
         User.objects.filter(Q(is_operator=True) | Q(is_supervisor=True), is_active=True),

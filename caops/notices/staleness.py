@@ -5,9 +5,9 @@ from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
 from caops.audit.log import record, write
 from caops.collector import collector_paused
-from caops.notices.briefing import Subject
 from caops.notices.content import build_content
 from caops.notices.models import Notice
+from caops.notices.notice_facts import Subject
 
 
 @collector_paused()

@@ -11,9 +11,9 @@ from caops.actions.plan import Plan, other_shares
 from caops.actions.validation import check_plan
 from caops.actions.volatilities import options_of
 from caops.audit.log import record, write
-from caops.notices.briefing import Subject, announcement_of
 from caops.notices.content import build_content
 from caops.notices.models import Content, Notice
+from caops.notices.notice_facts import Subject, announcement_of
 from caops.notices.staff_mail import tell_of_submission
 from caops.notices.staleness import retire, why_stale
 

@@ -9,13 +9,13 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from caops import clock
+from caops.importer.folder_import import set_aside_files
 from caops.notices.alerts import open_alerts
 from caops.notices.models import Notice, Pulse
-from caops.notices.progress import progress_of_all
-from caops.notices.pulse import quiet_parts
-from caops.notices.work import failed_jobs
+from caops.notices.worker.heartbeat import quiet_parts
+from caops.notices.worker.jobs import failed_jobs
+from caops.notices.worker.progress import progress_of_all
 from caops.outbox.delivery import backlog
-from caops.refdata.importing.arrivals import set_aside_files
 
 
 class _Desk(Collector):
@@ -25,7 +25,7 @@ class _Desk(Collector):
         gauges = {
             "overdue_steps": (
                 "Open steps whose close and its grace have passed",
-                sum(step.outlook.is_overdue for step in steps),
+                sum(step.blockers.is_overdue for step in steps),
             ),
             "failed_jobs": ("Jobs that the desk has given up", failed_jobs().count()),
             "pending_notices": (

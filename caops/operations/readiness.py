@@ -8,7 +8,7 @@ from django.conf import settings
 
 from caops.audit.log import latest_number
 from caops.celery import app
-from caops.notices.pulse import quiet_parts
+from caops.notices.worker.heartbeat import quiet_parts
 
 logger = logging.getLogger(__name__)
 

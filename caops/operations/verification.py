@@ -26,12 +26,12 @@ _FILES_AT_ONCE = 20
 
 
 @dataclass(frozen=True)
-class Verdict:
+class VerificationReport:
     faults: list[str]
     summary: str
 
 
-def verify() -> Verdict:
+def verify() -> VerificationReport:
     with snapshot():
         checks = (_chain, _hashes, _publications, _numbering, _finals)
         faults = [fault for check in checks for fault in check()]
@@ -43,7 +43,7 @@ def verify() -> Verdict:
         )
         if head.hash:
             summary += f"\nThe audit log ends in {head.hash}."
-    return Verdict(faults, summary)
+    return VerificationReport(faults, summary)
 
 
 def _chain() -> Iterator[str]:

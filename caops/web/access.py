@@ -11,16 +11,16 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.middleware import HtmxDetails
 
-from caops.accounts.access import FORM, POST, READ, Rule, allow, any_user, public, rule_of
+from caops.accounts.access import FORM, POST, READ, AccessRule, allow, any_user, public, rule_of
 from caops.accounts.models import User
 
 __all__ = [
     "FORM",
     "POST",
     "READ",
+    "AccessRule",
     "DenyByDefault",
-    "Request",
-    "Rule",
+    "SignedInRequest",
     "allow",
     "any_user",
     "public",
@@ -40,7 +40,7 @@ _BEFORE_THE_SECOND_FACTOR = {
 }
 
 
-class Request(HttpRequest):
+class SignedInRequest(HttpRequest):
     """What a view behind `allow` is given: the user is signed in."""
 
     user: User
@@ -49,7 +49,7 @@ class Request(HttpRequest):
 
 class DenyByDefault(MiddlewareMixin):
     def process_view(
-        self, request: Request, view: Callable[..., Any], _: Any, parts: dict[str, Any]
+        self, request: SignedInRequest, view: Callable[..., Any], _: Any, parts: dict[str, Any]
     ) -> HttpResponse | None:
         rule = rule_of(view)
         if rule is None:
@@ -67,7 +67,7 @@ class DenyByDefault(MiddlewareMixin):
             raise Http404
         return None if request.method in rule.methods else HttpResponseNotAllowed(rule.methods)
 
-    def process_response(self, request: Request, response: HttpResponse) -> HttpResponse:
+    def process_response(self, request: SignedInRequest, response: HttpResponse) -> HttpResponse:
         """Likewise, nothing is cached unless its view says so."""
         if not response.has_header("Cache-Control"):
             add_never_cache_headers(response)
@@ -79,7 +79,7 @@ def _names_nothing(part: object) -> bool:
     return part >= 2**63 if isinstance(part, int) else "\0" in str(part)
 
 
-def _turn_away(request: Request, route: str) -> HttpResponse:
+def _turn_away(request: SignedInRequest, route: str) -> HttpResponse:
     # A fragment must not be swapped for the sign-in page, nor its form be left.
     if request.htmx:
         return HttpResponse("Sign in again.", status=401)

@@ -6,8 +6,8 @@ from typing import Any
 from django import forms
 from django.db.models import Model
 
-from caops.audit.editing import EditConflict, state_of, unless_changed
-from caops.web.entries import as_text, in_words
+from caops.audit.edit_conflicts import EditConflict, state_of, unless_changed
+from caops.web.form_values import as_text, in_words
 from caops.web.forms import carried_out
 
 _OPENED = "opened"

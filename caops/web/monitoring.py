@@ -8,7 +8,7 @@ from caops.accounts.models import User
 from caops.operations.metrics import metrics
 from caops.operations.readiness import readiness
 from caops.web.access import public
-from caops.web.readers import reader_of
+from caops.web.current_user import reader_of
 
 
 @public()

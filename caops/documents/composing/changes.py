@@ -6,14 +6,14 @@ from difflib import SequenceMatcher
 
 from caops.documents.blocks import Block, Paragraph, Points, StressedPoint
 from caops.documents.brief import Amendment, Brief
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.documents.composing.terms import terms_in_sentences
 from caops.engine.parsing import parse_event
 
 _MOST_SERIES_NAMED = 40
 
 
-def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
+def amendments(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
     by_position = {scope.step.position: scope for scope in scopes}
     moved = {each.step for each in brief.amendments if each.subject == "effective_date"}
     for amendment in brief.amendments:
@@ -26,7 +26,7 @@ def amendments(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
         yield from (Paragraph(text), *details)
 
 
-def _amendment(scope: Scope, amendment: Amendment) -> tuple[str, list[Block]]:
+def _amendment(scope: StepWording, amendment: Amendment) -> tuple[str, list[Block]]:
     subject, before, after = amendment.subject, amendment.before, amendment.after
     if subject == "terms":
         old, new = (terms_in_sentences(scope, parse_event(terms)) for terms in (before, after))
@@ -41,7 +41,7 @@ def _amendment(scope: Scope, amendment: Amendment) -> tuple[str, list[Block]]:
     return scope.say(f"amendment.{subject}", before=before, after=after), []
 
 
-def _before_and_now(scope: Scope, old: list[str], new: list[str]) -> Points:
+def _before_and_now(scope: StepWording, old: list[str], new: list[str]) -> Points:
     """Only the sentences that differ, one above the other, with the changed words in bold."""
     was, now = (
         " ".join(sentence for sentence in own if sentence not in other) or "–"

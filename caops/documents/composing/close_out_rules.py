@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from caops.documents.blocks import Block, Heading, Paragraph, Point, Points
 from caops.documents.brief import OptionVolatility
 from caops.documents.composing.maths import Typesetter
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.documents.composing.tables import table
 from caops.engine.methods import FairValue
 
 
-def close_out_rules(scope: Scope, method: FairValue) -> Iterator[Block]:
+def close_out_rules(scope: StepWording, method: FairValue) -> Iterator[Block]:
     typesetter, result = Typesetter(scope), scope.step.result
     name = scope.say("symbol.share_value")
     yield Paragraph(scope.say("close_out.value"))
@@ -27,7 +27,7 @@ def close_out_rules(scope: Scope, method: FairValue) -> Iterator[Block]:
         yield table(scope.wording, [_volatility(scope, each) for each in scope.step.volatilities])
 
 
-def _points(scope: Scope, method: FairValue) -> Iterator[Point]:
+def _points(scope: StepWording, method: FairValue) -> Iterator[Point]:
     say, wording, rulebook = scope.say, scope.wording, scope.rulebook
     kinds = {product.kind for product in scope.products}
     suffix = "_intrinsic" if method.intrinsic else ""
@@ -62,7 +62,7 @@ def _points(scope: Scope, method: FairValue) -> Iterator[Point]:
     yield scope.point("end", say("close_out.end"))
 
 
-def _volatility(scope: Scope, option: OptionVolatility) -> dict[str, object]:
+def _volatility(scope: StepWording, option: OptionVolatility) -> dict[str, object]:
     if option.override_reason:
         basis = scope.say("close_out.set", reason=option.override_reason)
     else:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from caops.documents.blocks import Block, Paragraph
 from caops.documents.composing.maths import Typesetter, quoted_rate
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.documents.composing.tables import Row, series_named, table
 from caops.engine.differences import differences
 from caops.engine.request import Request
@@ -16,7 +16,7 @@ _LABELS = {"strike": "new_strike", "version": "new_version", "lot": "new_lot"}
 _SERIES_INPUTS = {"settlement_price": "settlement_price", "volatility_percent": "volatility"}
 
 
-def corrections(scope: Scope, request: Request, published: Result) -> Iterator[Block]:
+def corrections(scope: StepWording, request: Request, published: Result) -> Iterator[Block]:
     """`request` and `published` are those of the notice that is replaced."""
     corrected = scope.step.result
     assert corrected
@@ -32,7 +32,7 @@ def corrections(scope: Scope, request: Request, published: Result) -> Iterator[B
 
 
 def _headlines(
-    scope: Scope, request: Request, published: Result, corrected: Result
+    scope: StepWording, request: Request, published: Result, corrected: Result
 ) -> Iterator[tuple[str, str, str]]:
     """Each price that both calculations used, then what they made of them."""
     say, wording, typesetter = scope.say, scope.wording, Typesetter(scope)
@@ -58,7 +58,7 @@ def _headlines(
     yield say("fact.share_value"), was, now
 
 
-def _listings(scope: Scope, was: ProductResult, now: ProductResult) -> Iterator[str]:
+def _listings(scope: StepWording, was: ProductResult, now: ProductResult) -> Iterator[str]:
     """Members have already set up what the replaced notice listed."""
 
     def say(key: str, **values: object) -> str:
@@ -85,7 +85,7 @@ def _listings(scope: Scope, was: ProductResult, now: ProductResult) -> Iterator[
         yield say("package")
 
 
-def _was_running_off(scope: Scope, code: str) -> bool:
+def _was_running_off(scope: StepWording, code: str) -> bool:
     return any(each.running_off for each in scope.request.products if each.code == code)
 
 
@@ -93,7 +93,9 @@ def _unit(outcome: ProductResult) -> object:
     return outcome.package, outcome.package_cash
 
 
-def _figures(scope: Scope, request: Request, published: Result, corrected: Result) -> list[Row]:
+def _figures(
+    scope: StepWording, request: Request, published: Result, corrected: Result
+) -> list[Row]:
     """The series' inputs that differ, then their figures. Series that differ alike share a row."""
     alike: dict[tuple[str, str, object, object], list[str]] = defaultdict(list)
     earlier = {s.id: (product.code, s) for product in request.products for s in product.series}

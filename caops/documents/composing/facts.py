@@ -5,18 +5,18 @@ from datetime import date
 
 from caops.documents.blocks import Block, Paragraph, Point
 from caops.documents.brief import Brief
-from caops.documents.composing.scope import Scope, codes
+from caops.documents.composing.scope import StepWording, codes
 from caops.documents.composing.terms import terms_in_words
 from caops.documents.wording import as_sentence
 from caops.engine.events.spin_offs import SpinOff
 from caops.engine.methods import FairValue
 
 
-def key_facts(brief: Brief, scopes: list[Scope]) -> Iterator[Point]:
+def key_facts(brief: Brief, scopes: list[StepWording]) -> Iterator[Point]:
     first, issuer = scopes[0], brief.issuer
     say = first.say
 
-    def by_step(fact: Callable[[Scope], str]) -> str:
+    def by_step(fact: Callable[[StepWording], str]) -> str:
         stated = [(scope.step.position, text) for scope in scopes if (text := fact(scope))]
         if len(scopes) == 1:
             return "".join(text for _, text in stated)
@@ -46,7 +46,7 @@ def key_facts(brief: Brief, scopes: list[Scope]) -> Iterator[Point]:
     return (Point(_capitalised(say(f"fact.{name}")), text) for name, text in facts.items() if text)
 
 
-def summary(brief: Brief, scopes: list[Scope]) -> Iterator[Block]:
+def summary(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
     first = scopes[0]
     say, event = first.say, first.request.event
     terms = [terms_in_words(first, event)]
@@ -65,7 +65,7 @@ def _capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _isins(scope: Scope) -> list[str]:
+def _isins(scope: StepWording) -> list[str]:
     event, step = scope.request.event, scope.step
     others = [each.share for each in event.components] if isinstance(event, SpinOff) else []
     others += [isin for isin in [getattr(event, "bidder", "")] if isin in step.companies]
@@ -75,7 +75,7 @@ def _isins(scope: Scope) -> list[str]:
     return [f"{company.isin} ({company.name})" for company in companies]
 
 
-def _ratio(scope: Scope) -> str:
+def _ratio(scope: StepWording) -> str:
     return scope.wording.number(scope.ratio) if scope.ratio else ""
 
 
@@ -86,7 +86,7 @@ def _attachments(brief: Brief) -> str:
     return "fact.volatility_file" if has_volatilities else "name.none"
 
 
-def _effect(scope: Scope) -> Iterator[str]:
+def _effect(scope: StepWording) -> Iterator[str]:
     say, day = scope.say, scope.request.effective_date
     if scope.is_worthless:
         yield say("summary.worthless")
@@ -110,7 +110,7 @@ def _effect(scope: Scope) -> Iterator[str]:
             )
 
 
-def _purpose(brief: Brief, scope: Scope) -> Iterator[str]:
+def _purpose(brief: Brief, scope: StepWording) -> Iterator[str]:
     cited_kinds = ("final", "correction") if brief.kind == "correction" else ("preview",)
     if cited := [notice for notice in brief.earlier if notice.kind in cited_kinds]:
         yield scope.say(

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from caops.documents.blocks import Block, Heading, Paragraph
 from caops.documents.composing.listing_rules import gets_successor
-from caops.documents.composing.scope import Pair, Scope, codes
+from caops.documents.composing.scope import Pair, StepWording, codes
 from caops.documents.composing.tables import MOST_ROWS, Row, see_file, series_named, table
 from caops.documents.wording import padded
 from caops.engine.fields import MOST_DECIMALS
@@ -16,7 +16,7 @@ from caops.engine.request import Product, Series
 from caops.engine.rounding import round_half_up, trimmed
 
 
-def new_terms(scope: Scope) -> Iterator[Block]:
+def new_terms(scope: StepWording) -> Iterator[Block]:
     changed = set(codes(scope.products))
     pairs = [pair for pair in scope.pairs if pair[2].adjusted]
     options = [pair for pair in pairs if pair[0].code in changed and pair[0].kind == "option"]
@@ -37,14 +37,14 @@ def new_terms(scope: Scope) -> Iterator[Block]:
     yield from _titled(scope, "package_delivery", _package_delivery(scope, unchanged))
 
 
-def settlement_values(scope: Scope) -> Iterator[Block]:
+def settlement_values(scope: StepWording) -> Iterator[Block]:
     closed = [pair for pair in scope.pairs if pair[2].closed]
     if closed:
         yield Paragraph(scope.say("close_out.values"))
         yield from _per_series(scope, closed, _settlement_value)
 
 
-def unadjusted(scope: Scope, left_out: Mapping[str, str]) -> Iterator[Block]:
+def unadjusted(scope: StepWording, left_out: Mapping[str, str]) -> Iterator[Block]:
     left: dict[tuple[str, str], list[str]] = defaultdict(list)
     for product, old, new in scope.pairs:
         if new.reason:
@@ -73,14 +73,14 @@ def unadjusted(scope: Scope, left_out: Mapping[str, str]) -> Iterator[Block]:
         yield Paragraph(scope.say("reason.all_adjusted"))
 
 
-def _titled(scope: Scope, heading: str, rows: list[Row]) -> Iterator[Block]:
+def _titled(scope: StepWording, heading: str, rows: list[Row]) -> Iterator[Block]:
     if rows:
         yield Heading(scope.say(f"heading.{heading}"))
         yield table(scope.wording, rows)
 
 
 def _per_series(
-    scope: Scope, pairs: list[Pair], row: Callable[[Scope, Pair], Row]
+    scope: StepWording, pairs: list[Pair], row: Callable[[StepWording, Pair], Row]
 ) -> Iterator[Block]:
     held = [pair for pair in pairs if pair[1].may_be_held]
     if 0 < len(held) <= MOST_ROWS < len(pairs):
@@ -102,23 +102,23 @@ def _one_of_each_terms(options: list[Pair]) -> list[Pair]:
     )
 
 
-def _strike(scope: Scope, product: Product, strike: Decimal | None) -> Decimal | None:
+def _strike(scope: StepWording, product: Product, strike: Decimal | None) -> Decimal | None:
     return strike and padded(strike, product.decimals_of_strikes(scope.rulebook))
 
 
-def _settlement_price(scope: Scope, product: Product, series: Series) -> Decimal | None:
+def _settlement_price(scope: StepWording, product: Product, series: Series) -> Decimal | None:
     decimals = 2 if product.kind == "option" else product.decimals_of_prices(scope.rulebook)
     return None if series.settlement_price is None else padded(series.settlement_price, decimals)
 
 
-def _by_strike(scope: Scope, pairs: list[Pair]) -> list[Pair]:
+def _by_strike(scope: StepWording, pairs: list[Pair]) -> list[Pair]:
     order = codes(scope.request.products)
     return sorted(
         pairs, key=lambda p: (order.index(p[0].code), p[1].strike or 0, p[1].version or 0)
     )
 
 
-def _identity(scope: Scope, product: Product, series: Series) -> dict[str, object]:
+def _identity(scope: StepWording, product: Product, series: Series) -> dict[str, object]:
     return {
         "product": product.code,
         "series": series.id,
@@ -139,7 +139,7 @@ def _lots(pair: Pair) -> dict[str, object]:
     }
 
 
-def _strikes(scope: Scope, options: list[Pair]) -> list[Row]:
+def _strikes(scope: StepWording, options: list[Pair]) -> list[Row]:
     versioned = scope.rulebook.raises_version
     return [
         {
@@ -155,7 +155,7 @@ def _strikes(scope: Scope, options: list[Pair]) -> list[Row]:
     ]
 
 
-def _delivery(scope: Scope, options: list[Pair]) -> list[Row]:
+def _delivery(scope: StepWording, options: list[Pair]) -> list[Row]:
     return [
         {
             "product": product.code,
@@ -168,7 +168,7 @@ def _delivery(scope: Scope, options: list[Pair]) -> list[Row]:
     ]
 
 
-def _equalisation(scope: Scope, pair: Pair) -> dict[str, object]:
+def _equalisation(scope: StepWording, pair: Pair) -> dict[str, object]:
     product, old, new = pair
     row = _identity(scope, product, old)
     return row | {
@@ -182,13 +182,13 @@ def _equalisation(scope: Scope, pair: Pair) -> dict[str, object]:
     }
 
 
-def _settlement_value(scope: Scope, pair: Pair) -> Row:
+def _settlement_value(scope: StepWording, pair: Pair) -> Row:
     product, old, new = pair
     values = {"lot": old.lot, "volatility": old.volatility_percent, "fair_value": new.fair_value}
     return _identity(scope, product, old) | values
 
 
-def _standard_series(scope: Scope) -> list[Row]:
+def _standard_series(scope: StepWording) -> list[Row]:
     wording, result = scope.wording, scope.step.result
     return [
         {
@@ -203,7 +203,7 @@ def _standard_series(scope: Scope) -> list[Row]:
     ]
 
 
-def _future(scope: Scope, pair: Pair) -> Row:
+def _future(scope: StepWording, pair: Pair) -> Row:
     product, old, new = pair
     return {
         "product": product.code,
@@ -217,7 +217,7 @@ def _future(scope: Scope, pair: Pair) -> Row:
     }
 
 
-def _on_package(scope: Scope, pairs: list[Pair]) -> list[Row]:
+def _on_package(scope: StepWording, pairs: list[Pair]) -> list[Row]:
     return [
         {
             "product": product.code,
@@ -229,7 +229,7 @@ def _on_package(scope: Scope, pairs: list[Pair]) -> list[Row]:
     ]
 
 
-def _package_delivery(scope: Scope, pairs: list[Pair]) -> list[Row]:
+def _package_delivery(scope: StepWording, pairs: list[Pair]) -> list[Row]:
     products, companies = scope.step.products, scope.step.companies
     lots = dict.fromkeys((product.code, old.lot) for product, old, _ in pairs)
     return [

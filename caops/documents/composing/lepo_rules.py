@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from caops.documents.blocks import Block, Equation, Heading, Maths, Over, Paragraph, Point, Points
 from caops.documents.composing.maths import Typesetter
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.engine.methods import Ratio
 from caops.engine.ratio_method import EX_PRICE, EX_PRICE_DECIMALS, lepo_ratio
 
 
-def lepo_rules(scope: Scope, method: Ratio, typesetter: Typesetter) -> Iterator[Block]:
+def lepo_rules(scope: StepWording, method: Ratio, typesetter: Typesetter) -> Iterator[Block]:
     say, wording, request, result = scope.say, scope.wording, scope.request, scope.step.result
     strikes = {
         series.strike

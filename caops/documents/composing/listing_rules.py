@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from caops.documents.blocks import Point
-from caops.documents.composing.scope import Scope, codes
+from caops.documents.composing.scope import StepWording, codes
 from caops.engine.listings import runs_off
 from caops.engine.request import Product
 
 
-def listing_rules(scope: Scope, products: list[Product]) -> Iterator[Point]:
+def listing_rules(scope: StepWording, products: list[Product]) -> Iterator[Point]:
     say = scope.say
     ending = [product for product in products if _starts_to_run_off(scope, product)]
     succeeded = [product for product in products if gets_successor(scope, product)]
@@ -33,18 +33,18 @@ def listing_rules(scope: Scope, products: list[Product]) -> Iterator[Point]:
         yield scope.point("open_interest", *sentences)
 
 
-def gets_successor(scope: Scope, product: Product) -> bool:
+def gets_successor(scope: StepWording, product: Product) -> bool:
     """Provided that it is adjusted. After a takeover the bidder's own products serve."""
     moves = getattr(scope.method, "bidder", None) is not None
     return bool(product.successor) or (_starts_to_run_off(scope, product) and not moves)
 
 
-def _starts_to_run_off(scope: Scope, product: Product) -> bool:
+def _starts_to_run_off(scope: StepWording, product: Product) -> bool:
     in_use = scope.step.products[product.code].has_series or bool(product.successor)
     return in_use and runs_off(scope.request, product) and not product.running_off
 
 
-def _successors(scope: Scope, products: list[Product]) -> Iterator[str]:
+def _successors(scope: StepWording, products: list[Product]) -> Iterator[str]:
     for product in products:
         if successor := product.successor:
             yield scope.say(

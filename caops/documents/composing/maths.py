@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from caops.documents.blocks import Block, Equation, Maths, Over, Point, Points
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.engine.formula import FX_RATE, ExPrice, Formula, Named, Operation, Price, Term, constant
 from caops.engine.pence import major, rate_scale, scaled
 from caops.engine.request import Request
@@ -24,7 +24,7 @@ def quoted_rate(request: Request) -> Decimal:
 class Typesetter:
     """Rulebooks with an R-factor number the share's prices S1, S2 and so on; others use P."""
 
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: StepWording) -> None:
         self.scope = scope
         self.prices = scope.request.prices.quotes() if scope.step.result else {}
         self.in_steps = scope.rulebook.ratio_name == "r_factor"

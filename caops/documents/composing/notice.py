@@ -11,7 +11,7 @@ from caops.documents.composing.corrections import corrections
 from caops.documents.composing.facts import key_facts, summary
 from caops.documents.composing.package_rules import component_rules, package_rules
 from caops.documents.composing.ratio_rules import ratio_rules
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.documents.composing.tables import table
 from caops.documents.composing.terms import terms_in_words
 from caops.documents.wording import Wording
@@ -20,7 +20,7 @@ from caops.engine.methods import FairValue, Package, Ratio
 
 def compose(brief: Brief) -> Document:
     wording, issuer = Wording(brief.language), brief.issuer
-    scopes = [Scope(wording, issuer, step) for step in brief.steps]
+    scopes = [StepWording(wording, issuer, step) for step in brief.steps]
     first = scopes[0]
     subtitle = wording.event_name(first.request.event)
     if brief.step_count > 1 and first.step.result:
@@ -51,11 +51,11 @@ def compose(brief: Brief) -> Document:
 
 def in_words(brief: Brief) -> list[tuple[str, str]]:
     """Each step's terms and its method, for a screen to say back."""
-    scopes = [Scope(Wording(brief.language), brief.issuer, step) for step in brief.steps]
+    scopes = [StepWording(Wording(brief.language), brief.issuer, step) for step in brief.steps]
     return [(terms_in_words(scope, scope.request.event), scope.method_name) for scope in scopes]
 
 
-def _sections(brief: Brief, scopes: list[Scope]) -> Iterator[tuple[str, Iterable[Block]]]:
+def _sections(brief: Brief, scopes: list[StepWording]) -> Iterator[tuple[str, Iterable[Block]]]:
     first, say = scopes[0], scopes[0].say
     result = first.step.result
     yield say("heading.summary"), summary(brief, scopes)
@@ -83,7 +83,7 @@ def _sections(brief: Brief, scopes: list[Scope]) -> Iterator[tuple[str, Iterable
     yield say("heading.rules"), map(Paragraph, _rules(first))
 
 
-def _method(scope: Scope) -> Iterator[Block]:
+def _method(scope: StepWording) -> Iterator[Block]:
     method = scope.method
     if isinstance(method, Ratio):
         yield from ratio_rules(scope, method)
@@ -102,7 +102,7 @@ def _method(scope: Scope) -> Iterator[Block]:
             )
 
 
-def _conditions(brief: Brief, scope: Scope) -> Iterator[Block]:
+def _conditions(brief: Brief, scope: StepWording) -> Iterator[Block]:
     if not brief.conditions:
         return
     all_met = all(met for _, met in brief.conditions)
@@ -115,7 +115,7 @@ def _conditions(brief: Brief, scope: Scope) -> Iterator[Block]:
     )
 
 
-def _contracts(scope: Scope) -> Block:
+def _contracts(scope: StepWording) -> Block:
     """Products that differ only in their code share a row."""
     groups: dict[tuple[object, ...], list[str]] = {}
     for product in scope.request.products:
@@ -131,7 +131,7 @@ def _contracts(scope: Scope) -> Block:
     return table(scope.wording, rows)
 
 
-def _rules(scope: Scope) -> Iterator[str]:
+def _rules(scope: StepWording) -> Iterator[str]:
     issuer = scope.issuer
     kinds = dict.fromkeys(product.kind for product in scope.request.products)
     clauses = [

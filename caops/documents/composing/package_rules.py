@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from caops.documents.blocks import Block, Equation, Heading, Maths, Paragraph
-from caops.documents.composing.scope import Scope, codes
+from caops.documents.composing.scope import StepWording, codes
 from caops.engine.methods import Package, Ratio
 from caops.engine.packages import repackage
 from caops.engine.request import Product
@@ -14,7 +14,7 @@ from caops.engine.result import Component, ProductResult
 from caops.engine.worksheet import Worksheet
 
 
-def package_rules(scope: Scope) -> Iterator[Block]:
+def package_rules(scope: StepWording) -> Iterator[Block]:
     """For the products that a spin-off turns into contracts on a package."""
     products = [product for product in scope.repackaged if not product.package]
     if not products:
@@ -33,7 +33,7 @@ def package_rules(scope: Scope) -> Iterator[Block]:
     yield from _settlement(scope, products, unit, None)
 
 
-def component_rules(scope: Scope) -> Iterator[Block]:
+def component_rules(scope: StepWording) -> Iterator[Block]:
     """For the products whose package already holds the share."""
     products = [product for product in scope.repackaged if product.package]
     if not products:
@@ -69,7 +69,7 @@ def component_rules(scope: Scope) -> Iterator[Block]:
         yield from _settlement(scope, members, unit, cash)
 
 
-def _counts(scope: Scope) -> dict[str, Decimal]:
+def _counts(scope: StepWording) -> dict[str, Decimal]:
     """What a quantity is multiplied and divided by, where the terms alone give the ratio."""
     event = scope.request.event
     before = getattr(event, "shares_before", None) or getattr(event, "ratio", None)
@@ -80,7 +80,7 @@ def _counts(scope: Scope) -> dict[str, Decimal]:
 
 
 def _settlement(
-    scope: Scope, products: list[Product], unit: Sequence[Component], cash: Decimal | None
+    scope: StepWording, products: list[Product], unit: Sequence[Component], cash: Decimal | None
 ) -> Iterator[Block]:
     delivered = [each for each in products if scope.step.products[each.code].is_delivered]
     if delivered:
@@ -93,7 +93,7 @@ def _settlement(
         yield from _edsp(scope, in_cash, unit, cash)
 
 
-def _contents(scope: Scope, unit: Sequence[Component], cash: Decimal | None) -> list[str]:
+def _contents(scope: StepWording, unit: Sequence[Component], cash: Decimal | None) -> list[str]:
     companies = scope.step.companies
     parts = [
         scope.say("name.shares", quantity=each.quantity, company=companies[each.share].name)
@@ -107,7 +107,7 @@ def _contents(scope: Scope, unit: Sequence[Component], cash: Decimal | None) -> 
 
 
 def _edsp(
-    scope: Scope, products: list[Product], unit: Sequence[Component], cash: Decimal | None
+    scope: StepWording, products: list[Product], unit: Sequence[Component], cash: Decimal | None
 ) -> Iterator[Block]:
     sources: list[str] = []
     parts: Maths = [scope.say("symbol.edsp")]

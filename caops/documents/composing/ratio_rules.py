@@ -6,14 +6,14 @@ from caops.documents.blocks import Block, Heading, Paragraph, Point, Points
 from caops.documents.composing.lepo_rules import lepo_rules
 from caops.documents.composing.listing_rules import listing_rules
 from caops.documents.composing.maths import Typesetter
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.engine.formula import Named, Term
 from caops.engine.listings import gets_standard_series, runs_off
 from caops.engine.methods import Ratio
 from caops.engine.request import Product
 
 
-def ratio_rules(scope: Scope, method: Ratio) -> Iterator[Block]:
+def ratio_rules(scope: StepWording, method: Ratio) -> Iterator[Block]:
     typesetter = Typesetter(scope)
     yield from _formula(scope, method, typesetter)
     if scope.is_worthless:
@@ -41,7 +41,7 @@ def ratio_rules(scope: Scope, method: Ratio) -> Iterator[Block]:
         yield Paragraph(" ".join(closing))
 
 
-def _formula(scope: Scope, method: Ratio, typesetter: Typesetter) -> Iterator[Block]:
+def _formula(scope: StepWording, method: Ratio, typesetter: Typesetter) -> Iterator[Block]:
     formula, result, ratio = method.formula, scope.step.result, scope.ratio
     if scope.is_worthless and method.benefit:
         yield from typesetter.introduce(method.benefit)
@@ -65,7 +65,7 @@ def _formula(scope: Scope, method: Ratio, typesetter: Typesetter) -> Iterator[Bl
     yield Paragraph(" ".join(notes))
 
 
-def _naming(scope: Scope, method: Ratio) -> Iterator[str]:
+def _naming(scope: StepWording, method: Ratio) -> Iterator[str]:
     if not scope.products:
         return
     if method.bidder:
@@ -77,7 +77,7 @@ def _naming(scope: Scope, method: Ratio) -> Iterator[str]:
         yield scope.say("ratio.unpacked")
 
 
-def _options(scope: Scope, options: list[Product]) -> Iterator[Point]:
+def _options(scope: StepWording, options: list[Product]) -> Iterator[Point]:
     rulebook, say = scope.rulebook, scope.say
     rounding = scope.roundings(options, lambda product: product.decimals_of_strikes(rulebook))
     yield scope.point("strikes", say("rule.strikes", rounding=rounding))
@@ -97,7 +97,7 @@ def _options(scope: Scope, options: list[Product]) -> Iterator[Point]:
         yield scope.point("standard_series", say("rule.standard_series", lots=lots))
 
 
-def _futures(scope: Scope, futures: list[Product], beside_options: bool) -> Iterator[Point]:
+def _futures(scope: StepWording, futures: list[Product], beside_options: bool) -> Iterator[Point]:
     say, rulebook = scope.say, scope.rulebook
     same = say("rule.same_ratio") if beside_options else ""
     yield _lots(scope, futures, rulebook.future_lot_decimals, same)
@@ -110,7 +110,7 @@ def _futures(scope: Scope, futures: list[Product], beside_options: bool) -> Iter
         yield scope.point("dividends", *(_dividends_paid(scope, code) for code in on_dividends))
 
 
-def _dividends_paid(scope: Scope, code: str) -> str:
+def _dividends_paid(scope: StepWording, code: str) -> str:
     amount = scope.step.products[code].dividends_paid
     if amount is None:
         return scope.say("rule.dividends_unknown", code=code)
@@ -120,7 +120,7 @@ def _dividends_paid(scope: Scope, code: str) -> str:
     return scope.say("rule.dividends", code=code, amount=paid)
 
 
-def _either(scope: Scope, products: list[Product]) -> Iterator[Point]:
+def _either(scope: StepWording, products: list[Product]) -> Iterator[Point]:
     """The rules that options and futures have in common."""
     if any(scope.step.products[product.code].has_flexible_positions for product in products):
         yield scope.point("flexible", scope.say("rule.flexible"))
@@ -129,13 +129,13 @@ def _either(scope: Scope, products: list[Product]) -> Iterator[Point]:
     yield from listing_rules(scope, products)
 
 
-def _lots(scope: Scope, products: list[Product], decimals: int, note: str = "") -> Point:
+def _lots(scope: StepWording, products: list[Product], decimals: int, note: str = "") -> Point:
     treatments = [_treatment(scope, each) for each in products if each.lot_treatment != "single"]
     rule = scope.say("rule.lots", rounding=scope.rounding(decimals))
     return scope.point("lots", rule, note, *treatments)
 
 
-def _treatment(scope: Scope, product: Product) -> str:
+def _treatment(scope: StepWording, product: Product) -> str:
     key: str = product.lot_treatment
     outcome = scope.outcomes.get(product.code)
     if key == "o_class" and outcome and not outcome.o_class_code:

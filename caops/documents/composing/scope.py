@@ -21,7 +21,7 @@ Pair = tuple[Product, Series, SeriesResult]
 
 
 @dataclass(frozen=True)
-class Scope:
+class StepWording:
     wording: Wording
     issuer: Issuer
     step: StepBrief

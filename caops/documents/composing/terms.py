@@ -1,6 +1,6 @@
 """An event's terms, said in words: "10 shares become 1"."""
 
-from caops.documents.composing.scope import Scope
+from caops.documents.composing.scope import StepWording
 from caops.documents.wording import Wording, as_sentence
 from caops.engine.events import Event
 from caops.engine.events.spin_offs import SpinOff
@@ -8,11 +8,11 @@ from caops.engine.formula import Term
 from caops.engine.methods import FairValue, Ratio
 
 
-def terms_in_words(scope: Scope, event: Event) -> str:
+def terms_in_words(scope: StepWording, event: Event) -> str:
     return " ".join(terms_in_sentences(scope, event))
 
 
-def terms_in_sentences(scope: Scope, event: Event) -> list[str]:
+def terms_in_sentences(scope: StepWording, event: Event) -> list[str]:
     wording, currency = scope.wording, scope.request.currency
     company, others = scope.step.company, scope.step.companies
     values: dict[str, object] = {**dict(event), **_amounts(wording, event, currency)}

@@ -13,10 +13,10 @@ from caops.accounts.users import create_first_administrator, save_user, setup_to
 from caops.actions.drafting import confirm_condition, save_plan
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan
-from caops.notices.advancing import advance
 from caops.notices.approval import approve_notice
 from caops.notices.rekeying import prices_to_rekey, rekey_prices
 from caops.notices.submission import submit_announcement
+from caops.notices.worker.due_work import advance
 from caops.refdata.listings import save_product, save_share
 from caops.refdata.models import Close, Market, Product, Share
 from caops.refdata.prices import record_close

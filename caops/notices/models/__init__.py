@@ -1,6 +1,6 @@
 from caops.notices.models.notices import Content, Notice, Rekeying, chains_of, successors_of
 from caops.notices.models.published import Alert, ExDate, Keyword, NoticeFile
-from caops.notices.models.work import Job, Pulse, Watermark
+from caops.notices.models.worker import Job, Pulse, Watermark
 
 __all__ = [
     "Alert",

@@ -7,7 +7,7 @@ from caops.accounts.models import User
 from caops.refdata.models.prices import Source
 
 
-class Kind(models.TextChoices):
+class ImportKind(models.TextChoices):
     """Each value is the name of one of the reader's layouts."""
 
     SERIES = "series"
@@ -21,7 +21,7 @@ class Import(models.Model):
 
     frozen_when = "TRUE"
 
-    kind = models.CharField(max_length=12, choices=Kind)
+    kind = models.CharField(max_length=12, choices=ImportKind)
     file_name = models.CharField(max_length=255)
     sha256 = models.CharField(max_length=64)
     source = models.CharField(max_length=10, choices=Source)
@@ -38,7 +38,7 @@ class Upload(models.Model):
     """A file between two pages. It waits here because web processes share no disk."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
-    kind = models.CharField(max_length=12, choices=Kind)
+    kind = models.CharField(max_length=12, choices=ImportKind)
     is_reconciliation = models.BooleanField(default=False)
     file_name = models.CharField(max_length=255, blank=True)  # blank for pasted cells
     sha256 = models.CharField(max_length=64)
@@ -67,7 +67,7 @@ class Arrival(models.Model):
     last_receipt = models.BigIntegerField()  # the newest Import when it arrived
 
     state = models.CharField(max_length=10, choices=State, default=State.READING, db_index=True)
-    kind = models.CharField(max_length=12, choices=Kind, blank=True)
+    kind = models.CharField(max_length=12, choices=ImportKind, blank=True)
     outcome = models.TextField(blank=True)  # what was stored, or why nothing was
     details = models.JSONField(default=list)  # a line for each bad row or break
     # Kept until it is dealt with, because the screens cannot reach the worker's disk.
@@ -87,7 +87,7 @@ class RememberedHeading(models.Model):
     """Each user has their own, so that nobody decides how another's prices are read."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
-    kind = models.CharField(max_length=12, choices=Kind)
+    kind = models.CharField(max_length=12, choices=ImportKind)
     heading = models.CharField(max_length=200)
     column = models.CharField(max_length=40, blank=True)  # blank to ignore it
 

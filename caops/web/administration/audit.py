@@ -6,12 +6,12 @@ from django.utils.text import capfirst
 from caops.accounts.models import STAFF
 from caops.audit.export import as_csv
 from caops.audit.models import Entry
-from caops.web.access import Request, allow
-from caops.web.administration.differences import model_of, with_differences
+from caops.web.access import SignedInRequest, allow
+from caops.web.administration.audit_changes import model_of, with_differences
 from caops.web.filters import Filters, search_box
 from caops.web.forms import DayField
 from caops.web.lists import in_order, page_of
-from caops.web.veil import Veil
+from caops.web.price_masking import PriceMask
 
 LINES_A_PAGE = 200
 
@@ -42,27 +42,27 @@ class AuditFilters(Filters):
 
 
 @allow(*STAFF)
-def audit_log(request: Request) -> HttpResponse:
+def audit_log(request: SignedInRequest) -> HttpResponse:
     filters = AuditFilters(request.GET)
     page = page_of(request, in_order(request, filters.narrow(Entry.objects.reverse()), _COLUMNS))
-    entries = with_differences(Veil(request.user).over(page))
+    entries = with_differences(PriceMask(request.user).over(page))
     context = {"filters": filters, "page": page, "entries": entries}
     return render(request, "administration/audit.html", context)
 
 
 @allow(*STAFF)
-def audit_export(request: Request) -> HttpResponseBase:
+def audit_export(request: SignedInRequest) -> HttpResponseBase:
     filters = AuditFilters(request.GET)
     if not filters.is_valid():  # else the file would hold more than was asked for, unnoticed
         return audit_log(request)
-    entries = Veil(request.user).over(filters.narrow(Entry.objects.all()).iterator())
+    entries = PriceMask(request.user).over(filters.narrow(Entry.objects.all()).iterator())
     headers = {"Content-Disposition": 'attachment; filename="audit-log.csv"'}
     return StreamingHttpResponse(as_csv(entries), "text/csv; charset=utf-8", headers=headers)
 
 
 @allow(*STAFF)
-def audit_entry(request: Request, number: int) -> HttpResponse:
-    found = Veil(request.user).over([get_object_or_404(Entry, number=number)])
+def audit_entry(request: SignedInRequest, number: int) -> HttpResponse:
+    found = PriceMask(request.user).over([get_object_or_404(Entry, number=number)])
     [(entry, differences)] = with_differences(found)
     context = {"entry": entry, "page": page_of(request, differences, LINES_A_PAGE)}
     return render(request, "administration/audit_entry.html", context)

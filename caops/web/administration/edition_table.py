@@ -11,7 +11,7 @@ from caops.web.administration.rulebook_settings import SETTINGS, in_words
 
 
 @dataclass(frozen=True)
-class Column:
+class EditionColumn:
     rulebook: Rulebook
     in_force_from: date | None  # None for a family's first edition
     own: DeskEdition | None = None
@@ -29,18 +29,20 @@ class Row:
 
 @dataclass(frozen=True)
 class EditionTable:
-    columns: list[Column]
+    columns: list[EditionColumn]
     rows: list[Row]
     in_force_today: str
 
 
 def edition_table(market: Market) -> EditionTable:
     columns = [
-        Column(each.rulebook, None if each.in_force_from == date.min else each.in_force_from)
+        EditionColumn(each.rulebook, None if each.in_force_from == date.min else each.in_force_from)
         for each in EDITIONS.values()
         if each.family == market.rulebook
     ]
-    columns += [Column(own.rulebook, own.in_force_from, own) for own in market.editions.all()]
+    columns += [
+        EditionColumn(own.rulebook, own.in_force_from, own) for own in market.editions.all()
+    ]
     rows = [
         Row(setting.title, [in_words(getattr(column.rulebook, name)) for column in columns])
         for name, setting in SETTINGS.items()

@@ -8,7 +8,7 @@ from caops.audit.hashing import plain
 from caops.engine.rulebooks import EDITIONS, Rulebook
 from caops.refdata.markets import delete_edition, derive_edition
 from caops.refdata.models import DeskEdition, Market
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.administration.rulebook_settings import SETTINGS, field_for, in_words
 from caops.web.forms import DayField, carried_out
 from caops.web.links import link
@@ -42,7 +42,7 @@ class EditionForm(forms.Form):
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def derive(request: Request, pk: int, base: str) -> HttpResponse:
+def derive(request: SignedInRequest, pk: int, base: str) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     if base not in EDITIONS:
         raise Http404
@@ -64,7 +64,7 @@ def derive(request: Request, pk: int, base: str) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def delete(request: Request, pk: int) -> HttpResponse:
+def delete(request: SignedInRequest, pk: int) -> HttpResponse:
     edition = get_object_or_404(DeskEdition, pk=pk)
     form = forms.Form(request.POST if request.method == "POST" else None)
     if carried_out(form, lambda: delete_edition(administrator=request.user, edition=edition)):

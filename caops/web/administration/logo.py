@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import Role
 from caops.refdata.logos import MOST_BYTES, as_logo, set_logo
 from caops.refdata.models import Market
-from caops.web.access import FORM, POST, Request, allow
+from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.forms import carried_out
 from caops.web.links import link
 
@@ -22,7 +22,7 @@ class LogoForm(forms.Form):
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def upload(request: Request, pk: int) -> HttpResponse:
+def upload(request: SignedInRequest, pk: int) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     form = LogoForm(request.POST or None, request.FILES or None)
     if carried_out(
@@ -42,7 +42,7 @@ def upload(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=POST)
-def remove(request: Request, pk: int) -> HttpResponse:
+def remove(request: SignedInRequest, pk: int) -> HttpResponse:
     set_logo(administrator=request.user, market=get_object_or_404(Market, pk=pk), png=None)
     messages.success(request, "The logo is removed.")
     return redirect("market", pk)

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import STAFF
 from caops.outbox.delivery import send_again
 from caops.outbox.models import Mail
-from caops.web.access import POST, Request, allow
+from caops.web.access import POST, SignedInRequest, allow
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import reported
 from caops.web.lists import in_order, page_of
@@ -24,7 +24,7 @@ class MailFilters(Filters):
 
 
 @allow(*STAFF)
-def outbox(request: Request) -> HttpResponse:
+def outbox(request: SignedInRequest) -> HttpResponse:
     filters = MailFilters(request.GET)
     rows = in_order(request, filters.narrow(Mail.objects.defer("body").order_by("-id")), _COLUMNS)
     context = {"filters": filters, "page": page_of(request, rows), "server": settings.EMAIL_HOST}
@@ -32,7 +32,7 @@ def outbox(request: Request) -> HttpResponse:
 
 
 @allow(*STAFF, methods=POST)
-def again(request: Request, pk: int) -> HttpResponse:
+def again(request: SignedInRequest, pk: int) -> HttpResponse:
     mail = get_object_or_404(Mail, pk=pk)
     reported(request, lambda: send_again(user=request.user, mail=mail), "The desk is trying again.")
     return redirect("mail")

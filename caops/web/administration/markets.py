@@ -21,7 +21,7 @@ from caops.refdata.markets import (
 )
 from caops.refdata.models import Letterhead, Market
 from caops.refdata.models.markets import LANGUAGES
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.administration.edition_table import edition_table
 from caops.web.administration.first_steps import first_steps
 from caops.web.editing import saved
@@ -125,7 +125,7 @@ class LetterheadForm(forms.ModelForm[Letterhead]):
 
 
 @allow(Role.ADMINISTRATOR)
-def market_list(request: Request) -> HttpResponse:
+def market_list(request: SignedInRequest) -> HttpResponse:
     filters = MarketFilters(request.GET)
     markets = Market.objects.annotate(product_count=Count("products")).order_by("name", "pk")
     context = {
@@ -137,7 +137,7 @@ def market_list(request: Request) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR)
-def market_page(request: Request, pk: int) -> HttpResponse:
+def market_page(request: SignedInRequest, pk: int) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     year = calendar_of(market.calendar).today().year
     context = {
@@ -156,7 +156,7 @@ def market_page(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def add_market(request: Request) -> HttpResponse:
+def add_market(request: SignedInRequest) -> HttpResponse:
     page = {
         "title": "Add a market",
         "lead": "A market issues notices, under its own rulebook, numbers and letterhead.",
@@ -167,7 +167,7 @@ def add_market(request: Request) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def edit_market(request: Request, pk: int) -> HttpResponse:
+def edit_market(request: SignedInRequest, pk: int) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     page = {
         "title": f"Edit {market}",
@@ -178,7 +178,9 @@ def edit_market(request: Request, pk: int) -> HttpResponse:
     return _market_form(request, market, page)
 
 
-def _market_form(request: Request, market: Market, page: Mapping[str, object]) -> HttpResponse:
+def _market_form(
+    request: SignedInRequest, market: Market, page: Mapping[str, object]
+) -> HttpResponse:
     form = MarketForm(request.POST or None, instance=market)
     if saved(form, lambda: save_market(administrator=request.user, market=market), market):
         messages.success(request, f"{market} is saved.")
@@ -187,7 +189,7 @@ def _market_form(request: Request, market: Market, page: Mapping[str, object]) -
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def edit_letterhead(request: Request, pk: int, language: str) -> HttpResponse:
+def edit_letterhead(request: SignedInRequest, pk: int, language: str) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     if language not in market.language_codes:
         raise Http404

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import AccountEvent, Role, User
 from caops.accounts.second_factor import reset_second_factor
 from caops.accounts.users import save_user, set_password
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.administration.first_steps import first_steps
 from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
@@ -59,7 +59,7 @@ class UserForm(forms.ModelForm[User]):
 
 
 @allow(Role.ADMINISTRATOR)
-def user_list(request: Request) -> HttpResponse:
+def user_list(request: SignedInRequest) -> HttpResponse:
     filters = UserFilters(request.GET)
     users = filters.narrow(User.objects.select_related("second_factor", "identity"))
     if role := filters.chosen("role"):
@@ -73,7 +73,7 @@ def user_list(request: Request) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def add_user(request: Request) -> HttpResponse:
+def add_user(request: SignedInRequest) -> HttpResponse:
     form = NewUserForm(request.POST or None, initial={f"is_{request.GET.get('role')}": True})
     if carried_out(
         form,
@@ -94,7 +94,7 @@ def add_user(request: Request) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def edit_user(request: Request, pk: int) -> HttpResponse:
+def edit_user(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     form = UserForm(request.POST or None, instance=user)
     if saved(form, lambda: save_user(administrator=request.user, user=user), user):
@@ -110,7 +110,7 @@ def edit_user(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def reset_password(request: Request, pk: int) -> HttpResponse:
+def reset_password(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     if user == request.user:
         return redirect("password")  # which asks for the old one
@@ -134,7 +134,7 @@ def reset_password(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
-def reset_factor(request: Request, pk: int) -> HttpResponse:
+def reset_factor(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     form = forms.Form(request.POST or None)
     if carried_out(form, lambda: reset_second_factor(administrator=request.user, user=user)):
@@ -152,7 +152,7 @@ def reset_factor(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR)
-def sign_ins(request: Request) -> HttpResponse:
+def sign_ins(request: SignedInRequest) -> HttpResponse:
     filters = EventFilters(request.GET)
     events = filters.narrow(AccountEvent.objects.select_related("user"))
     context = {"filters": filters, "page": page_of(request, events)}

@@ -11,11 +11,11 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from caops.accounts.models import DESK, Role
-from caops.announcements.models import Announcement, Kind, Proposal
+from caops.announcements.models import Announcement, MessageKind, Proposal
 from caops.announcements.parsing import MOST_BYTES
 from caops.announcements.receiving import receive_announcement
 from caops.announcements.states import awaiting_operator, state_of
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.lists import in_order, page_of
 
@@ -28,11 +28,11 @@ class AnnouncementFilters(Filters):
     lookups = {"kind": "kind"}
 
     q = search_box("Company, ISIN or event id")
-    kind = one_of("Kind", Kind.choices)
+    kind = one_of("Kind", MessageKind.choices)
 
 
 @allow(*DESK)
-def announcements(request: Request) -> HttpResponse:
+def announcements(request: SignedInRequest) -> HttpResponse:
     filters = AnnouncementFilters(request.GET)
     rows = (
         filters.narrow(Announcement.objects.order_by("-id"))
@@ -81,7 +81,7 @@ class MessageForm(forms.Form):
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def receive(request: Request) -> HttpResponse:
+def receive(request: SignedInRequest) -> HttpResponse:
     form = MessageForm(request.POST, request.FILES) if request.method == "POST" else MessageForm()
     if form.is_valid():
         try:

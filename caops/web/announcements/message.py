@@ -8,12 +8,12 @@ from django.shortcuts import get_object_or_404, render
 from caops.accounts.models import DESK
 from caops.actions.models import Action
 from caops.announcements.changes import changes_between, last_with_terms
-from caops.announcements.deciding import last_used
+from caops.announcements.decisions import last_used
 from caops.announcements.models import Announcement, Proposal
 from caops.announcements.states import actions_of, state_of
-from caops.refdata.live import markets_with_products
+from caops.refdata.live_products import markets_with_products
 from caops.refdata.models import Market
-from caops.web.access import Request, allow
+from caops.web.access import SignedInRequest, allow
 from caops.web.drafting.documents import INERT
 
 
@@ -31,7 +31,7 @@ class OnMarket:
 
 
 @allow(*DESK)
-def announcement_page(request: Request, pk: int) -> HttpResponse:
+def announcement_page(request: SignedInRequest, pk: int) -> HttpResponse:
     announcement = get_object_or_404(Announcement.objects.defer("content"), pk=pk)
     thread = list(announcement.of_the_event())
     earlier = _compared_with(announcement) if announcement.event_type else None
@@ -48,7 +48,7 @@ def announcement_page(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*DESK)
-def download(request: Request, pk: int) -> HttpResponse:
+def download(request: SignedInRequest, pk: int) -> HttpResponse:
     announcement = get_object_or_404(Announcement, pk=pk)
     headers = INERT | {"Content-Disposition": f'attachment; filename="message-{pk}.xml"'}
     return HttpResponse(bytes(announcement.content), "application/octet-stream", headers=headers)

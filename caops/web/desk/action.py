@@ -16,18 +16,18 @@ from caops.actions.plan import Plan
 from caops.actions.validation import cautions_on
 from caops.audit.models import Entry
 from caops.notices.models import Job
-from caops.notices.progress import progress_of
 from caops.notices.submission import lacks_volatilities, submit_announcement, submit_withdrawal
-from caops.notices.work import retry_job
-from caops.web.access import FORM, POST, Request, allow
+from caops.notices.worker.jobs import retry_job
+from caops.notices.worker.progress import progress_of
+from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.desk.drafts import draft_of, draft_pdf, steps_in_words
 from caops.web.forms import TranslatedForm, carried_out, reported
 from caops.web.links import Link, link
-from caops.web.veil import Veil
+from caops.web.price_masking import PriceMask
 
 
 @allow(*DESK)
-def action_page(request: Request, pk: int) -> HttpResponse:
+def action_page(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Action, pk=pk).pk)
     progress = progress_of(plan)
     timeline = Entry.objects.filter(subject_type="action", subject_id=pk).reverse()
@@ -42,7 +42,7 @@ def action_page(request: Request, pk: int) -> HttpResponse:
         "unimplied": next((s for s in valued if s.is_open and lacks_volatilities(plan, s)), None),
         "late_series": late,
         "notices": plan.action.notices.select_related("decided_by").order_by("-id"),
-        "timeline": list(Veil(request.user).over(timeline)),
+        "timeline": list(PriceMask(request.user).over(timeline)),
         "cautions": cautions_on(plan) if plan.action.is_open else [],
     }
     if (progress.needs_announcing or late) and not request.htmx:
@@ -53,13 +53,13 @@ def action_page(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*DESK)
-def action_pdf(request: Request, pk: int) -> HttpResponse:
+def action_pdf(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Action, pk=pk, state__in=Action.OPEN).pk)
     return draft_pdf(draft_of(plan, request.GET.get("language", "")).document, {})
 
 
 @allow(Role.OPERATOR, methods=POST)
-def submit(request: Request, pk: int) -> HttpResponse:
+def submit(request: SignedInRequest, pk: int) -> HttpResponse:
     action = get_object_or_404(Action, pk=pk)
     done = "Submitted. A supervisor can now approve it."
     reported(request, lambda: submit_announcement(operator=request.user, action=action), done)
@@ -67,7 +67,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=POST)
-def discard(request: Request, pk: int) -> HttpResponse:
+def discard(request: SignedInRequest, pk: int) -> HttpResponse:
     action = get_object_or_404(Action, pk=pk)
     reported(
         request,
@@ -78,7 +78,7 @@ def discard(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*DESK, methods=POST)
-def retry(request: Request, pk: int) -> HttpResponse:
+def retry(request: SignedInRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, action=pk)
     reported(request, lambda: retry_job(user=request.user, job=job), "The desk is trying again.")
     return redirect("action", pk)
@@ -93,7 +93,7 @@ class EvidenceForm(forms.Form):
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def confirm(request: Request, pk: int) -> HttpResponse:
+def confirm(request: SignedInRequest, pk: int) -> HttpResponse:
     condition = get_object_or_404(Condition, pk=pk)
     form = EvidenceForm(request.POST or None)
     if carried_out(
@@ -112,7 +112,7 @@ def confirm(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=POST)
-def reopen(request: Request, pk: int) -> HttpResponse:
+def reopen(request: SignedInRequest, pk: int) -> HttpResponse:
     condition = get_object_or_404(Condition, pk=pk)
     done = "The condition is open again."
     reported(request, lambda: reopen_condition(operator=request.user, condition=condition), done)
@@ -126,7 +126,7 @@ class ReasonForm(TranslatedForm):
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def withdraw(request: Request, pk: int) -> HttpResponse:
+def withdraw(request: SignedInRequest, pk: int) -> HttpResponse:
     action = get_object_or_404(Action, pk=pk)
     form = ReasonForm(request.POST or None, action)
     if carried_out(
@@ -142,7 +142,7 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def correct(request: Request, pk: int) -> HttpResponse:
+def correct(request: SignedInRequest, pk: int) -> HttpResponse:
     step = get_object_or_404(Step, pk=pk)
     if objection := why_not_correctable(Plan.of(step.action_id), step):
         messages.error(request, objection)
@@ -164,7 +164,7 @@ def correct(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=POST)
-def drop(request: Request, pk: int) -> HttpResponse:
+def drop(request: SignedInRequest, pk: int) -> HttpResponse:
     step = get_object_or_404(Step, pk=pk)
     reported(
         request,
@@ -179,7 +179,7 @@ def back_to(action: Action) -> Link:
 
 
 def _form_page(
-    request: Request, action: Action, form: forms.Form, title: str, lead: str, button: str
+    request: SignedInRequest, action: Action, form: forms.Form, title: str, lead: str, button: str
 ) -> HttpResponse:
     context = {
         "form": form,

@@ -6,21 +6,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import Role
 from caops.notices.alerts import dismiss_alert, open_alerts
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.forms import carried_out
 from caops.web.links import link
 
 
-class DismissalForm(forms.Form):
+class AlertDismissalForm(forms.Form):
     reason = forms.CharField(
         label="Why no correction is needed", max_length=300, widget=forms.Textarea({"rows": 2})
     )
 
 
 @allow(Role.SUPERVISOR, methods=FORM)
-def dismiss(request: Request, pk: int) -> HttpResponse:
+def dismiss(request: SignedInRequest, pk: int) -> HttpResponse:
     alert = get_object_or_404(open_alerts(), pk=pk)
-    form = DismissalForm(request.POST or None)
+    form = AlertDismissalForm(request.POST or None)
     if carried_out(
         form, lambda: dismiss_alert(supervisor=request.user, alert=alert, **form.cleaned_data)
     ):

@@ -10,23 +10,23 @@ from caops import clock
 from caops.accounts.models import DESK
 from caops.actions.models import Action, Step
 from caops.announcements.states import awaiting_operator
+from caops.importer.folder_import import set_aside_files
 from caops.notices.alerts import open_alerts
 from caops.notices.models import Notice
-from caops.notices.progress import Progress, progress_of_all
-from caops.notices.pulse import quiet_parts
+from caops.notices.worker.heartbeat import quiet_parts
+from caops.notices.worker.progress import Progress, progress_of_all
 from caops.outbox.delivery import backlog
-from caops.refdata.importing.arrivals import set_aside_files
 from caops.refdata.models import Market
-from caops.web.access import Request, allow
+from caops.web.access import SignedInRequest, allow
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.lists import in_order, page_of
-from caops.web.month import Entry, Month
+from caops.web.month_grid import CalendarItem, Month
 
 _GROUPS = ("Overdue", "Tonight", "Coming days", "Date to be announced")
 
 
 @allow(*DESK)
-def board(request: Request) -> HttpResponse:
+def board(request: SignedInRequest) -> HttpResponse:
     quiet = quiet_parts()
     rows = sorted(progress_of_all(afresh=bool(quiet)), key=lambda row: row.close or clock.now())
     groups = {title: [row for row in rows if _group(row) == title] for title in _GROUPS}
@@ -47,19 +47,19 @@ def _group(progress: Progress) -> str:
     close = progress.close
     if close is None:
         return unannounced
-    if progress.outlook.is_overdue:
+    if progress.blockers.is_overdue:
         return overdue
     return tonight if close.date() <= clock.now().astimezone(close.tzinfo).date() else coming
 
 
 @allow(*DESK)
-def calendar(request: Request) -> HttpResponse:
+def calendar(request: SignedInRequest) -> HttpResponse:
     month = Month.asked_for(request)
     steps = Step.objects.filter(effective_date__range=month.days).exclude(
         action__state=Action.State.DISCARDED
     )
     entries = [
-        Entry(
+        CalendarItem(
             day=step.effective_date,
             title=step.action.title,
             url=reverse("action", args=[step.action_id]),
@@ -82,7 +82,7 @@ class ActionFilters(Filters):
 
 
 @allow(*DESK)
-def actions(request: Request) -> HttpResponse:
+def actions(request: SignedInRequest) -> HttpResponse:
     filters = ActionFilters(request.GET)
     first_day = Step.objects.filter(action=OuterRef("pk"), position=1).values("effective_date")
     rows = filters.narrow(Action.objects.select_related("market")).annotate(day=Subquery(first_day))

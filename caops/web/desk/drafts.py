@@ -13,7 +13,7 @@ from caops.actions.validation import cautions_on
 from caops.documents.composing import compose, in_words
 from caops.documents.html import render_article, render_page
 from caops.documents.pdf import render_pdf
-from caops.notices.briefing import announcement_of, brief_of
+from caops.notices.notice_facts import announcement_of, brief_of
 from caops.refdata.models.markets import LANGUAGES
 
 

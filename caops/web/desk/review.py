@@ -21,14 +21,14 @@ from caops.documents.html import render_article
 from caops.notices.approval import approve_notice, reject_notice
 from caops.notices.four_eyes import objection_to
 from caops.notices.models import Notice
-from caops.notices.progress import progress_of
-from caops.notices.pulse import quiet_parts
 from caops.notices.rekeying import prices_to_rekey, rekey_prices
 from caops.notices.staleness import why_stale
 from caops.notices.submission import resubmit
 from caops.notices.versions import changes_in
+from caops.notices.worker.heartbeat import quiet_parts
+from caops.notices.worker.progress import progress_of
 from caops.refdata.fields import FigureField
-from caops.web.access import FORM, POST, Request, allow
+from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.desk.calculation import calculation_context
 from caops.web.desk.drafts import draft_pdf, steps_in_words
 from caops.web.forms import carried_out, reported
@@ -86,7 +86,7 @@ class RejectionForm(forms.Form):
 
 
 @allow(*DESK)
-def review(request: Request, pk: int) -> HttpResponse:
+def review(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     if request.htmx and not request.htmx.boosted:  # asking whether the worker has published it
         if notice.state != Notice.State.APPROVED:
@@ -97,7 +97,7 @@ def review(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*DESK)
-def review_pdf(request: Request, pk: int, language: str) -> HttpResponse:
+def review_pdf(request: SignedInRequest, pk: int, language: str) -> HttpResponse:
     notice = get_object_or_404(Notice.objects.exclude(state=Notice.State.PUBLISHED), pk=pk)
     content = notice.content.data
     if language not in content["documents"]:
@@ -108,7 +108,7 @@ def review_pdf(request: Request, pk: int, language: str) -> HttpResponse:
 
 
 @allow(Role.SUPERVISOR, methods=POST)
-def rekey(request: Request, pk: int) -> HttpResponse:
+def rekey(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     form = RekeyingForm(request.POST, prices_to_rekey(request.user, notice))
     if carried_out(form, lambda: form.compare(request.user, notice)):
@@ -118,7 +118,7 @@ def rekey(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.SUPERVISOR, methods=POST)
-def approve(request: Request, pk: int) -> HttpResponse:
+def approve(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     if objection := objection_to(request.user, notice):
         raise PermissionDenied(objection)
@@ -141,7 +141,7 @@ def approve(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.SUPERVISOR, methods=FORM)
-def reject(request: Request, pk: int) -> HttpResponse:
+def reject(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     if request.method != "POST":
         return redirect("review", pk)
@@ -155,14 +155,14 @@ def reject(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=POST)
-def submit_again(request: Request, pk: int) -> HttpResponse:
+def submit_again(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     reported(request, lambda: resubmit(operator=request.user, notice=notice), "Submitted again.")
     return redirect("action", notice.action_id)
 
 
 def _page(
-    request: Request,
+    request: SignedInRequest,
     notice: Notice,
     approval: ApprovalForm | None = None,
     rejection: RejectionForm | None = None,

@@ -23,10 +23,10 @@ from caops.notices.rekeying import unseen_in
 from caops.refdata.fields import FigureField, validate_not_negative, validate_positive
 from caops.refdata.models import Settlement, Terms
 from caops.refdata.prices import settlements_on
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.desk.action import back_to
 from caops.web.forms import carried_out
-from caops.web.veil import HIDDEN
+from caops.web.price_masking import HIDDEN
 
 # More than this are for the import.
 _MOST_ROWS = 100
@@ -135,7 +135,7 @@ def _hint(need: Need, unseen: set[str]) -> str:
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def step_prices(request: Request, pk: int) -> HttpResponse:
+def step_prices(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Step, pk=pk, effective_date__isnull=False).action_id)
     step = plan.step(pk)
     form = PricesForm(request.POST or None, plan, step, unseen_in(plan, request.user))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from caops.web.desk import action, alerts, board, dossier, review, step_prices, volatilities
+from caops.web.desk import action, alerts, audit_zip, board, review, step_prices, volatilities
 
 urlpatterns = [
     path("board/", board.board, name="board"),
@@ -8,7 +8,7 @@ urlpatterns = [
     path("actions/", board.actions, name="actions"),
     path("actions/<int:pk>/", action.action_page, name="action"),
     path("actions/<int:pk>/draft.pdf", action.action_pdf, name="action-pdf"),
-    path("actions/<int:pk>/record.zip", dossier.dossier, name="action-dossier"),
+    path("actions/<int:pk>/record.zip", audit_zip.dossier, name="action-dossier"),
     path("actions/<int:pk>/submit/", action.submit, name="action-submit"),
     path("actions/<int:pk>/discard/", action.discard, name="action-discard"),
     path("actions/<int:pk>/withdraw/", action.withdraw, name="action-withdraw"),

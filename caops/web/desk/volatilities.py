@@ -19,7 +19,7 @@ from caops.actions.volatilities import (
 )
 from caops.refdata.fields import FigureField
 from caops.refdata.models import Terms
-from caops.web.access import FORM, POST, Request, allow
+from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.desk.action import back_to
 from caops.web.forms import carried_out, reported
 from caops.web.lists import page_of
@@ -55,7 +55,7 @@ class OverridesForm(forms.Form):
 
 
 @allow(*DESK, methods=FORM)
-def volatilities(request: Request, pk: int) -> HttpResponse:
+def volatilities(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Step, pk=pk).action_id)
     step = plan.step(pk)
     if not plan.needs_volatilities(step):
@@ -87,7 +87,7 @@ def volatilities(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=POST)
-def imply(request: Request, pk: int) -> HttpResponse:
+def imply(request: SignedInRequest, pk: int) -> HttpResponse:
     step = get_object_or_404(Step, pk=pk)
     reported(
         request,

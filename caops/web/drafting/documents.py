@@ -18,7 +18,7 @@ from caops.actions.attachments import (
 )
 from caops.actions.file_types import SUFFIXES, text_of
 from caops.actions.models import Action, Attachment
-from caops.web.access import POST, Request, allow
+from caops.web.access import POST, SignedInRequest, allow
 from caops.web.forms import reported
 
 # Should a browser ever take a file for a page, that page may do nothing.
@@ -42,7 +42,7 @@ class DocumentForm(forms.Form):
 class UploadForm(DocumentForm):
     """A chosen file is stored at once, and a tick carries it through the page's other errors."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: SignedInRequest) -> None:
         super().__init__(request.POST or None, request.FILES or None)
         self.operator = request.user
         ticked = [pk for pk in request.POST.getlist("kept") if pk.isdecimal() and len(pk) < 18]
@@ -62,7 +62,7 @@ class UploadForm(DocumentForm):
 
 
 @allow(Role.OPERATOR, methods=POST)
-def attach(request: Request, pk: int) -> HttpResponse:
+def attach(request: SignedInRequest, pk: int) -> HttpResponse:
     action = get_object_or_404(Action, pk=pk)
     form = UploadForm(request)
 
@@ -76,7 +76,7 @@ def attach(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=POST)
-def remove(request: Request, pk: int) -> HttpResponse:
+def remove(request: SignedInRequest, pk: int) -> HttpResponse:
     attachment = get_object_or_404(Attachment.objects.exclude(action=None), pk=pk)
     done = f"{attachment} is removed."
     reported(request, lambda: remove_document(operator=request.user, attachment=attachment), done)
@@ -84,7 +84,7 @@ def remove(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*DESK)
-def download(request: Request, pk: int) -> HttpResponse:
+def download(request: SignedInRequest, pk: int) -> HttpResponse:
     attachment = get_object_or_404(Attachment.objects.exclude(action=None), pk=pk)
     content, media_type = bytes(attachment.content), attachment.media_type
     if media_type == "text/plain" and (text := text_of(content)) and text.encode() == content:

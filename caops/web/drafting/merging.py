@@ -7,11 +7,11 @@ from django.http import QueryDict
 
 from caops.actions.plan import Plan
 from caops.web.drafting.plan_form import PlanForm
-from caops.web.entries import Entries, as_text, in_words
+from caops.web.form_values import Entries, as_text, in_words
 
 
 @dataclass(frozen=True)
-class Difference:
+class ConcurrentEdit:
     label: str
     before: str
     theirs: str
@@ -21,7 +21,7 @@ class Difference:
 @dataclass(frozen=True)
 class Merger:
     data: QueryDict  # as if the form had been opened just now
-    differences: list[Difference]
+    differences: list[ConcurrentEdit]
 
 
 def merge(current: Plan, posted: QueryDict) -> Merger:
@@ -38,7 +38,7 @@ def merge(current: Plan, posted: QueryDict) -> Merger:
 
     fields, labels = typed.fields() | stored.fields(), typed.labels() | stored.labels()
     differences = [
-        Difference(
+        ConcurrentEdit(
             labels.get(name, name.replace("_", " ").capitalize()),
             in_words(fields.get(name), opened.get(name, "")),
             in_words(fields.get(name), theirs.get(name, "")),

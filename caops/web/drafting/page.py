@@ -12,15 +12,15 @@ from django.shortcuts import redirect, render
 from caops.actions.drafting import save_plan
 from caops.actions.models import Action, Attachment
 from caops.actions.plan import Plan
-from caops.audit.editing import EditConflict
+from caops.audit.edit_conflicts import EditConflict
 from caops.audit.models import Entry
 from caops.notices.submission import submit_announcement
-from caops.web.access import Request
+from caops.web.access import SignedInRequest
 from caops.web.desk.drafts import draft_of
 from caops.web.drafting.documents import UploadForm
-from caops.web.drafting.merging import Difference, merge
+from caops.web.drafting.merging import ConcurrentEdit, merge
 from caops.web.drafting.plan_form import PlanForm
-from caops.web.entries import Entries
+from caops.web.form_values import Entries
 
 _CONFLICT = (
     "Somebody else has changed this action since you opened it. "
@@ -29,7 +29,7 @@ _CONFLICT = (
 
 
 @dataclass(frozen=True)
-class Origin:
+class DraftSource:
     """Where the form's first values come from, and the service that saves it."""
 
     save: Callable[..., Action] = save_plan
@@ -37,7 +37,7 @@ class Origin:
     context: dict[str, Any] = field(default_factory=dict)
 
 
-def drafting_page(request: Request, stored: Plan, origin: Origin) -> HttpResponse:
+def drafting_page(request: SignedInRequest, stored: Plan, origin: DraftSource) -> HttpResponse:
     """A post saves, unless it only asks for the notice beside the form or for other fields."""
     data: QueryDict | None = request.POST or None
     language = request.POST.get("language", "")
@@ -46,7 +46,7 @@ def drafting_page(request: Request, stored: Plan, origin: Origin) -> HttpRespons
 
     documents = UploadForm(request)
     has_good_document = documents.is_valid()
-    differences: list[Difference] = []
+    differences: list[ConcurrentEdit] = []
     if data is None or "refresh" in data or "add_row" in data:
         if data is None and origin.entries:
             data = PlanForm(stored, None).filled_with(origin.entries)
@@ -85,7 +85,9 @@ def drafting_page(request: Request, stored: Plan, origin: Origin) -> HttpRespons
     return render(request, "drafting/form.html", context)
 
 
-def _save(request: Request, plan: Plan, origin: Origin, documents: UploadForm) -> HttpResponse:
+def _save(
+    request: SignedInRequest, plan: Plan, origin: DraftSource, documents: UploadForm
+) -> HttpResponse:
     action = origin.save(operator=request.user, plan=plan)
     is_submitted = "and_submit" in request.POST
     try:

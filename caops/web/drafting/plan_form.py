@@ -14,11 +14,11 @@ from caops.actions.models import AffectedProduct, Condition, Step
 from caops.actions.plan import Plan
 from caops.actions.validation import FaultyPlan, check_plan
 from caops.documents.wording import Wording
-from caops.refdata.live import products_on
+from caops.refdata.live_products import products_on
 from caops.refdata.markets import edition_in_force
 from caops.web.drafting.event_forms import EVENT_FORMS
-from caops.web.drafting.product_form import ProductForm
-from caops.web.entries import Entries, as_posted, entries_of
+from caops.web.drafting.product_form import AffectedProductForm
+from caops.web.form_values import Entries, as_posted, entries_of
 from caops.web.forms import TranslatedForm
 
 
@@ -86,7 +86,7 @@ class PlanForm:
         day = next((step.effective_date for step in stored.steps if step.effective_date), None)
         rulebook = edition_in_force(stored.action.market, day or clock.today()).rulebook
         self.products = [
-            ProductForm(bound, affected=affected, step_form=self.step, rulebook=rulebook)
+            AffectedProductForm(bound, affected=affected, step_form=self.step, rulebook=rulebook)
             for affected in _offered(stored)
         ]
         self.wording = WordingForm(bound, plan=stored)

@@ -23,7 +23,7 @@ def _code(label: str) -> CodeField:
     return CodeField(label=label, max_length=12, required=False, validators=[validate_code])
 
 
-class ProductForm(forms.Form):
+class AffectedProductForm(forms.Form):
     included = forms.BooleanField(required=False)
     successor_code = _code("Successor's code")
     successor_lot = FigureField(

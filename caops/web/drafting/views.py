@@ -7,42 +7,42 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import Role
 from caops.actions.models import Action
 from caops.actions.plan import Plan
-from caops.announcements.deciding import save_copy
-from caops.refdata.live import markets_with_products, shares_to_act_on
+from caops.announcements.decisions import save_copy
+from caops.refdata.live_products import markets_with_products, shares_to_act_on
 from caops.refdata.models import Market, Share
-from caops.web.access import FORM, Request, allow
-from caops.web.drafting.page import Origin, drafting_page
+from caops.web.access import FORM, SignedInRequest, allow
+from caops.web.drafting.page import DraftSource, drafting_page
 from caops.web.drafting.plan_form import PlanForm
-from caops.web.entries import entries_of
+from caops.web.form_values import entries_of
 from caops.web.lists import page_of
 
 
 @allow(Role.OPERATOR)
-def choose_share(request: Request) -> HttpResponse:
+def choose_share(request: SignedInRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
     context = {"query": query, "page": page_of(request, shares_to_act_on(query), 20)}
     return render(request, "drafting/choose.html", context)
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def new_action(request: Request, market: int, share: int) -> HttpResponse:
+def new_action(request: SignedInRequest, market: int, share: int) -> HttpResponse:
     action = Action(
         market=get_object_or_404(Market, pk=market), share=get_object_or_404(Share, pk=share)
     )
-    return drafting_page(request, Plan(action, [], [], []), Origin())
+    return drafting_page(request, Plan(action, [], [], []), DraftSource())
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def edit_action(request: Request, pk: int) -> HttpResponse:
+def edit_action(request: SignedInRequest, pk: int) -> HttpResponse:
     action = get_object_or_404(Action, pk=pk)
     if not action.is_open and request.method != "POST":
         messages.error(request, f"This action is {action.state}, so it cannot be changed.")
         return redirect("action", pk)
-    return drafting_page(request, Plan.of(pk), Origin())
+    return drafting_page(request, Plan.of(pk), DraftSource())
 
 
 @allow(Role.OPERATOR)
-def choose_market(request: Request, pk: int) -> HttpResponse:
+def choose_market(request: SignedInRequest, pk: int) -> HttpResponse:
     action = get_object_or_404(Action, pk=pk)
     markets = [each for each in markets_with_products(action.share) if each != action.market]
     if len(markets) == 1:
@@ -51,13 +51,13 @@ def choose_market(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def copy_action(request: Request, pk: int, market: int) -> HttpResponse:
+def copy_action(request: SignedInRequest, pk: int, market: int) -> HttpResponse:
     """The terms and the wording carry over. Products, and the choices for them, are a market's."""
     original = get_object_or_404(Action, pk=pk)
     target = get_object_or_404(Market.objects.exclude(pk=original.market_id), pk=market)
     form = PlanForm(Plan.of(pk), None)
     entries = entries_of([form.head["event_type"], *form.step, *form.wording])
-    origin = Origin(partial(save_copy, original=original), entries, {"original": original})
+    origin = DraftSource(partial(save_copy, original=original), entries, {"original": original})
     return drafting_page(
         request, Plan(Action(market=target, share=original.share), [], [], []), origin
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from django.http import HttpResponse
 
-from caops.refdata.importing.findings import Cell, spelled
+from caops.importer.findings import Cell, spelled
 
 
 def attachment(name: str, text: str = "") -> HttpResponse:

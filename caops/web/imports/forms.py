@@ -7,19 +7,23 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
-from caops.refdata.importing import uploads
+from caops.importer import uploads
+from caops.reader import LAYOUTS, MAX_FILE_BYTES, Question
+from caops.reader.limits import MEGABYTE
 from caops.refdata.models import Market, Upload
-from caops.refdata.models.imports import Kind
-from caops.refdata.reader import LAYOUTS, MAX_FILE_BYTES, Question
-from caops.refdata.reader.limits import MEGABYTE
-from caops.web.imports.understood import title_of
+from caops.refdata.models.imports import ImportKind
+from caops.web.imports.detected_format import title_of
 
 _EITHER = "imports/parts/either_field.html"
 _IGNORE = "ignore"
 
 
-def kinds_for(user: User) -> list[Kind]:
-    return list(Kind) if user.has_role(Role.OPERATOR) else [Kind.SERIES, Kind.PRODUCTS]
+def kinds_for(user: User) -> list[ImportKind]:
+    return (
+        list(ImportKind)
+        if user.has_role(Role.OPERATOR)
+        else [ImportKind.SERIES, ImportKind.PRODUCTS]
+    )
 
 
 class FileForm(forms.Form):

@@ -6,16 +6,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from caops.accounts.models import STAFF
-from caops.refdata.importing import uploads
+from caops.importer import uploads
+from caops.reader import FileRefusal, HeadingQuestion, Question, ReadError
 from caops.refdata.models import Upload
-from caops.refdata.reader import HeadingQuestion, Question, ReadError, Refusal
-from caops.web.access import FORM, POST, Request, allow
+from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.imports.downloads import csv_attachment
 from caops.web.imports.forms import AnswerForm, HeadingsForm
 from caops.web.lists import page_of
 
 
-def own_upload(request: Request, pk: int, **filters: bool) -> Upload:
+def own_upload(request: SignedInRequest, pk: int, **filters: bool) -> Upload:
     return get_object_or_404(uploads.uploads_of(request.user), pk=pk, **filters)
 
 
@@ -24,7 +24,7 @@ def page_for(upload: Upload) -> str:
     return reverse(name, args=[upload.pk])
 
 
-def stopped(request: Request, upload: Upload, error: ReadError) -> HttpResponse:
+def stopped(request: SignedInRequest, upload: Upload, error: ReadError) -> HttpResponse:
     """Stands in for the page that needed the table. An answer is posted to that page."""
     data = request.POST or None
     if isinstance(error, HeadingQuestion):
@@ -35,14 +35,14 @@ def stopped(request: Request, upload: Upload, error: ReadError) -> HttpResponse:
     context = {
         "upload": upload,
         "message": error.message,
-        "page": page_of(request, error.problems if isinstance(error, Refusal) else ()),
+        "page": page_of(request, error.problems if isinstance(error, FileRefusal) else ()),
         "has_answers": uploads.has_answers(upload),
     }
     return render(request, "imports/refused.html", context)
 
 
 @allow(*STAFF, methods=FORM)
-def headings(request: Request, pk: int) -> HttpResponse:
+def headings(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
     try:
         understood = uploads.read_upload(upload).understood
@@ -54,7 +54,7 @@ def headings(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*STAFF, methods=POST)
-def forget(request: Request, pk: int) -> HttpResponse:
+def forget(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
     uploads.forget_answers(upload=upload)
     messages.success(request, "Your answers and your remembered headings are forgotten.")
@@ -62,11 +62,11 @@ def forget(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*STAFF)
-def faults(request: Request, pk: int) -> HttpResponse:
+def faults(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
     try:
         uploads.read_upload(upload)
-    except Refusal as refusal:
+    except FileRefusal as refusal:
         return csv_attachment("faults.csv", ["line", "column", "value", "fault"], refusal.problems)
     except Question:
         pass
@@ -74,7 +74,11 @@ def faults(request: Request, pk: int) -> HttpResponse:
 
 
 def _ask(
-    request: Request, upload: Upload, form: AnswerForm | HeadingsForm, title: str, doubt: str = ""
+    request: SignedInRequest,
+    upload: Upload,
+    form: AnswerForm | HeadingsForm,
+    title: str,
+    doubt: str = "",
 ) -> HttpResponse:
     if form.is_valid():
         form.save(upload)

@@ -7,30 +7,32 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from caops.accounts.models import DESK
-from caops.refdata.importing import Difference, Mismatch, reconcile, uploads
-from caops.refdata.importing.findings import Cell
-from caops.refdata.models.imports import Kind
-from caops.refdata.reader import ReadError
-from caops.web.access import FORM, Request, allow
+from caops.importer import Mismatch, ReconciliationBreak, reconcile, uploads
+from caops.importer.findings import Cell
+from caops.reader import ReadError
+from caops.refdata.models.imports import ImportKind
+from caops.web.access import FORM, SignedInRequest, allow
+from caops.web.imports.detected_format import understood_context
 from caops.web.imports.downloads import csv_attachment
 from caops.web.imports.forms import FileForm
 from caops.web.imports.questions import own_upload, page_for, stopped
-from caops.web.imports.understood import understood_context
 from caops.web.lists import page_of
 
 _HEADINGS = ["difference", "product", "series_id", "line", "column", "file", "desk", "notice"]
 
 
 @allow(*DESK, methods=FORM)
-def start(request: Request) -> HttpResponse:
+def start(request: SignedInRequest) -> HttpResponse:
     form = FileForm(request.POST or None, request.FILES or None)
     if form.is_valid():
-        return redirect(page_for(form.receive(request.user, Kind.SERIES, is_reconciliation=True)))
+        return redirect(
+            page_for(form.receive(request.user, ImportKind.SERIES, is_reconciliation=True))
+        )
     return render(request, "imports/reconcile.html", {"form": form})
 
 
 @allow(*DESK, methods=FORM)
-def result(request: Request, pk: int) -> HttpResponse:
+def result(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk, is_reconciliation=True)
     try:
         table = uploads.read_upload(upload)
@@ -47,7 +49,7 @@ def result(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*DESK)
-def download(request: Request, pk: int) -> HttpResponse:
+def download(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk, is_reconciliation=True)
     try:
         found = reconcile(uploads.read_upload(upload), uploads.market_of(upload))
@@ -57,7 +59,7 @@ def download(request: Request, pk: int) -> HttpResponse:
     return csv_attachment(f"reconciliation-{found.day}.csv", _HEADINGS, rows)
 
 
-def _rows(each: Difference) -> Iterator[tuple[Cell, ...]]:
+def _rows(each: ReconciliationBreak) -> Iterator[tuple[Cell, ...]]:
     notice = each.terms.notice_number if each.terms else None
     for column in each.columns or [("", None, None)]:
         yield each.mismatch, each.product, each.series_id, each.line, *column, notice

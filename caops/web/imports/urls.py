@@ -1,12 +1,12 @@
 from django.urls import path
 
-from caops.web.imports import arrivals, questions, reconciling, views
+from caops.web.imports import questions, reconciling, views, watched_folder
 
 urlpatterns = [
-    path("arrivals/", arrivals.arrival_list, name="arrivals"),
-    path("arrivals/<int:pk>/", arrivals.arrival_page, name="arrival"),
-    path("arrivals/<int:pk>/open/", arrivals.open_arrival, name="arrival-open"),
-    path("arrivals/<int:pk>/dealt-with/", arrivals.dealt_with, name="arrival-dealt-with"),
+    path("arrivals/", watched_folder.arrival_list, name="arrivals"),
+    path("arrivals/<int:pk>/", watched_folder.arrival_page, name="arrival"),
+    path("arrivals/<int:pk>/open/", watched_folder.open_arrival, name="arrival-open"),
+    path("arrivals/<int:pk>/dealt-with/", watched_folder.dealt_with, name="arrival-dealt-with"),
     path("import/", views.start, name="import"),
     path("import/templates/<slug:kind>.csv", views.template, name="import-template"),
     path("import/<int:pk>/", views.review, name="import-review"),

@@ -5,28 +5,28 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from caops import reader
 from caops.accounts.models import STAFF
-from caops.refdata import reader
-from caops.refdata.importing import Outcome, StaleComparison, compare, roles_for, uploads
-from caops.refdata.importing.findings import Finding, Findings
+from caops.importer import RowOutcome, StaleComparison, compare, roles_for, uploads
+from caops.importer.findings import Finding, Findings
 from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Import
-from caops.refdata.models.imports import Kind
-from caops.web.access import FORM, POST, Request, allow
+from caops.refdata.models.imports import ImportKind
+from caops.web.access import FORM, POST, SignedInRequest, allow
+from caops.web.imports.detected_format import understood_context
 from caops.web.imports.downloads import attachment, csv_attachment
 from caops.web.imports.forms import ImportForm, kinds_for
 from caops.web.imports.questions import own_upload, page_for, stopped
-from caops.web.imports.understood import understood_context
 from caops.web.lists import PAGE_SIZE
-from caops.web.veil import Veil
+from caops.web.price_masking import PriceMask
 
 _RECENT = 10
-_LISTED = (Outcome.WRONG, Outcome.BREAK, Outcome.CHANGED, Outcome.NEW)
+_LISTED = (RowOutcome.WRONG, RowOutcome.BREAK, RowOutcome.CHANGED, RowOutcome.NEW)
 
 
 @allow(*KEEPERS, methods=FORM)
-def start(request: Request) -> HttpResponse:
-    initial = {"kind": request.GET.get("kind", Kind.SERIES)}
+def start(request: SignedInRequest) -> HttpResponse:
+    initial = {"kind": request.GET.get("kind", ImportKind.SERIES)}
     form = ImportForm(
         request.POST or None, request.FILES or None, user=request.user, initial=initial
     )
@@ -41,14 +41,14 @@ def start(request: Request) -> HttpResponse:
 
 
 @allow(*STAFF)
-def template(request: Request, kind: str) -> HttpResponse:
-    if kind not in Kind.values:
+def template(request: SignedInRequest, kind: str) -> HttpResponse:
+    if kind not in ImportKind.values:
         raise Http404
     return attachment(f"{kind}.csv", reader.template(reader.LAYOUTS[kind]))
 
 
 @allow(*KEEPERS, methods=FORM)
-def review(request: Request, pk: int) -> HttpResponse:
+def review(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk, is_reconciliation=False)
     try:
         table = uploads.read_upload(upload)
@@ -58,7 +58,7 @@ def review(request: Request, pk: int) -> HttpResponse:
     found = comparison.findings
     context = understood_context(upload, table, comparison.markets) | {
         "comparison": comparison,
-        "counts": {outcome.name.lower(): found.rows[outcome] for outcome in Outcome},
+        "counts": {outcome.name.lower(): found.rows[outcome] for outcome in RowOutcome},
         "listed": _listed(request, found),
         "most_shown": PAGE_SIZE,
         "may_store": request.user.has_role(*roles_for(table)),
@@ -67,7 +67,7 @@ def review(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*KEEPERS)
-def findings(request: Request, pk: int) -> HttpResponse:
+def findings(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk, is_reconciliation=False)
     try:
         found = compare(uploads.read_upload(upload), uploads.market_of(upload)).findings
@@ -79,7 +79,7 @@ def findings(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*KEEPERS, methods=POST)
-def store(request: Request, pk: int) -> HttpResponse:
+def store(request: SignedInRequest, pk: int) -> HttpResponse:
     upload = own_upload(request, pk, is_reconciliation=False)
     try:
         stored = uploads.store_upload(upload=upload, shown=request.POST.get("shown", ""))
@@ -90,11 +90,13 @@ def store(request: Request, pk: int) -> HttpResponse:
         messages.success(request, f"Stored {stored.summary}.")
     else:
         messages.info(request, "This file has been stored already.")
-    if breaks := stored.findings.rows[Outcome.BREAK]:
+    if breaks := stored.findings.rows[RowOutcome.BREAK]:
         messages.warning(request, f"Rows left out as breaks: {breaks:,}.")
     return redirect(reverse("import", query={"kind": upload.kind}))
 
 
-def _listed(request: Request, found: Findings) -> dict[str, list[Finding]]:
-    veil = Veil(request.user)
-    return {outcome.name.lower(): veil.over_findings(found.of(outcome)) for outcome in _LISTED}
+def _listed(request: SignedInRequest, found: Findings) -> dict[str, list[Finding]]:
+    price_mask = PriceMask(request.user)
+    return {
+        outcome.name.lower(): price_mask.over_findings(found.of(outcome)) for outcome in _LISTED
+    }

@@ -16,17 +16,17 @@ from caops.engine import exercise
 from caops.engine.contracts import Contract, Unit
 from caops.engine.fields import LIMIT
 from caops.engine.refusal import Refusal
-from caops.members.published import Published
+from caops.members.published_figures import PublishedFigures
 from caops.refdata.fields import FigureField, validate_not_negative
 from caops.web.access import FORM, public
-from caops.web.members.finals import published_or_404
+from caops.web.members.final_notices import published_or_404
 from caops.web.tags import figure
 
 
 class Calculator(forms.Form):
     """A form with a price for each share. Its button is named after its prefix."""
 
-    def __init__(self, posted: QueryDict, published: Published, prefix: str) -> None:
+    def __init__(self, posted: QueryDict, published: PublishedFigures, prefix: str) -> None:
         super().__init__(posted if prefix in posted else None, prefix=prefix)
         self.published = published
         self._shares: list[str] = []
@@ -62,7 +62,7 @@ class ExerciseForm(Calculator):
     )
     contracts = forms.IntegerField(min_value=1, max_value=LIMIT, initial=1)
 
-    def __init__(self, posted: QueryDict, published: Published) -> None:
+    def __init__(self, posted: QueryDict, published: PublishedFigures) -> None:
         super().__init__(posted, published, "exercise")
         self.options = {
             contract.series_id: (series, contract)
@@ -102,7 +102,12 @@ class ExerciseForm(Calculator):
 
 class EdspForm(Calculator):
     def __init__(
-        self, posted: QueryDict, published: Published, number: int, unit: Unit, codes: list[str]
+        self,
+        posted: QueryDict,
+        published: PublishedFigures,
+        number: int,
+        unit: Unit,
+        codes: list[str],
     ) -> None:
         super().__init__(posted, published, f"edsp{number}")
         self.unit, self.codes = unit, codes
@@ -133,7 +138,7 @@ def calculators(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "members/calculators.html", context)
 
 
-def _packages(published: Published) -> dict[Unit, list[str]]:
+def _packages(published: PublishedFigures) -> dict[Unit, list[str]]:
     """The codes of the products on each package. A dividend future does not settle on closes."""
     codes: dict[Unit, set[str]] = defaultdict(set)
     for series in published.series.values():

@@ -9,8 +9,8 @@ from django.core import signing
 from django.core.exceptions import ValidationError
 
 from caops.members.position_files import MOST_BYTES
-from caops.refdata.reader import POSITIONS, HeadingQuestion, Options, Question
-from caops.refdata.reader.limits import MEGABYTE
+from caops.reader import POSITIONS, HeadingQuestion, Options, Question
+from caops.reader.limits import MEGABYTE
 from caops.web.imports.forms import AnswerForm, HeadingsForm
 
 TOO_LARGE = f"That is more than {MOST_BYTES // MEGABYTE} MB. Send only this notice's products."

@@ -11,13 +11,13 @@ from django.views.decorators.debug import sensitive_post_parameters, sensitive_v
 
 from caops.members import position_files
 from caops.members.positions import impact_of
-from caops.members.published import Published
-from caops.refdata.reader import HeadingQuestion, PositionRow, Question, Refusal, Table
+from caops.members.published_figures import PublishedFigures
+from caops.reader import FileRefusal, HeadingQuestion, ParsedTable, PositionRow, Question
 from caops.web.access import FORM, public
 from caops.web.imports.downloads import attachment
-from caops.web.members.finals import published_or_404
+from caops.web.members.final_notices import published_or_404
+from caops.web.members.memory_uploads import fits
 from caops.web.members.position_forms import TOO_LARGE, PositionsForm, Sent, form_for
-from caops.web.members.receiving import fits
 
 _MOST_SHOWN = 200
 # Sealed positions are larger than their file. Django holds a form of this size in memory.
@@ -34,7 +34,11 @@ def positions(request: HttpRequest, slug: str) -> HttpResponse:
     is_readable = fits(request, MemoryFileUploadHandler(request), _MOST_FORM_BYTES)
     published = published_or_404(request, slug)
     if not is_readable:
-        context = {"published": published, "form": PositionsForm(), "refusal": Refusal(TOO_LARGE)}
+        context = {
+            "published": published,
+            "form": PositionsForm(),
+            "refusal": FileRefusal(TOO_LARGE),
+        }
         return render(request, "members/positions.html", context, status=413)
     if request.method != "POST":
         return _start(request, published, PositionsForm())
@@ -45,7 +49,7 @@ def positions(request: HttpRequest, slug: str) -> HttpResponse:
         return _start(request, published, form)
     if sent := Sent.unsealed(request.POST["sealed"]):
         return _read(request, published, sent, answer=request.POST)
-    outdated = Refusal("That page is out of date. Send your positions again.")
+    outdated = FileRefusal("That page is out of date. Send your positions again.")
     return _start(request, published, PositionsForm(), outdated)
 
 
@@ -56,11 +60,11 @@ def template(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def _read(
-    request: HttpRequest, published: Published, sent: Sent, answer: QueryDict | None = None
+    request: HttpRequest, published: PublishedFigures, sent: Sent, answer: QueryDict | None = None
 ) -> HttpResponse:
     try:
         table = position_files.read_positions(sent.content, sent.options)
-    except Refusal as refusal:
+    except FileRefusal as refusal:
         return _start(request, published, _refilled(sent), refusal)
     except Question as question:
         form = form_for(question, answer)
@@ -86,14 +90,17 @@ def _refilled(sent: Sent) -> PositionsForm:
 
 
 def _start(
-    request: HttpRequest, published: Published, form: PositionsForm, refusal: Refusal | None = None
+    request: HttpRequest,
+    published: PublishedFigures,
+    form: PositionsForm,
+    refusal: FileRefusal | None = None,
 ) -> HttpResponse:
     context = {"published": published, "form": form, "refusal": refusal, "most": _MOST_SHOWN}
     return render(request, "members/positions.html", context, status=_unfinished(request))
 
 
 def _show(
-    request: HttpRequest, published: Published, sent: Sent, table: Table[PositionRow]
+    request: HttpRequest, published: PublishedFigures, sent: Sent, table: ParsedTable[PositionRow]
 ) -> HttpResponse:
     impact = impact_of(published, position_files.held(table))
     if "download" in request.POST:

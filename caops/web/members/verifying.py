@@ -9,9 +9,9 @@ from django.shortcuts import render
 from django.views.decorators.csrf import csrf_exempt
 
 from caops.members.verification import matches_for
-from caops.refdata.reader.limits import MEGABYTE
+from caops.reader.limits import MEGABYTE
 from caops.web.access import FORM, public
-from caops.web.members.receiving import Digesting, fits
+from caops.web.members.memory_uploads import Digesting, fits
 
 MOST_BYTES = 50 * MEGABYTE
 

@@ -15,8 +15,8 @@ from caops.notices.ex_dates import ex_dates_among
 from caops.notices.models import ExDate, Notice
 from caops.outbox.posting import address_of
 from caops.web.access import public
-from caops.web.portal.filters import MarketFilters, NoticeFilters
-from caops.web.readers import reader_of
+from caops.web.current_user import reader_of
+from caops.web.portal.filters import NoticeFilters, PortalFilters
 
 _LATEST = 100
 _PAST = timedelta(days=365)
@@ -52,7 +52,7 @@ def atom(request: HttpRequest) -> HttpResponse:
 
 @public(per_minute=120)
 def ical(request: HttpRequest) -> HttpResponse:
-    filters = MarketFilters(request.GET, reader_of(request))
+    filters = PortalFilters(request.GET, reader_of(request))
     if not filters.is_valid():
         return _refusal(filters)
     calendar = icalendar.Calendar()
@@ -86,7 +86,7 @@ def _event(ex_date: ExDate) -> icalendar.Event:
     return event
 
 
-def _refusal(filters: MarketFilters) -> HttpResponse:
+def _refusal(filters: PortalFilters) -> HttpResponse:
     """A program would not notice that a filter was ignored."""
     return HttpResponseBadRequest(filters.errors.as_text(), "text/plain; charset=utf-8")
 

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from caops.notices.downloads import download
 from caops.notices.models import Notice, NoticeFile
 from caops.web.access import public
-from caops.web.readers import reader_of
+from caops.web.current_user import reader_of
 
 DATA_FILES = {
     "csv": "Figures for every series (CSV)",

@@ -19,7 +19,7 @@ def markets_open_to(reader: object) -> QuerySet[Market]:
     return markets if reads_every_market(reader) else markets.filter(is_public=True)
 
 
-class MarketFilters(Filters):
+class PortalFilters(Filters):
     q = search_box("Company, ISIN, product or number")
     market = one_of("Market", [])
     product = forms.CharField(label="Exact product", required=False, max_length=12)
@@ -36,7 +36,7 @@ class MarketFilters(Filters):
         return search(Notice.objects.visible_to(self.reader), self.cleaned_data)
 
 
-class NoticeFilters(MarketFilters):
+class NoticeFilters(PortalFilters):
     event = one_of("Event", event_choices())
     kind = one_of("Kind of notice", Notice.Kind.choices)
     issued_from = DayField(label="Issued from", required=False)

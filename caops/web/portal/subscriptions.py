@@ -10,7 +10,7 @@ from caops.members.models import Subscription
 from caops.members.subscriptions import subscribe, subscriptions_in, unsubscribe
 from caops.outbox.posting import address_of
 from caops.refdata.models import Market
-from caops.web.access import FORM, POST, Request, allow, public
+from caops.web.access import FORM, POST, SignedInRequest, allow, public
 from caops.web.forms import CodeField, carried_out
 
 
@@ -34,7 +34,7 @@ def be_told(request: HttpRequest) -> HttpResponse:
 
 
 @allow(*Role, methods=POST)
-def add(request: Request) -> HttpResponse:
+def add(request: SignedInRequest) -> HttpResponse:
     form = SubscriptionForm(request.POST)
     if carried_out(form, lambda: subscribe(user=request.user, **form.cleaned_data)):
         messages.success(request, f"New notices will be sent to {request.user.email}.")
@@ -43,7 +43,7 @@ def add(request: Request) -> HttpResponse:
 
 
 @allow(*Role, methods=POST)
-def remove(request: Request, pk: int) -> HttpResponse:
+def remove(request: SignedInRequest, pk: int) -> HttpResponse:
     unsubscribe(subscriptions=request.user.subscriptions.filter(pk=pk))
     messages.success(request, "You are unsubscribed.")
     return redirect("subscriptions")

@@ -4,20 +4,20 @@ from django.urls import reverse
 
 from caops import clock
 from caops.documents.html import article_of
-from caops.members.contracts import non_standard
+from caops.members.adjusted_contracts import non_standard
 from caops.notices.ex_dates import ex_dates_among
 from caops.notices.models import Notice, successors_of
 from caops.notices.search import folded
 from caops.refdata.models import Product
 from caops.refdata.models.markets import LANGUAGES
 from caops.web.access import public
+from caops.web.current_user import reader_of
 from caops.web.filters import search_box
 from caops.web.forms import DayField
 from caops.web.lists import in_order, page_of
-from caops.web.month import Entry, Month
+from caops.web.month_grid import CalendarItem, Month
 from caops.web.portal.files import DATA_FILES
-from caops.web.portal.filters import MarketFilters, NoticeFilters, markets_open_to
-from caops.web.readers import reader_of
+from caops.web.portal.filters import NoticeFilters, PortalFilters, markets_open_to
 
 _COLUMNS = {"issued": "published_at", "action": "title", "effective": "effective_date"}
 _COMING = 10
@@ -57,10 +57,10 @@ def notice_page(request: HttpRequest, slug: str) -> HttpResponse:
 
 @public()
 def ex_dates(request: HttpRequest) -> HttpResponse:
-    filters, month = MarketFilters(request.GET, request.user), Month.asked_for(request)
+    filters, month = PortalFilters(request.GET, request.user), Month.asked_for(request)
     standing = ex_dates_among(filters.notices()).filter(is_cancelled=False)
     entries = [
-        Entry(
+        CalendarItem(
             day=each.day,
             title=each.notice.title,
             url=reverse("notice", args=[each.notice.slug]),
@@ -73,7 +73,7 @@ def ex_dates(request: HttpRequest) -> HttpResponse:
     return render(request, "portal/ex_dates.html", context | month.context(entries))
 
 
-class ContractFilters(MarketFilters):
+class ContractFilters(PortalFilters):
     q = search_box("Company, ISIN or product")
     on = DayField(label="Trading on", required=False)
 

@@ -23,7 +23,7 @@ from caops.refdata.calendars import (
 from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Closure, Market
 from caops.refdata.venues import venue_choices
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.filters import Filters
 from caops.web.forms import DayField, carried_out
 from caops.web.links import link
@@ -56,7 +56,7 @@ class ClosureForm(forms.Form):
 
 
 @allow(*STAFF)
-def calendar_page(request: Request) -> HttpResponse:
+def calendar_page(request: SignedInRequest) -> HttpResponse:
     usual = Market.objects.values_list("calendar", flat=True).first() or venue_choices()[0][0]
     filters = CalendarFilters({"venue": usual, "start": clock.today(), **request.GET.dict()})
     venue, start = filters.chosen("venue") or usual, filters.chosen("start") or clock.today()
@@ -84,7 +84,7 @@ def _unusual_days(venue: str, start: date, end: date) -> Iterator[UnusualDay]:
 
 
 @allow(*KEEPERS, methods=FORM)
-def close_day(request: Request) -> HttpResponse:
+def close_day(request: SignedInRequest) -> HttpResponse:
     page = {
         "title": "Add a closure",
         "lead": "For a day on which a venue does not trade, though its calendar says that it does.",
@@ -94,7 +94,7 @@ def close_day(request: Request) -> HttpResponse:
 
 
 @allow(*KEEPERS, methods=FORM)
-def open_day(request: Request) -> HttpResponse:
+def open_day(request: SignedInRequest) -> HttpResponse:
     page = {
         "title": "Lift a closure",
         "lead": "The day becomes a trading day, so it can be an ex-date or a last cum day.",
@@ -104,7 +104,7 @@ def open_day(request: Request) -> HttpResponse:
 
 
 def _closure_form(
-    request: Request, service: Callable[..., None], outcome: str, page: Mapping[str, str]
+    request: SignedInRequest, service: Callable[..., None], outcome: str, page: Mapping[str, str]
 ) -> HttpResponse:
     form = ClosureForm(request.POST or None, initial=request.GET.dict())
     if not carried_out(form, lambda: service(user=request.user, **form.cleaned_data)):
@@ -118,7 +118,7 @@ def _closure_form(
     return redirect(reverse("calendars", query=query))
 
 
-def _report_touched_actions(request: Request, venue: str, day: date) -> None:
+def _report_touched_actions(request: SignedInRequest, venue: str, day: date) -> None:
     touched = list(touched_actions(venue, day))
     for action, consequence in touched:
         linked = format_html('<a href="{}">{}</a>', reverse("action", args=[action.pk]), action)

@@ -11,7 +11,7 @@ from caops.refdata.calendars import calendar_of
 from caops.refdata.history import shares_matching
 from caops.refdata.models import Close, ExchangeRate, Source
 from caops.refdata.prices import close_history, rate_history, record_close, record_rate
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import CurrencyField, DayField, carried_out
 from caops.web.links import link, way_back
@@ -77,21 +77,21 @@ class RateForm(forms.ModelForm[ExchangeRate]):
 
 
 @allow(*STAFF)
-def close_list(request: Request) -> HttpResponse:
+def close_list(request: SignedInRequest) -> HttpResponse:
     filters = CloseFilters(request.GET)
     page = page_of(request, in_order(request, filters.narrow(close_history()), _CLOSE_COLUMNS))
     return render(request, "refdata/closes.html", {"filters": filters, "page": page})
 
 
 @allow(*STAFF)
-def rate_list(request: Request) -> HttpResponse:
+def rate_list(request: SignedInRequest) -> HttpResponse:
     filters = RateFilters(request.GET)
     page = page_of(request, in_order(request, filters.narrow(rate_history()), _RATE_COLUMNS))
     return render(request, "refdata/rates.html", {"filters": filters, "page": page})
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def add_close(request: Request) -> HttpResponse:
+def add_close(request: SignedInRequest) -> HttpResponse:
     share = share_in_address(request)
     day = calendar_of(share.home_market).last_closed() if share else clock.today()
     initial = {"share": share, "day": request.GET.get("day", day)}
@@ -112,7 +112,7 @@ def add_close(request: Request) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, methods=FORM)
-def add_rate(request: Request) -> HttpResponse:
+def add_rate(request: SignedInRequest) -> HttpResponse:
     asked = {name: request.GET[name] for name in ("base", "quote", "day") if name in request.GET}
     form = RateForm(request.POST or None, initial={"day": clock.today(), **asked})
     rate, back = form.instance, way_back(request, link("Exchange rates", "rates"))

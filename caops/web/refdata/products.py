@@ -13,7 +13,7 @@ from caops.accounts.models import STAFF
 from caops.refdata.listings import KEEPERS, save_product
 from caops.refdata.models import Market, Product, Series
 from caops.refdata.models.contracts import Status
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import CodeField
@@ -93,7 +93,7 @@ class ProductForm(forms.ModelForm[Product]):
 
 
 @allow(*STAFF)
-def product_list(request: Request) -> HttpResponse:
+def product_list(request: SignedInRequest) -> HttpResponse:
     filters = ProductFilters(request.GET)
     # A subquery, so that only the page's products are counted.
     series = Series.objects.filter(product=OuterRef("pk"), expiry__gte=clock.today())
@@ -109,7 +109,7 @@ def product_list(request: Request) -> HttpResponse:
 
 
 @allow(*STAFF)
-def product_page(request: Request, pk: int) -> HttpResponse:
+def product_page(request: SignedInRequest, pk: int) -> HttpResponse:
     product = get_object_or_404(Product.objects.select_related("market", "share"), pk=pk)
     context = {
         "product": product,
@@ -122,7 +122,7 @@ def product_page(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*KEEPERS, methods=FORM)
-def add_product(request: Request) -> HttpResponse:
+def add_product(request: SignedInRequest) -> HttpResponse:
     share, markets = share_in_address(request), list(Market.objects.all()[:2])
     initial = {"share": share, "market": markets[0] if len(markets) == 1 else None}
     page = {
@@ -136,7 +136,7 @@ def add_product(request: Request) -> HttpResponse:
 
 
 @allow(*KEEPERS, methods=FORM)
-def edit_product(request: Request, pk: int) -> HttpResponse:
+def edit_product(request: SignedInRequest, pk: int) -> HttpResponse:
     product = get_object_or_404(Product, pk=pk)
     page = {
         "title": f"Edit {product}",
@@ -148,7 +148,9 @@ def edit_product(request: Request, pk: int) -> HttpResponse:
     return _product_form(request, form, page)
 
 
-def _product_form(request: Request, form: ProductForm, page: Mapping[str, object]) -> HttpResponse:
+def _product_form(
+    request: SignedInRequest, form: ProductForm, page: Mapping[str, object]
+) -> HttpResponse:
     if saved(form, lambda: save_product(user=request.user, product=form.instance), form.instance):
         messages.success(request, f"{form.instance} is saved.")
         return redirect("product", form.instance.pk)

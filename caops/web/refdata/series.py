@@ -16,7 +16,7 @@ from caops.refdata.listings import KEEPERS, is_adjusted, remove_series, save_ser
 from caops.refdata.models import Product, Series, Settlement, Terms
 from caops.refdata.models.contracts import ALWAYS
 from caops.refdata.prices import record_settlement, settlement_history
-from caops.web.access import FORM, POST, Request, allow
+from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.editing import saved
 from caops.web.filters import Filters
 from caops.web.forms import DayField, carried_out
@@ -88,13 +88,13 @@ class DayFilter(Filters):
 
 
 @allow(*STAFF)
-def series_page(request: Request, pk: int) -> HttpResponse:
+def series_page(request: SignedInRequest, pk: int) -> HttpResponse:
     series = get_object_or_404(Series, pk=pk)
     return _series_page(request, series, SettlementForm(series=series))
 
 
 @allow(Role.OPERATOR, methods=POST)
-def settle_series(request: Request, pk: int) -> HttpResponse:
+def settle_series(request: SignedInRequest, pk: int) -> HttpResponse:
     series = get_object_or_404(Series, pk=pk)
     form = SettlementForm(request.POST, series=series)
     if carried_out(
@@ -105,7 +105,7 @@ def settle_series(request: Request, pk: int) -> HttpResponse:
     return _series_page(request, series, form)
 
 
-def _series_page(request: Request, series: Series, form: SettlementForm) -> HttpResponse:
+def _series_page(request: SignedInRequest, series: Series, form: SettlementForm) -> HttpResponse:
     filters = DayFilter(request.GET)
     day = filters.chosen("on") or clock.today()
     settlements = settlement_history().filter(series=series)
@@ -125,7 +125,7 @@ def _series_page(request: Request, series: Series, form: SettlementForm) -> Http
 
 
 @allow(*KEEPERS, methods=FORM)
-def add_series(request: Request, pk: int) -> HttpResponse:
+def add_series(request: SignedInRequest, pk: int) -> HttpResponse:
     product = get_object_or_404(Product, pk=pk)
     form = SeriesForm(
         request.POST or None,
@@ -143,7 +143,7 @@ def add_series(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*KEEPERS, methods=FORM)
-def amend_series(request: Request, pk: int) -> HttpResponse:
+def amend_series(request: SignedInRequest, pk: int) -> HttpResponse:
     series = get_object_or_404(Series, pk=pk)
     page = {
         "title": f"Amend {series}",
@@ -160,7 +160,7 @@ def amend_series(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*KEEPERS, methods=FORM)
-def remove(request: Request, pk: int) -> HttpResponse:
+def remove(request: SignedInRequest, pk: int) -> HttpResponse:
     series = get_object_or_404(Series, pk=pk)
     form = forms.Form(request.POST if request.method == "POST" else None)
     if carried_out(form, lambda: remove_series(user=request.user, series=series)):

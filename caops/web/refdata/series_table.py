@@ -9,7 +9,7 @@ from django.db.models.functions import Cast
 from caops import clock
 from caops.refdata.history import standing_terms, terms_in_force
 from caops.refdata.models import Product, Settlement, Terms
-from caops.web.access import Request
+from caops.web.access import SignedInRequest
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import DayField
 from caops.web.lists import in_order, page_of
@@ -33,7 +33,7 @@ class SeriesFilters(Filters):
     lookups = {"put_call": "series__put_call"}
 
 
-def series_table(request: Request, product: Product) -> dict[str, Any]:
+def series_table(request: SignedInRequest, product: Product) -> dict[str, Any]:
     asked = request.GET.copy()
     if not product.series.filter(expiry__gte=clock.today()).exists():
         asked.setdefault("show", "all")  # or the page would open on an empty list

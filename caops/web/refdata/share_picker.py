@@ -12,7 +12,7 @@ from django.shortcuts import render
 from caops.accounts.models import STAFF
 from caops.refdata.history import share_by_isin, shares_matching
 from caops.refdata.models import Share
-from caops.web.access import Request, allow
+from caops.web.access import SignedInRequest, allow
 
 MOST_SUGGESTIONS = 12
 
@@ -44,14 +44,14 @@ class ShareField(forms.Field):
         raise ValidationError("No share has this name or ISIN. Add it under Shares first.")
 
 
-def share_in_address(request: Request) -> Share | None:
+def share_in_address(request: SignedInRequest) -> Share | None:
     """The share that a link has chosen with `?share=`."""
     key = request.GET.get("share", "")
     return Share.objects.filter(pk=key).first() if re.fullmatch("[0-9]{1,18}", key) else None
 
 
 @allow(*STAFF)
-def suggestions(request: Request) -> HttpResponse:
+def suggestions(request: SignedInRequest) -> HttpResponse:
     text = request.GET.get("share", "").replace("\0", "").strip()
     found = shares_matching(text)[:MOST_SUGGESTIONS] if text else []
     return render(request, "refdata/share_found.html", {"found": found, "share": _named(text)})

@@ -9,11 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import STAFF
 from caops.refdata.history import shares_matching
 from caops.refdata.listings import KEEPERS, save_share
-from caops.refdata.live import products_of
+from caops.refdata.live_products import products_of
 from caops.refdata.models import Share
 from caops.refdata.prices import close_history
 from caops.refdata.venues import share_venue_choices
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import CurrencyField, IsinField
@@ -49,7 +49,7 @@ class ShareForm(forms.ModelForm[Share]):
 
 
 @allow(*STAFF)
-def share_list(request: Request) -> HttpResponse:
+def share_list(request: SignedInRequest) -> HttpResponse:
     filters = ShareFilters(request.GET)
     shares = Share.objects.annotate(product_count=Count("products")).order_by("name", "pk")
     context = {
@@ -61,7 +61,7 @@ def share_list(request: Request) -> HttpResponse:
 
 
 @allow(*STAFF)
-def share_page(request: Request, pk: int) -> HttpResponse:
+def share_page(request: SignedInRequest, pk: int) -> HttpResponse:
     share = get_object_or_404(Share, pk=pk)
     actions = share.actions.select_related("market").prefetch_related("steps")
     context = {
@@ -76,13 +76,13 @@ def share_page(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(*KEEPERS, methods=FORM)
-def add_share(request: Request) -> HttpResponse:
+def add_share(request: SignedInRequest) -> HttpResponse:
     page = {"title": "Add a share", "button": "Add the share", "back": link("Shares", "shares")}
     return _share_form(request, Share(), page)
 
 
 @allow(*KEEPERS, methods=FORM)
-def edit_share(request: Request, pk: int) -> HttpResponse:
+def edit_share(request: SignedInRequest, pk: int) -> HttpResponse:
     share = get_object_or_404(Share, pk=pk)
     page = {
         "title": f"Edit {share}",
@@ -93,7 +93,7 @@ def edit_share(request: Request, pk: int) -> HttpResponse:
     return _share_form(request, share, page)
 
 
-def _share_form(request: Request, share: Share, page: Mapping[str, object]) -> HttpResponse:
+def _share_form(request: SignedInRequest, share: Share, page: Mapping[str, object]) -> HttpResponse:
     form = ShareForm(request.POST or None, instance=share)
     if saved(form, lambda: save_share(user=request.user, share=share), share):
         messages.success(request, f"{share} is saved.")

@@ -21,7 +21,7 @@ from caops.accounts.second_factor import (
     renew_recovery_codes,
     set_up_second_factor,
 )
-from caops.web.access import FORM, Request, any_user
+from caops.web.access import FORM, SignedInRequest, any_user
 from caops.web.forms import carried_out
 from caops.web.links import link
 from caops.web.site.sessions import after_a_recent_sign_in, next_page
@@ -32,7 +32,7 @@ _EVENTS_SHOWN = 10
 
 
 @any_user()
-def account(request: Request) -> HttpResponse:
+def account(request: SignedInRequest) -> HttpResponse:
     user = request.user
     context = {
         "provider": settings.OIDC_ISSUER and settings.OIDC_NAME,
@@ -46,7 +46,7 @@ def account(request: Request) -> HttpResponse:
 
 @any_user(methods=FORM)
 @after_a_recent_sign_in
-def set_up(request: Request) -> HttpResponse:
+def set_up(request: SignedInRequest) -> HttpResponse:
     if request.method == "POST" and _OFFERED not in request.session:
         return redirect("account")  # The page of recovery codes was reloaded.
     secret = request.session.setdefault(_OFFERED, pyotp.random_base32())
@@ -75,7 +75,7 @@ def set_up(request: Request) -> HttpResponse:
 
 @any_user(methods=FORM)
 @after_a_recent_sign_in
-def renew_codes(request: Request) -> HttpResponse:
+def renew_codes(request: SignedInRequest) -> HttpResponse:
     if not request.user.has_second_factor:
         return redirect("account")
     if request.method == "POST":
@@ -87,7 +87,7 @@ def renew_codes(request: Request) -> HttpResponse:
 
 @any_user(methods=FORM)
 @after_a_recent_sign_in
-def remove(request: Request) -> HttpResponse:
+def remove(request: SignedInRequest) -> HttpResponse:
     form, address = forms.Form(request.POST or None), client_address(request)
     if carried_out(form, lambda: remove_second_factor(user=request.user, address=address)):
         messages.success(request, "Your second factor is removed.")
@@ -96,11 +96,11 @@ def remove(request: Request) -> HttpResponse:
     return confirmation(request, form, "Remove your second factor", lead)
 
 
-def confirmation(request: Request, form: forms.Form, title: str, lead: str) -> HttpResponse:
+def confirmation(request: SignedInRequest, form: forms.Form, title: str, lead: str) -> HttpResponse:
     context = {"form": form, "title": title, "lead": lead, "button": title}
     return render(request, "form_page.html", context | {"back": link("Your account", "account")})
 
 
-def _show(request: Request, codes: list[str], then: str) -> HttpResponse:
+def _show(request: SignedInRequest, codes: list[str], then: str) -> HttpResponse:
     """No redirect comes first: the codes would have to wait in a cookie or in the database."""
     return render(request, "site/recovery_codes.html", {"codes": codes, "next": then})

@@ -18,8 +18,8 @@ from caops.accounts.clients import client_network
 from caops.accounts.models import User
 from caops.accounts.tokens import owner_of
 from caops.actions import attachments
-from caops.refdata.reader.limits import MAX_FILE_BYTES, MEGABYTE
-from caops.web.access import Request, Rule, rule_of
+from caops.reader.limits import MAX_FILE_BYTES, MEGABYTE
+from caops.web.access import AccessRule, SignedInRequest, rule_of
 from caops.web.site import known_browsers
 
 STAFF_BYTES = MAX_FILE_BYTES + MEGABYTE
@@ -44,9 +44,9 @@ class Limits(MiddlewareMixin):
     """It goes before the CSRF check, which reads the form."""
 
     def process_view(
-        self, request: Request, view: Callable[..., Any], *_: Any
+        self, request: SignedInRequest, view: Callable[..., Any], *_: Any
     ) -> HttpResponse | None:
-        rule = rule_of(view) or Rule((), ())
+        rule = rule_of(view) or AccessRule((), ())
         per_minute, most_bytes = rule.per_minute, rule.most_bytes
         if rule.roles is not None and not _is_admitted(request, rule):
             request.upload_handlers = [Discarding(request)]
@@ -66,12 +66,12 @@ class Limits(MiddlewareMixin):
         return None
 
 
-def _is_admitted(request: Request, rule: Rule) -> bool:
+def _is_admitted(request: SignedInRequest, rule: AccessRule) -> bool:
     user = request.user
     return user.is_authenticated and rule.admits(user) and not user.lacks_second_factor
 
 
-def _wait(request: Request, per_minute: int) -> int:
+def _wait(request: SignedInRequest, per_minute: int) -> int:
     """Counted in this process's memory: it guards the process, and a flood costs no write."""
     if not per_minute or (client := _client(request)) is None:
         return 0
@@ -83,7 +83,7 @@ def _wait(request: Request, per_minute: int) -> int:
     return int(until - now) + 1 if count >= per_minute else 0
 
 
-def _client(request: Request) -> str | None:
+def _client(request: SignedInRequest) -> str | None:
     """Members who share an address count apart. Staff are not limited."""
     secret = request.headers.get("Authorization", "").rpartition(" ")[2]
     user = owner_of(secret or request.GET.get("token", "")) or request.user
@@ -92,7 +92,7 @@ def _client(request: Request) -> str | None:
     return client_network(request)
 
 
-def refusal(request: Request, status: int, title: str, text: str) -> HttpResponse:
+def refusal(request: SignedInRequest, status: int, title: str, text: str) -> HttpResponse:
     if request.resolver_match and request.resolver_match.namespace == "api":
         return JsonResponse({"message": text, "faults": []}, status=status)
     return render(request, "site/refused.html", {"title": title, "text": text}, status=status)

@@ -13,7 +13,7 @@ from caops.accounts.models import User
 from caops.accounts.throttling import attempt, own_limits
 from caops.accounts.users import change_password, reset_password, user_of_link
 from caops.outbox.password_links import send_password_links
-from caops.web.access import FORM, Request, any_user, public
+from caops.web.access import FORM, SignedInRequest, any_user, public
 from caops.web.forms import carried_out
 from caops.web.links import link
 from caops.web.site import known_browsers
@@ -36,7 +36,7 @@ class ForgottenForm(forms.Form):
 
 @any_user(methods=FORM)
 @sensitive_post_parameters()
-def change(request: Request) -> HttpResponse:
+def change(request: SignedInRequest) -> HttpResponse:
     form = ChangeForm(request.user, request.POST or None)
     if carried_out(
         form,

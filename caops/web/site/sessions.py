@@ -16,7 +16,7 @@ from django.utils.deprecation import MiddlewareMixin
 
 from caops.accounts.clients import client_address
 from caops.accounts.models import AccountEvent, User
-from caops.web.access import Request
+from caops.web.access import SignedInRequest
 from caops.web.links import is_ours
 from caops.web.site import known_browsers
 
@@ -86,12 +86,12 @@ def _sign_in(request: HttpRequest, user: User, means: str, to: str) -> HttpRespo
 
 
 def after_a_recent_sign_in(
-    view: Callable[Concatenate[Request, P], HttpResponse],
-) -> Callable[Concatenate[Request, P], HttpResponse]:
+    view: Callable[Concatenate[SignedInRequest, P], HttpResponse],
+) -> Callable[Concatenate[SignedInRequest, P], HttpResponse]:
     """A screen left unlocked must not be enough to change how its user signs in."""
 
     @wraps(view)
-    def guarded(request: Request, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponse:
+    def guarded(request: SignedInRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponse:
         if time.time() - request.session.get(_SIGNED_IN_AT, 0) < RECENT_SECONDS:
             return view(request, *args, **kwargs)
         messages.info(request, "Sign in again first, to show that it is you.")
@@ -101,7 +101,7 @@ def after_a_recent_sign_in(
 
 
 class EndIdleSessions(MiddlewareMixin):
-    def process_request(self, request: Request) -> None:
+    def process_request(self, request: SignedInRequest) -> None:
         if not request.user.is_authenticated:
             return
         now, last_login = time.time(), request.user.last_login

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import Role, Scope, User
 from caops.accounts.tokens import create_token, revoke_token, tokens_managed_by
-from caops.web.access import FORM, Request, allow
+from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.forms import carried_out
 from caops.web.links import link
 from caops.web.lists import page_of
@@ -35,7 +35,7 @@ class TokenForm(forms.Form):
 
 
 @allow(*Role, methods=FORM)
-def token_list(request: Request) -> HttpResponse:
+def token_list(request: SignedInRequest) -> HttpResponse:
     form, secret = TokenForm(request.POST or None, owner=request.user), ""
 
     def create() -> None:
@@ -51,7 +51,7 @@ def token_list(request: Request) -> HttpResponse:
 
 
 @allow(*Role, methods=FORM)
-def revoke(request: Request, pk: int) -> HttpResponse:
+def revoke(request: SignedInRequest, pk: int) -> HttpResponse:
     token = get_object_or_404(tokens_managed_by(request.user), pk=pk)
     if request.method == "POST":
         revoke_token(user=request.user, token=token)

@@ -11,18 +11,18 @@ from django.core.exceptions import PermissionDenied
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
+from caops import reader
 from caops.accounts.models import User
 from caops.audit.hashing import sha256
+from caops.importer import Comparison, ImportOrigin, RowOutcome, store
 from caops.jobs.database import require_migrated_database
-from caops.refdata import reader
-from caops.refdata.importing import Comparison, Origin, Outcome, store
 from caops.refdata.models import Market, Source
 
 _COUNTED = {
-    Outcome.NEW: "new",
-    Outcome.CHANGED: "changed",
-    Outcome.UNCHANGED: "unchanged",
-    Outcome.BREAK: "left out as breaks",
+    RowOutcome.NEW: "new",
+    RowOutcome.CHANGED: "changed",
+    RowOutcome.UNCHANGED: "unchanged",
+    RowOutcome.BREAK: "left out as breaks",
 }
 
 
@@ -67,12 +67,12 @@ class ImportCommand(BaseCommand):
                 self._store(given)
         except reader.Question as question:
             raise CommandError(f"{question}\nSettle it with:\n{_remedies(question)}") from question
-        except (reader.Refusal, PermissionDenied) as refusal:
+        except (reader.FileRefusal, PermissionDenied) as refusal:
             raise CommandError(str(refusal)) from refusal
         except DatabaseError as error:
             raise CommandError(f"Nothing was stored. The database says: {error}") from error
 
-    def _read(self, given: dict[str, Any]) -> tuple[reader.Table[Any], Origin]:
+    def _read(self, given: dict[str, Any]) -> tuple[reader.ParsedTable[Any], ImportOrigin]:
         path: Path = given["file"]
         try:
             with path.open("rb") as file:
@@ -93,9 +93,9 @@ class ImportCommand(BaseCommand):
             self._remark(f"Ignored columns: {', '.join(map(repr, ignored))}")
         # A file's name need not be valid text, but the database takes nothing else.
         name = path.name.encode(errors="replace").decode()
-        return table, Origin(Source.COMMAND, name, sha256(content))
+        return table, ImportOrigin(Source.COMMAND, name, sha256(content))
 
-    def _print(self, table: reader.Table[Any]) -> None:
+    def _print(self, table: reader.ParsedTable[Any]) -> None:
         # The clean form is the same bytes whatever the terminal's locale or line ending.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="\n")
@@ -109,7 +109,7 @@ class ImportCommand(BaseCommand):
 
     def _report(self, comparison: Comparison) -> None:
         findings, summary = comparison.findings, comparison.summary
-        for finding in findings.of(Outcome.BREAK):
+        for finding in findings.of(RowOutcome.BREAK):
             self._remark(f"Break in {finding.subject}. {finding.problem}")
         self.stdout.write(f"Stored {summary}." if summary else "Nothing new to store.")
         counts = (f"{findings.rows[outcome]:,} {name}" for outcome, name in _COUNTED.items())

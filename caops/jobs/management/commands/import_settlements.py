@@ -1,4 +1,4 @@
-from caops.refdata import reader
+from caops import reader
 
 from ._importing import ImportCommand
 

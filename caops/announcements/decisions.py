@@ -1,0 +1,123 @@
+"""What an operator makes of a message. Each decision on an action counts as an edit of it."""
+
+from django.core.exceptions import ValidationError
+
+from caops import clock
+from caops.accounts.models import Role, User
+from caops.actions.attachments import copy_attachments
+from caops.actions.drafting import note_edit, save_plan
+from caops.actions.models import Action
+from caops.actions.plan import Plan
+from caops.announcements.action_holds import update_hold
+from caops.announcements.models import Announcement, Proposal
+from caops.announcements.states import actions_of
+from caops.audit.log import record, write
+
+Outcome = Proposal.Outcome
+
+
+def objection_to_using(announcement: Announcement, action: Action) -> str | None:
+    """Why this message cannot give the action, stored or new, its terms."""
+    is_awaited = announcement.proposals.filter(action=action.pk or 0, outcome="").exists()
+    if not (announcement.is_latest or is_awaited):
+        return "This is not the latest message on its event. Work from the latest one."
+    if not announcement.event_type:
+        return "This message has no terms that a form can hold."
+    if action.share_id != announcement.share_id:
+        return f"This message is about {announcement.share}."
+    other = actions_of(announcement).get(action.market)
+    if other and other.pk != action.pk:
+        return f"This event already has an action on the {action.market} market: {other}."
+    return None
+
+
+@write
+def confirm_announcement(*, operator: User, announcement: Announcement, plan: Plan) -> Action:
+    """Saves the plan that the operator made from the message, and links the two."""
+    operator.require(Role.OPERATOR)
+    announcement = Announcement.objects.get(pk=announcement.pk)
+    if objection := objection_to_using(announcement, plan.action):
+        raise ValidationError(objection)
+    outcome = Outcome.APPLIED if plan.action.pk else Outcome.DRAFTED
+    action = save_plan(operator=operator, plan=plan)
+    _take_on(operator, announcement, action, outcome)
+    return action
+
+
+@write
+def dismiss_proposal(*, operator: User, proposal: Proposal, reason: str) -> None:
+    operator.require(Role.OPERATOR)
+    if not reason.strip():
+        raise ValidationError({"reason": "Say why the message needs nothing done."})
+    proposal.refresh_from_db()
+    if not proposal.is_undecided:
+        raise ValidationError("This no longer awaits an operator.")
+    proposal.reason = reason.strip()
+    _decide(operator, proposal, Outcome.DISMISSED)
+    announcement = proposal.announcement
+    details = {"message": announcement.sha256, "reason": proposal.reason}
+    if proposal.action:
+        note_edit(operator, proposal.action, f"dismissed {_named(announcement)}", after=details)
+    else:
+        details["market"] = proposal.market.code
+        record(operator, "dismissed the message", announcement, after=details)
+
+
+@write
+def save_copy(*, operator: User, original: Action, plan: Plan) -> Action:
+    """The copy gets the original's sources, so that a later message holds both."""
+    copy = save_plan(operator=operator, plan=plan)
+    copy_attachments(operator=operator, original=original, copy=copy)
+    proposals = original.proposals.select_related("announcement")
+    latest = {each.announcement.event_id: each for each in proposals}.values()
+    for proposal in latest:
+        announcement = proposal.announcement
+        if other := actions_of(announcement).get(copy.market):
+            raise ValidationError(f"The {copy.market} market already follows this event: {other}.")
+        if used := last_used(announcement, original):
+            _take_on(operator, used, copy, Outcome.DRAFTED)
+    # What the original has dismissed or not yet decided, the copy must decide for itself.
+    for proposal in proposals:
+        if not proposal.outcome or (proposal in latest and proposal.outcome == Outcome.DISMISSED):
+            _proposal_for(proposal.announcement, copy).save()
+    update_hold(copy)
+    return copy
+
+
+def last_used(announcement: Announcement, action: Action) -> Announcement | None:
+    """The message on the same event from which the action last took its terms."""
+    used = Proposal.objects.for_the_event_of(announcement).filter(
+        action=action, outcome__in=(Outcome.DRAFTED, Outcome.APPLIED)
+    )
+    proposal = used.select_related("announcement").last()
+    return proposal.announcement if proposal else None
+
+
+def _take_on(operator: User, announcement: Announcement, action: Action, outcome: str) -> None:
+    if last_used(announcement, action) == announcement:
+        return
+    _decide(operator, _proposal_for(announcement, action), outcome)
+    # To hand in the message is to have a hand in the terms.
+    action.editors.add(announcement.received_by_id)
+    verb = f"took the terms from {_named(announcement)}"
+    note_edit(operator, action, verb, after={"message": announcement.sha256})
+
+
+def _proposal_for(announcement: Announcement, action: Action) -> Proposal:
+    market = action.market
+    undecided = Proposal.objects.filter(announcement=announcement, market=market).undecided()
+    proposal = undecided.first() or Proposal(announcement=announcement, market=market)
+    proposal.action = action
+    return proposal
+
+
+def _decide(operator: User, proposal: Proposal, outcome: str) -> None:
+    proposal.outcome, proposal.decided_by, proposal.decided_at = outcome, operator, clock.now()
+    proposal.save()
+    if proposal.action:
+        update_hold(proposal.action)
+
+
+def _named(announcement: Announcement) -> str:
+    """Short enough for the verb of an audit entry."""
+    return f"the {announcement.get_kind_display().lower()} {announcement.event_id:.35}"

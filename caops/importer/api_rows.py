@@ -1,0 +1,124 @@
+"""Rows that a program sends, held to the rules of a file. Their `line` is their row's number."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from caops.accounts.models import User
+from caops.audit.hashing import sha256
+from caops.engine.rounding import digits
+from caops.reader import AnyLayout, DetectedFormat, FileRefusal, LineProblem, ParsedTable
+from caops.reader.checks import problems_across_cells
+from caops.reader.errors import BadValue
+from caops.reader.schema import LayoutColumn
+from caops.reader.value_types import Notation, Value
+from caops.refdata.models import ExchangeRate, Market, Source
+from caops.refdata.prices import check_rate, record_rates
+
+from .comparison import Comparison, compare
+from .findings import RowOutcome
+from .storing import ImportOrigin, store
+
+# Cells by column, in the clean form, under the number of their row.
+Rows = Mapping[int, Mapping[str, str | None]]
+
+_RATE_COLUMNS = {"day": "date", "price": "rate", "base": "base", "quote": "quote"}
+_FORMS = Notation("point", "ymd")
+_UNDERSTOOD = DetectedFormat(
+    encoding=None,
+    separator=None,
+    sheet=None,
+    header_line=0,
+    headings={},
+    ignored=(),
+    decimal_mark=_FORMS.decimal_mark,
+    date_order=_FORMS.date_order,
+)
+
+
+def store_posted(
+    *,
+    operator: User,
+    sender: str,
+    layout: AnyLayout,
+    rows: Rows,
+    malformed: Sequence[LineProblem],
+    market: Market | None = None,
+) -> Comparison:
+    """A refusal names every bad row at once: the `malformed` ones, and those wrong here."""
+    table, unreadable = _table(layout, rows)
+    if problems := [*malformed, *unreadable]:
+        wrong = compare(table, market).findings.of(RowOutcome.WRONG)
+        raise _refusal([*problems, *(each.problem for each in wrong)])
+    origin = ImportOrigin(Source.API, sender, sha256(json.dumps(rows)))
+    return store(user=operator, table=table, origin=origin, market=market)
+
+
+def store_posted_rates(
+    *, operator: User, rows: Rows, malformed: Sequence[LineProblem]
+) -> tuple[int, int]:
+    """Counts the new rates, and those that replace one."""
+    rates = {number: _rate(cells) for number, cells in rows.items()}
+    if problems := [*malformed, *_faults_in_rates(rates, rows)]:
+        raise _refusal(problems)
+    return record_rates(operator=operator, rates=list(rates.values()))
+
+
+def _table(layout: AnyLayout, rows: Rows) -> tuple[ParsedTable[Any], list[LineProblem]]:
+    """The rows that can be read, and what is wrong with the others."""
+    problems: list[LineProblem] = []
+
+    def parsed(number: int, column: LayoutColumn) -> Value:
+        if not (text := (rows[number][column.name] or "").strip()):
+            if column.required:
+                problems.append(LineProblem(number, column.name, "", "is blank"))
+            return column.default
+        try:
+            return column.kind.parse(text, text, _FORMS)
+        except BadValue as fault:
+            problems.append(LineProblem(number, column.name, text, str(fault)))
+            return None
+
+    numbers = list(rows)
+    columns = {each.name: [parsed(number, each) for number in numbers] for each in layout.columns}
+    problems += problems_across_cells(layout, numbers, columns, {each.line for each in problems})
+    bad = {each.line for each in problems}
+    good = [at for at, number in enumerate(numbers) if number not in bad]
+    kept = [[values[at] for at in good] for values in columns.values()]
+    return ParsedTable(layout, _UNDERSTOOD, [numbers[at] for at in good], kept), problems
+
+
+def _rate(cells: Mapping[str, str | None]) -> ExchangeRate:
+    return ExchangeRate(
+        day=date.fromisoformat(str(cells["date"])),
+        base=str(cells["base"]),
+        quote=str(cells["quote"]),
+        price=Decimal(str(cells["rate"])),
+        source=Source.API,
+    )
+
+
+def _faults_in_rates(rates: Mapping[int, ExchangeRate], rows: Rows) -> Iterator[LineProblem]:
+    firsts: dict[str, int] = {}
+    for number, rate in rates.items():
+        try:
+            check_rate(rate)
+        except ValidationError as error:
+            for field, messages in error.message_dict.items():
+                column = _RATE_COLUMNS[field]
+                yield LineProblem(number, column, rows[number][column] or "", " ".join(messages))
+        else:
+            first = firsts.setdefault(str(rate), number)
+            if rates[first].price != rate.price:
+                reason = f"differs from row {first}, which has the same date and currencies"
+                yield LineProblem(number, "rate", digits(rate.price), reason)
+
+
+def _refusal(problems: Sequence[LineProblem]) -> FileRefusal:
+    count = len({each.line for each in problems})
+    message = f"{count:,} {'row is' if count == 1 else 'rows are'} wrong. Nothing was stored."
+    return FileRefusal(message, sorted(problems))

@@ -1,0 +1,83 @@
+"""What a comparison says about the rows of a file."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from enum import IntEnum
+from itertools import islice
+from operator import attrgetter
+from typing import NamedTuple
+
+from caops.engine.rounding import digits
+from caops.reader import LineProblem
+from caops.reader.limits import MAX_PROBLEMS
+
+Cell = Decimal | date | int | str | None
+
+
+class RowOutcome(IntEnum):
+    """In rising order of concern. A row counts under the highest that it has."""
+
+    UNCHANGED = 0
+    NEW = 1
+    CHANGED = 2
+    BREAK = 3  # it disagrees with the desk, so the row is left out
+    WRONG = 4  # it cannot be right, so the whole file is refused
+
+
+class Finding(NamedTuple):
+    outcome: RowOutcome
+    line: int
+    day: date | None
+    subject: str  # the series, share or product
+    column: str
+    value: Cell
+    stored: Cell = None
+    reason: str = ""
+
+    @property
+    def value_text(self) -> str:
+        return spelled(self.value)
+
+    @property
+    def stored_text(self) -> str:
+        return spelled(self.stored)
+
+    @property
+    def problem(self) -> LineProblem:
+        return LineProblem(self.line, self.column, self.value_text, self.reason)
+
+
+class Findings:
+    """Counts every row, and keeps as many findings of each outcome as the reader keeps faults."""
+
+    def __init__(self) -> None:
+        self.rows: Counter[RowOutcome] = Counter()
+        self._kept: dict[RowOutcome, list[Finding]] = {outcome: [] for outcome in RowOutcome}
+
+    def add_row(self, findings: Sequence[Finding]) -> None:
+        highest = RowOutcome.UNCHANGED
+        for finding in findings:
+            if finding.outcome > highest:
+                highest = finding.outcome
+            if len(kept := self._kept[finding.outcome]) < MAX_PROBLEMS:
+                kept.append(finding)
+        self.rows[highest] += 1
+
+    def add_new(self, rows: int, findings: Iterable[Finding]) -> None:
+        """Rows with one finding each. Those that there is no room for are never made."""
+        kept = self._kept[RowOutcome.NEW]
+        kept += islice(findings, MAX_PROBLEMS - len(kept))
+        self.rows.update({RowOutcome.NEW: rows})
+
+    def of(self, outcome: RowOutcome) -> list[Finding]:
+        return sorted(self._kept[outcome], key=attrgetter("line"))
+
+
+def spelled(value: Cell) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal):
+        return digits(value)
+    return "" if value is None else str(value)

@@ -1,0 +1,185 @@
+"""Imports the files in the watched folder, one at a time and in order of arrival.
+
+A file stays where it is until the database says what became of it, so a kill loses nothing.
+"""
+
+import logging
+import zlib
+from collections.abc import Sequence
+from datetime import timedelta
+from pathlib import Path
+
+from django.core.exceptions import ValidationError
+from django.db.models import Max, QuerySet
+
+from caops.accounts.models import DESK, Role, User
+from caops.audit.hashing import sha256
+from caops.audit.log import record, write
+from caops.reader import LAYOUTS, MAX_FILE_BYTES, FileRefusal, ReadError, read
+from caops.reader.limits import MEGABYTE
+from caops.refdata.models import Arrival, Import, Source, Upload
+
+from .file_kinds import refuse_unmarked_indicative, told_by_headings, told_by_place
+from .findings import RowOutcome
+from .storing import ImportOrigin, store
+from .uploads import receive_upload
+from .watched_folder import DONE, SET_ASIDE, DroppedFile, Folder, why_unfinished
+
+QUIET = timedelta(seconds=2)
+PATIENCE = timedelta(seconds=30)
+MOST_ATTEMPTS = 3
+_MOST_DETAILS = 1_000
+
+State = Arrival.State
+
+logger = logging.getLogger(__name__)
+
+
+def read_folder(root: Path) -> None:
+    """Does nothing where there is no such folder, or while another worker is at it."""
+    folder = Folder(root)
+    if not folder.drops():
+        return
+    with folder.turn() as is_ours:
+        for drop in folder.drops() if is_ours else ():
+            if drop.untouched_for >= QUIET and (arrival := _dealt(drop)):
+                _put_away(folder, drop, arrival)
+
+
+def recent_arrivals() -> QuerySet[Arrival]:
+    return Arrival.objects.defer("packed").select_related("dealt_with_by").order_by("-id")
+
+
+def set_aside_files() -> QuerySet[Arrival]:
+    """Those left out, wholly or in some rows, that nobody has dealt with yet."""
+    return recent_arrivals().filter(state__in=[State.SET_ASIDE, State.BREAKS], dealt_with_by=None)
+
+
+def can_be_opened(arrival: Arrival) -> bool:
+    return Arrival.objects.filter(pk=arrival.pk, packed__isnull=False).exists()
+
+
+def open_as_upload(*, operator: User, arrival: Arrival) -> Upload:
+    """For the import screen, which can put the file's questions to somebody."""
+    operator.require(Role.OPERATOR)
+    if arrival.packed is None:
+        raise ValidationError("The desk no longer holds this file.")
+    return receive_upload(
+        user=operator,
+        kind=arrival.kind,
+        content=zlib.decompress(arrival.packed),
+        file_name=Path(arrival.name).name,
+        market=told_by_place(arrival.name)[1],
+    )
+
+
+@write
+def mark_dealt_with(*, user: User, arrival: Arrival) -> None:
+    user.require(*DESK)
+    if set_aside_files().filter(pk=arrival.pk).update(dealt_with_by=user, packed=None):
+        record(user, "dealt with the file", arrival, after={"reason": arrival.outcome})
+
+
+def _dealt(drop: DroppedFile) -> Arrival | None:
+    """What became of it, reading it if need be. None while it may still be being written."""
+    seen = recent_arrivals().filter(name=drop.name, version=drop.version)
+    # Moving a file changes this time. One that is moved back in is to be read again.
+    arrival = (seen if drop.is_leaving else seen.filter(changed_ns=drop.changed_ns)).first()
+    if arrival and arrival.state != State.READING:
+        return arrival
+    if arrival and (receipt := _receipt_of(arrival)):
+        return _note_stored(arrival, receipt.summary, receipt.breaks)
+    if arrival and arrival.attempts >= MOST_ATTEMPTS:
+        reason = f"Reading it failed {MOST_ATTEMPTS} times. The worker's log may say why."
+        return _set_aside(arrival, reason)
+
+    content, fault = _whole_content(drop)
+    if content is None and not fault:
+        return None
+    arrival = arrival or Arrival(
+        name=drop.name,
+        version=drop.version,
+        changed_ns=drop.changed_ns,
+        last_receipt=Import.objects.aggregate(last=Max("id"))["last"] or 0,
+    )
+    # Counted before the work starts, so that a file which kills its worker is given up too.
+    arrival.attempts += 1
+    arrival.save()
+    return _set_aside(arrival, fault) if content is None else _import(arrival, content)
+
+
+def _whole_content(drop: DroppedFile) -> tuple[bytes | None, str]:
+    """Its bytes, or why they will never do, or neither if it is too soon to tell."""
+    if drop.size > MAX_FILE_BYTES:
+        fault = f"The file is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Split it."
+    else:
+        try:
+            content = drop.read()
+        except OSError as error:
+            fault = f"The worker cannot open it: {error.strerror}."
+        else:
+            if content is None or not (fault := why_unfinished(content)):
+                return content, ""
+    return None, fault if drop.untouched_for >= PATIENCE else ""
+
+
+def _receipt_of(arrival: Arrival) -> Import | None:
+    """It exists if a worker died just after storing. To store again could undo a correction."""
+    later = Import.objects.filter(id__gt=arrival.last_receipt, source=Source.FOLDER)
+    return later.filter(file_name=_receipt_name(arrival)).first()
+
+
+def _receipt_name(arrival: Arrival) -> str:
+    return f"{arrival.name[-200:]} (arrival {arrival.pk})"
+
+
+def _import(arrival: Arrival, content: bytes) -> Arrival:
+    try:
+        kind, market = told_by_place(arrival.name)
+        arrival.kind = kind or told_by_headings(content)
+        table = read(content, LAYOUTS[arrival.kind])
+        refuse_unmarked_indicative(arrival.name, table)
+        origin = ImportOrigin(Source.FOLDER, _receipt_name(arrival), sha256(content))
+        comparison = store(user=None, table=table, origin=origin, market=market)
+    except ReadError as error:
+        problems = error.problems if isinstance(error, FileRefusal) else ()
+        if arrival.kind:
+            arrival.packed = zlib.compress(content, level=1)
+        return _set_aside(arrival, error.message, [str(each) for each in problems[:_MOST_DETAILS]])
+    breaks = comparison.findings.of(RowOutcome.BREAK)[:_MOST_DETAILS]
+    details = [f"{each.subject}. {each.problem}" for each in breaks]
+    count = comparison.findings.rows[RowOutcome.BREAK]
+    return _note_stored(arrival, comparison.summary, count, details)
+
+
+def _note_stored(
+    arrival: Arrival, summary: str, breaks: int, details: Sequence[str] = ()
+) -> Arrival:
+    """The import has left its own audit entry."""
+    arrival.state, arrival.details = State.BREAKS if breaks else State.STORED, list(details)
+    arrival.outcome = f"Stored {summary}." if summary else "Nothing new to store."
+    if breaks:
+        rows = "row that disagrees" if breaks == 1 else "rows that disagree"
+        arrival.outcome += f" Left out {breaks:,} {rows} with the desk's terms."
+    arrival.save()
+    return arrival
+
+
+@write
+def _set_aside(arrival: Arrival, reason: str, details: Sequence[str] = ()) -> Arrival:
+    arrival.state, arrival.outcome, arrival.details = State.SET_ASIDE, reason, list(details)
+    arrival.save()
+    record(None, "set aside the file", arrival, after={"reason": reason})
+    return arrival
+
+
+def _put_away(folder: Folder, drop: DroppedFile, arrival: Arrival) -> None:
+    try:
+        if arrival.state == State.SET_ASIDE:
+            reason = "\n".join([arrival.outcome, *arrival.details])
+            folder.put_away(drop, SET_ASIDE, arrival.pk, reason)
+        # It lingers, so that a sender who only paused between two rows has the rest read too.
+        elif drop.untouched_for >= PATIENCE:
+            folder.put_away(drop, DONE, arrival.pk)
+    except OSError as error:
+        logger.warning("%s could not be moved: %s", drop.path, error)

@@ -1,0 +1,127 @@
+"""Sets the trading system's series against what the desk has published. It stores nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
+
+from caops.dates import in_words
+from caops.reader import FileRefusal, ParsedTable, SeriesRow
+from caops.refdata.history import standing_terms
+from caops.refdata.models import Adjustment, Market, Series
+from caops.refdata.models.contracts import Status
+
+from .batches import batched, batches_by
+from .findings import Cell
+from .product_lookup import ProductLookup
+from .stored_series import SeriesBatch, StoredSeries, StoredTerms, fetch
+
+
+class Mismatch(StrEnum):
+    TERMS = "Terms differ"
+    CLOSED = "Closed at the desk"
+    MISSING = "Missing from the file"
+    UNKNOWN = "Unknown to the desk"
+
+
+class ReconciliationBreak(NamedTuple):
+    mismatch: Mismatch
+    product: str
+    series_id: str
+    line: int | None = None
+    series_pk: int | None = None
+    terms: StoredTerms | None = None  # the desk's, on the file's date
+    columns: tuple[tuple[str, Cell, Cell], ...] = ()  # each with the file's value and the desk's
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    day: date
+    markets: list[str]
+    products: list[str]  # those in which missing series were looked for
+    agreeing: int
+    differences: list[ReconciliationBreak]
+    still_to_come: list[Adjustment]  # published for these products, but later than the file
+
+
+def reconcile(table: ParsedTable[SeriesRow], market: Market | None = None) -> Reconciliation:
+    day, catalogue = _day_of(table), ProductLookup(table.column("product"), market)
+    differences, named, agreeing = [], set(), 0
+    for rows in batches_by(table, "series_id"):
+        batch = SeriesBatch(rows, catalogue)
+        # The reader lets a row be repeated.
+        for row in {(row.product, row.series_id): row for row in reversed(rows)}.values():
+            if series := batch.series_of(row):
+                named.add(series.pk)
+            if difference := _difference(row, series, catalogue):
+                differences.append(difference)
+            else:
+                agreeing += 1
+
+    products = _products_in_scope(catalogue, day)
+    catalogue.include(day, products)
+    differences += _missing(products, named, day, catalogue)
+    order = list(Mismatch)
+    differences.sort(key=lambda each: (order.index(each.mismatch), each.product, each.series_id))
+    later = (catalogue.adjustment_between(pk, day, date.max) for pk in products)
+    return Reconciliation(
+        day=day,
+        markets=catalogue.market_names,
+        products=sorted(catalogue.on(day, pk).code for pk in products),
+        agreeing=agreeing,
+        differences=differences,
+        still_to_come=sorted({each for each in later if each}, key=lambda each: each.pk),
+    )
+
+
+def _day_of(table: ParsedTable[SeriesRow]) -> date:
+    days: set[date] = set(table.column("date"))
+    if len(days) > 1:
+        raise FileRefusal(
+            f"The rows run from {in_words(min(days))} to {in_words(max(days))}. "
+            "Reconcile one day at a time."
+        )
+    return days.pop()
+
+
+def _difference(
+    row: SeriesRow, series: StoredSeries | None, catalogue: ProductLookup
+) -> ReconciliationBreak | None:
+    place = row.product, row.series_id, row.line
+    if series is None:
+        return ReconciliationBreak(Mismatch.UNKNOWN, *place)
+    if (terms := series.terms_on(row.date)) is None:
+        return ReconciliationBreak(Mismatch.UNKNOWN, *place, series.pk)
+    if terms.status == Status.CLOSED:
+        return ReconciliationBreak(Mismatch.CLOSED, *place, series.pk, terms)
+    columns = tuple(series.differences(terms, row))
+    if (code := catalogue.on(row.date, series.product_id).code) != row.product:
+        columns = (("product", row.product, code), *columns)
+    return (
+        ReconciliationBreak(Mismatch.TERMS, *place, series.pk, terms, columns) if columns else None
+    )
+
+
+def _products_in_scope(catalogue: ProductLookup, day: date) -> set[int]:
+    """Those that the file names, and those adjusted that day, which it may have left out whole."""
+    markets = set(catalogue.markets.values())
+    adjusted = standing_terms().filter(
+        adjustment__in=Adjustment.objects.filter(effective_date=day), series__market__in=markets
+    )
+    scope = set(adjusted.order_by().values_list("series__product", flat=True).distinct())
+    named = (catalogue.find(code, day) or catalogue.last_holder(code) for code in catalogue.markets)
+    return scope | {product.pk for product in named}
+
+
+def _missing(
+    products: set[int], named: set[int], day: date, catalogue: ProductLookup
+) -> Iterator[ReconciliationBreak]:
+    live = Series.objects.filter(product__in=products, expiry__gte=day).values_list("pk", flat=True)
+    for absent in batched([pk for pk in live.iterator() if pk not in named]):
+        for series in fetch(Series.objects.filter(pk__in=absent)).values():
+            if (terms := series.terms_on(day)) and terms.status != Status.CLOSED:
+                code = catalogue.on(day, series.product_id).code
+                yield ReconciliationBreak(
+                    Mismatch.MISSING, code, series.identifier, None, series.pk, terms
+                )

@@ -1,0 +1,75 @@
+"""Compares a series file. It lists series and brings prices, but never changes a term."""
+
+from caops.reader import ParsedTable, SeriesRow
+from caops.refdata.models import Market
+from caops.refdata.models.contracts import Status
+
+from . import series_findings
+from .batches import batches_by
+from .findings import Finding, Findings, RowOutcome, spelled
+from .new_series import NewSeries
+from .pending_rows import PendingRows
+from .product_lookup import ProductLookup
+from .series_findings import about, broken, wrong
+from .settlements import settle
+from .stored_series import SeriesBatch, StoredSeries, StoredTerms
+
+
+def compare_series(
+    table: ParsedTable[SeriesRow], market: Market | None, findings: Findings, writes: PendingRows
+) -> list[str]:
+    """A series' rows are taken oldest first, so that a new one is listed from its first day."""
+    catalogue = ProductLookup(table.column("product"), market)
+    newcomers = NewSeries(catalogue, findings, writes)
+    for rows in batches_by(table, "series_id"):
+        batch = SeriesBatch(rows, catalogue)
+        batch.fetch_figures()
+        for row in newcomers.take_plain(rows, batch):
+            if finding := series_findings.untimely_prices(row, catalogue):
+                found = [finding]
+            elif series := batch.series_of(row):
+                found = _known(row, series, catalogue, writes)
+            else:
+                found = [newcomers.take(row, batch)]
+            findings.add_row(found)
+    return catalogue.market_names
+
+
+def _known(
+    row: SeriesRow, series: StoredSeries, catalogue: ProductLookup, writes: PendingRows
+) -> list[Finding]:
+    if finding := series_findings.other_product(row, series, catalogue):
+        if series.pk < 0:
+            return [wrong(row, "series_id", f"is also in this file under {finding.stored}")]
+        return [finding]
+    if (terms := series.terms_on(row.date)) is None:
+        return _before_its_listing(row, series, catalogue, writes)
+    if terms.status == Status.CLOSED:
+        return [series_findings.closed(row, terms)]
+    return _differences(row, series, terms) or settle(row, series, writes)
+
+
+def _before_its_listing(
+    row: SeriesRow, series: StoredSeries, catalogue: ProductLookup, writes: PendingRows
+) -> list[Finding]:
+    if not series.terms or series.terms[0].notice_number:
+        return [series_findings.not_yet_listed(row, series)]
+    listing = series.terms[0]
+    listed = listing.effective_from
+    if adjustment := catalogue.adjustment_between(series.product_id, row.date, listed):
+        return [broken(row, "series_id", None, series_findings.missed(adjustment))]
+    if breaks := _differences(row, series, listing):
+        return breaks
+    writes.move_listing(listing.pk, row.date)
+    series.terms[0] = listing._replace(effective_from=row.date)
+    moved = about(row, RowOutcome.CHANGED, "date", row.date, listed, "is its new listing date")
+    return [moved, *settle(row, series, writes)]
+
+
+def _differences(row: SeriesRow, series: StoredSeries, terms: StoredTerms) -> list[Finding]:
+    found = []
+    for column, _, stored in series.differences(terms, row):
+        basis = f"set by notice {terms.notice_number}" if terms.notice_number else "as listed"
+        reason = f"differs from {spelled(stored) or 'none'}, {basis}"
+        found.append(broken(row, column, stored, reason))
+    return found

@@ -1,0 +1,86 @@
+"""Compares settlement prices and open interest, alone or as part of a series file."""
+
+from datetime import date
+
+from caops.reader import ParsedTable, SettlementRow
+from caops.refdata.models import Market
+from caops.refdata.models.contracts import Status
+
+from .batches import batches_by
+from .findings import Finding, Findings, RowOutcome
+from .pending_rows import PendingRows
+from .product_lookup import ProductLookup
+from .series_findings import (
+    about,
+    broken,
+    closed,
+    lost_zeros,
+    not_yet_listed,
+    other_product,
+    untimely_prices,
+    wrong,
+)
+from .stored_series import AnyRow, SeriesBatch, StoredSeries
+
+
+def compare_settlements(
+    table: ParsedTable[SettlementRow],
+    market: Market | None,
+    findings: Findings,
+    writes: PendingRows,
+) -> list[str]:
+    catalogue = ProductLookup(table.column("product"), market)
+    for rows in batches_by(table, "series_id"):
+        batch = SeriesBatch(rows, catalogue)
+        batch.fetch_figures()
+        for row in rows:
+            if finding := untimely_prices(row, catalogue):
+                found = [finding]
+            elif series := batch.series_of(row):
+                found = _breaks(row, series, catalogue) or settle(row, series, writes)
+            else:
+                found = [_unknown(row, batch, catalogue)]
+            findings.add_row(found)
+    return catalogue.market_names
+
+
+def settle(row: AnyRow, series: StoredSeries, writes: PendingRows) -> list[Finding]:
+    """Plans what the row says anew. A blank takes over the stored figure."""
+    old_price, old_interest = series.figures.get(row.date, (None, None))
+    found = [
+        about(row, RowOutcome.NEW if old is None else RowOutcome.CHANGED, column, new, old)
+        for column, new, old in (
+            ("settlement_price", row.settlement_price, old_price),
+            ("open_interest", row.open_interest, old_interest),
+        )
+        if new is not None and new != old
+    ]
+    if found and row.date > series.expiry:
+        return [broken(row, "date", series.expiry, "is after the series' expiry")]
+    if found:
+        figures = series.figures[row.date] = (
+            old_price if row.settlement_price is None else row.settlement_price,
+            old_interest if row.open_interest is None else row.open_interest,
+        )
+        writes.settle(series.pk, row.date, *figures)
+        writes.replaced_prices += any(each.outcome == RowOutcome.CHANGED for each in found)
+    return found
+
+
+def _breaks(row: SettlementRow, series: StoredSeries, catalogue: ProductLookup) -> list[Finding]:
+    if finding := other_product(row, series, catalogue):
+        return [finding]
+    if (terms := series.terms_on(row.date)) is None:
+        return [not_yet_listed(row, series)]
+    return [closed(row, terms)] if terms.status == Status.CLOSED else []
+
+
+def _unknown(row: SettlementRow, batch: SeriesBatch, catalogue: ProductLookup) -> Finding:
+    if (product := catalogue.find(row.product, row.date)) is None:
+        return wrong(row, "product", catalogue.why_not_found(row.product, row.date))
+    if namesake := batch.namesake_with_zeros(row):
+        return lost_zeros(row, namesake)
+    reason = "is not a series of the desk; import it in a series file first"
+    if adjustment := catalogue.adjustment_between(product.pk, row.date, date.max):
+        reason += f". Unless it had expired, it missed the adjustment in notice {adjustment}"
+    return wrong(row, "series_id", reason)

@@ -1,0 +1,135 @@
+"""Stores a table, all or nothing, and puts it on record."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from caops.accounts.models import Role, User
+from caops.audit.log import record, write
+from caops.collector import collector_paused
+from caops.reader import FileRefusal, ParsedTable
+from caops.refdata.listings import KEEPERS
+from caops.refdata.models import Import, Market, Source
+
+from .batches import batched
+from .comparison import Comparison, compare
+from .findings import Cell, Finding, RowOutcome
+
+_PRICE_COLUMNS = ("close", "settlement_price", "open_interest")
+_TRIES_WITHOUT_THE_LOCK = 2
+_MOST_NEW_ON_RECORD = 1_000
+
+
+class StaleComparison(ValidationError):
+    """What the user read is no longer what would be stored."""
+
+
+@dataclass(frozen=True)
+class ImportOrigin:
+    source: Source
+    file_name: str
+    sha256: str
+
+
+def roles_for(table: ParsedTable[Any]) -> tuple[Role, ...]:
+    """Who may store it. Only an operator gives prices."""
+    columns = (table.column(name) for name in _PRICE_COLUMNS if name in table.layout.names)
+    has_prices = any(value is not None for column in columns for value in column)
+    return (Role.OPERATOR,) if has_prices else KEEPERS
+
+
+def store(
+    *,
+    user: User | None,
+    table: ParsedTable[Any],
+    origin: ImportOrigin,
+    market: Market | None = None,
+    shown: str | None = None,
+) -> Comparison:
+    """Gives the comparison that it acted on. Raises a Refusal if any row is wrong.
+
+    `user` is None where the file arrives by itself. `shown` is the fingerprint of the comparison
+    that the user read, if they read one.
+    """
+    if user:
+        user.require(*roles_for(table))
+
+    def checked() -> Comparison:
+        return _checked(compare(table, market), shown)
+
+    for _ in range(_TRIES_WITHOUT_THE_LOCK):
+        comparison = checked()
+        if not comparison.summary or _store_if_current(comparison, user, origin):
+            return comparison
+        del comparison  # two of a large file would not fit in memory
+    return _compare_and_store(checked, user, origin)
+
+
+def _checked(comparison: Comparison, shown: str | None) -> Comparison:
+    wrong = comparison.findings.rows[RowOutcome.WRONG]
+    # With nothing left to store, a second click is harmless rather than stale.
+    if shown is not None and (wrong or comparison.summary) and shown != comparison.fingerprint:
+        raise StaleComparison(
+            "Nothing was stored, as this is no longer what you were shown. Read it again."
+        )
+    if wrong:
+        message = f"{wrong:,} {'row is' if wrong == 1 else 'rows are'} wrong. Nothing was stored."
+        raise FileRefusal(
+            message, (each.problem for each in comparison.findings.of(RowOutcome.WRONG))
+        )
+    return comparison
+
+
+@write
+def _store_if_current(comparison: Comparison, user: User | None, origin: ImportOrigin) -> bool:
+    if is_current := comparison.is_current():
+        _apply(comparison, user, origin)
+    return is_current
+
+
+@write
+def _compare_and_store(
+    checked: Callable[[], Comparison], user: User | None, origin: ImportOrigin
+) -> Comparison:
+    """The last resort on a busy desk: nothing can overtake a comparison made under the lock."""
+    comparison = checked()
+    if comparison.summary:
+        _apply(comparison, user, origin)
+    return comparison
+
+
+def _apply(comparison: Comparison, user: User | None, origin: ImportOrigin) -> None:
+    findings = comparison.findings
+    receipt = Import.objects.create(
+        kind=comparison.kind,
+        file_name=origin.file_name,
+        sha256=origin.sha256,
+        source=origin.source,
+        entered_by=user,
+        summary=comparison.summary,
+        breaks=findings.rows[RowOutcome.BREAK],
+    )
+    with collector_paused():
+        comparison.writes.apply(receipt)
+
+    file = {"file": origin.file_name, "sha256": origin.sha256}
+    account = {"source": origin.source, "stored": receipt.summary, "breaks": receipt.breaks}
+    new = findings.of(RowOutcome.NEW)
+    listed = _by_name(new, "value") if len(new) <= _MOST_NEW_ON_RECORD else {}
+    record(
+        user, f"imported {comparison.kind.label.lower()}", receipt, after=file | account | listed
+    )
+    for changes in batched(findings.of(RowOutcome.CHANGED)):
+        before, after = _by_name(changes, "stored"), _by_name(changes, "value")
+        record(user, "replaced figures by import", receipt, before=before, after=file | after)
+
+
+def _by_name(findings: Sequence[Finding], side: str) -> dict[str, Cell]:
+    return {_name(each): getattr(each, side) for each in findings}
+
+
+def _name(finding: Finding) -> str:
+    parts = (finding.subject, finding.day, finding.column)
+    return f"{', '.join(str(part) for part in parts if part)} (line {finding.line})"

@@ -1,0 +1,56 @@
+"""What an action's open step waits for, and when its close is."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Self
+
+from django.conf import settings
+
+from caops import clock
+from caops.actions.plan import Plan
+from caops.actions.waiting import Wait, waits_of
+from caops.notices.models import Job
+
+
+@dataclass(frozen=True)
+class Blockers:
+    close: datetime | None = None  # on the step's last cum day
+    waits: list[Wait] = field(default_factory=list)
+    made_at: datetime = field(default_factory=clock.now)
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        step, now = plan.open_step, clock.now()
+        if step is None or not plan.action.is_open:
+            return cls()
+        day = plan.last_cum_day(step)
+        return cls(plan.calendar.close(day) if day else None, waits_of(plan, step), now)
+
+    @classmethod
+    def kept_by(cls, job: Job) -> Self:
+        return cls(job.close, [Wait(code, text) for code, text in job.waits or []])
+
+    def meeting(self, obstacle: str) -> Self:
+        """What stopped the calculation matters only once nothing else is awaited."""
+        if self.waits or not obstacle:
+            return self
+        return replace(self, waits=[Wait("input", obstacle)])
+
+    def waits_for(self, *codes: str) -> bool:
+        return any(wait.code in codes for wait in self.waits)
+
+    @property
+    def overdue_at(self) -> datetime | None:
+        return self.close + settings.PRICE_GRACE if self.close else None
+
+    @property
+    def is_overdue(self) -> bool:
+        if self.overdue_at is None or self.waits_for("close"):
+            return False
+        return self.overdue_at <= clock.now()
+
+    @property
+    def wake_at(self) -> datetime | None:
+        """When time alone will change it."""
+        moments = [*(wait.until for wait in self.waits), self.overdue_at]
+        return min((each for each in moments if each and each > self.made_at), default=None)

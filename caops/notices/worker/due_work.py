@@ -1,0 +1,99 @@
+"""Does whatever is due in one action. It can run twice, or be cut off, at any point."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from caops import clock
+from caops.actions.announced import unannounced
+from caops.actions.calculations import calculate_step
+from caops.actions.models import Calculation, Step
+from caops.actions.plan import Plan
+from caops.actions.waiting import Wait
+from caops.engine.refusal import Refusal, UnknownOpenInterest
+from caops.notices.content import build_content
+from caops.notices.models import Notice
+from caops.notices.notice_facts import Subject
+from caops.notices.publication import Report, publish_notice, unreported
+from caops.notices.staff_mail import tell_if_overdue
+from caops.notices.staleness import retire_if_stale, why_stale
+from caops.notices.submission import submit
+from caops.notices.worker.blockers import Blockers
+
+_MOST_SERIES_NAMED = 5
+_TURN = timedelta(seconds=2)
+
+
+def advance(action_id: int, report: Report = unreported) -> Blockers:
+    if pending := Notice.objects.pending().filter(action=action_id).first():
+        if pending.state == Notice.State.APPROVED:
+            if _is_behind_another(pending):
+                turn = Wait("order", "an earlier notice to be published", clock.now() + _TURN)
+                return replace(Blockers.of(Plan.of(action_id)), waits=[turn])
+            publish_notice(pending, report)
+        # The first look takes no lock, as nearly every notice is still fresh.
+        elif not (why_stale(pending) and retire_if_stale(pending)):
+            return Blockers.of(Plan.of(action_id))
+
+    plan = Plan.of(action_id)
+    blockers, step = Blockers.of(plan), plan.open_step
+    if step is None or not plan.action.is_open:
+        return blockers
+    obstacle = "" if blockers.waits else _propose_final(plan, step, report)
+    if obstacle != step.obstacle:
+        Step.objects.filter(pk=step.pk).update(obstacle=obstacle)
+    tell_if_overdue(plan, step, blockers.meeting(obstacle))
+    return blockers
+
+
+def _is_behind_another(notice: Notice) -> bool:
+    """A market's notices go out in the order of their approval, unless one is in trouble.
+
+    Otherwise each short one would take the number for which a long one was being laid out.
+    """
+    others = notice.market.notices.filter(state=Notice.State.APPROVED)
+    earlier = others.filter(decided_at__lt=notice.decided_at or clock.now())
+    return earlier.filter(action__job__error="", action__job__attempts__lte=1).exists()
+
+
+def _propose_final(plan: Plan, step: Step, report: Report) -> str:
+    """Calculates the step and submits its notice, or says what it is waiting for instead."""
+    report("Calculating the adjustment (1 of 2)")
+    try:
+        calculation = calculate_step(plan, step)
+    except UnknownOpenInterest as unknown:
+        return f"the open interest of {unknown.product}, which decides whether it is adjusted"
+    except Refusal as refusal:
+        return f"a price or a term to be put right, as {_without_arithmetic(refusal)}"
+    if lacking := calculation.result.incomplete:
+        what = "volatility" if calculation.result.method == "fair_value" else "settlement price"
+        named = ", ".join(lacking[:_MOST_SERIES_NAMED])
+        more = (
+            f" and {len(lacking) - _MOST_SERIES_NAMED} more"
+            if len(lacking) > _MOST_SERIES_NAMED
+            else ""
+        )
+        return f"the {what} of series {named}{more}"
+    if step.correction_reason and _is_as_published(plan, step, calculation):
+        return "the term, price or series that the correction is to put right"
+
+    kind = Notice.Kind.CORRECTION if step.correction_reason else Notice.Kind.FINAL
+    report(f"Wording the notice for {len(calculation.result.series):,} series (2 of 2)")
+    subject = Subject(plan, kind, calculation)
+    content = build_content(subject)
+    last = step.notices.order_by("id").last()
+    if last and last.state == Notice.State.REJECTED and last.content_id == content.sha256:
+        return "a change to what was rejected, or for it to be submitted again"
+    submit(subject, content, None)
+    return ""
+
+
+def _without_arithmetic(refusal: Refusal) -> str:
+    """It follows a colon, and would give a typed price away."""
+    first = refusal.problems[:_MOST_SERIES_NAMED]
+    cut = (replace(each, message=each.message.partition(": ")[0]) for each in first)
+    return Refusal(*cut).in_words()
+
+
+def _is_as_published(plan: Plan, step: Step, calculation: Calculation) -> bool:
+    published = step.notices.published().values_list("calculation__request_json", flat=True).last()
+    return published == calculation.request_json and not unannounced(plan)

@@ -1,0 +1,26 @@
+"""Whether the scheduler and the worker are running."""
+
+from datetime import datetime, timedelta
+
+from caops import clock
+from caops.notices.models import Pulse
+
+# Each gives a sign every five seconds.
+QUIET_AFTER = timedelta(seconds=45)
+
+
+def record_heartbeat(part: Pulse.Part) -> None:
+    pulse = Pulse(part=part, at=clock.now())
+    Pulse.objects.bulk_create(
+        [pulse], update_conflicts=True, update_fields=["at"], unique_fields=["part"]
+    )
+
+
+def quiet_parts() -> dict[str, datetime | None]:
+    """Each with when it was last heard from, if ever."""
+    heard = dict(Pulse.objects.values_list("part", "at"))
+    return {
+        part: heard.get(part)
+        for part in Pulse.Part.values
+        if part not in heard or clock.now() - heard[part] > QUIET_AFTER
+    }

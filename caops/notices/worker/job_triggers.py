@@ -1,0 +1,53 @@
+"""Which jobs a write makes due. Any that is not known to be narrower makes them all due.
+
+On a busy evening, each price would otherwise have every open action worked out again. A mistake
+here could only delay: approval and publication check everything afresh.
+"""
+
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Greatest
+
+from caops.actions.models import Action
+from caops.audit.log import latest_number
+from caops.audit.models import Entry
+from caops.notices.models import Job, Notice
+from caops.notices.worker.new_rows import NewRows
+from caops.refdata.models import Close, Settlement
+
+_CHANGE_NO_INPUT = Q(subject_type__in=["user", "token", "subscription", "mail", "arrival"])
+_CHANGE_NO_INPUT |= Q(verb__startswith="re-keyed ")
+# What a job has done itself.
+_CHANGE_NO_INPUT |= Q(actor="") & (
+    Q(verb__startswith="calculated ") | Q(verb__startswith="submitted ")
+)
+# These are followed through their rows, which say whose prices they are.
+_PRICES = Q(subject_type="close") | Q(
+    verb__in=[
+        "recorded settlement prices",
+        "imported closing prices",
+        "imported settlement prices",
+        "replaced figures by import",
+    ]
+)
+
+
+def trigger_jobs(actions: QuerySet[Action]) -> None:
+    """Among these actions, for the writes since the last call."""
+    reading = NewRows("jobs")
+    shares = reading.new(Close.objects.all()).values("share")
+    products = reading.new(Settlement.objects.all()).values("series__product")
+    entries = reading.new(Entry.objects.all()).exclude(_CHANGE_NO_INPUT | _PRICES)
+    if not reading.has_news:
+        return
+    if not entries.exclude(subject_type="action").exists():
+        changed = Action.objects.filter(pk__in=entries.values("subject_id"))
+        concerned = Q(share__in=changed.values("share")) | Q(share__in=shares)
+        concerned |= Q(products__product__in=changed.values("products__product"))
+        concerned |= Q(products__product__in=products)
+        # An approved notice may be waiting for the one before it.
+        concerned |= Q(pk__in=Notice.objects.pending().exclude(decided_at=None).values("action"))
+        if shares.exists():
+            concerned |= Q(steps__terms__has_any_keys=["bidder", "components"])
+        actions = actions.filter(concerned)
+    Job.objects.filter(action__in=actions).update(wanted=Greatest("wanted", latest_number()))
+    reading.done()

@@ -1,0 +1,129 @@
+"""Finds due work in the database, and runs it under a lease.
+
+An open action is due when something that bears on it has been written since its job last ran, or
+when the close that it waits for has passed.
+So a lost message, or a night with the worker down, only delays.
+"""
+
+import logging
+from datetime import timedelta
+from functools import partial
+from uuid import uuid4
+
+from django.db import InterfaceError, OperationalError
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Value
+from django.db.models.functions import Coalesce
+
+from caops import clock
+from caops.accounts.models import DESK, User
+from caops.actions.models import Action
+from caops.audit.log import latest_number, record, write
+from caops.notices.models import Job, Notice, Pulse
+from caops.notices.worker.due_work import advance
+from caops.notices.worker.heartbeat import record_heartbeat
+from caops.notices.worker.job_triggers import trigger_jobs
+from caops.notices.worker.lease import LEASE, renewing
+
+BACKOFF = timedelta(seconds=5)
+MOST_FAILURES = 5
+
+# Being cut off is seldom a job's own fault. So it gets many more attempts, and the later ones are
+# spread out: bad luck passes, while a job that kills its worker does so every time.
+PROMPT_TAKEOVERS = 5
+TAKEOVER_PAUSE = timedelta(seconds=30)
+MOST_ATTEMPTS = 20
+
+_GIVEN_UP = Q(failures__gte=MOST_FAILURES) | Q(attempts__gte=MOST_ATTEMPTS)
+_AFRESH = {"leased_until": None, "attempts": 0, "failures": 0, "error": ""}
+_RELEASED = {"holder": None, "activity": "", "active_since": None}
+
+logger = logging.getLogger(__name__)
+
+
+def due_jobs() -> list[int]:
+    """Their ids, with those that have an approved notice to publish first."""
+    if new := _with_work().filter(job=None):
+        Job.objects.bulk_create([Job(action=action) for action in new], ignore_conflicts=True)
+    trigger_jobs(_with_work())
+    approved = Notice.objects.filter(action=OuterRef("action"), state=Notice.State.APPROVED)
+    return list(_due().order_by(Exists(approved).desc(), "id").values_list("id", flat=True))
+
+
+def publishing_jobs() -> list[int]:
+    """Those with an approved notice. On a busy evening their own messages are far back."""
+    approved = Notice.objects.pending().filter(state=Notice.State.APPROVED)
+    jobs = Job.objects.filter(action__in=approved.values("action"))
+    return list(jobs.values_list("id", flat=True))
+
+
+def run_job(job_id: int) -> None:
+    """Does nothing unless this worker is the one that claims the job."""
+    # A write that lands while the job runs finds it leased, so it looks again before it leaves.
+    while True:
+        seen, holder = latest_number(), uuid4()
+        # Counted before the work starts, so that a job which kills its worker is given up too.
+        claim = {"leased_until": clock.now() + LEASE, "attempts": F("attempts") + 1}
+        if not _due().filter(pk=job_id).update(holder=holder, **claim):
+            return
+        job = Job.objects.get(pk=job_id)
+        if job.attempts > job.failures + 1:
+            logger.warning("The job for action %s was cut off, and starts again", job.action_id)
+        held = Job.objects.filter(pk=job_id, holder=holder)
+        try:
+            with renewing(held):
+                blockers = advance(job.action_id, partial(_report, held))
+        except Exception as error:
+            logger.exception("The job for action %s failed", job.action_id)
+            _put_off(held, job.failures, error)
+            return
+        waits = [[wait.code, wait.text] for wait in blockers.waits]
+        found = {"wake_at": blockers.wake_at, "close": blockers.close, "waits": waits}
+        held.update(seen=seen, **found, **_AFRESH, **_RELEASED)
+        trigger_jobs(_with_work())
+
+
+def _report(job: QuerySet[Job], activity: str) -> None:
+    job.update(activity=activity, active_since=Coalesce("active_since", Value(clock.now())))
+    record_heartbeat(Pulse.Part.WORKER)
+
+
+def _put_off(job: QuerySet[Job], failures: int, error: Exception) -> None:
+    # A database that is restarted or busy is no more the job's fault than a kill is.
+    is_own = not isinstance(error, OperationalError | InterfaceError)
+    job.update(
+        leased_until=clock.now() + BACKOFF * 2**failures,
+        failures=failures + is_own,
+        error=f"{type(error).__name__}: {error}".replace("\0", ""),
+        **_RELEASED,
+    )
+
+
+def failed_jobs() -> QuerySet[Job]:
+    is_at_rest = Q(holder=None) | Q(leased_until__lte=clock.now())
+    return Job.objects.filter(_GIVEN_UP, is_at_rest, action__state__in=Action.OPEN)
+
+
+@write
+def retry_job(*, user: User, job: Job) -> None:
+    user.require(*DESK)
+    if failed_jobs().filter(pk=job.pk).update(**_AFRESH, **_RELEASED):
+        record(user, "restarted the failed job", job.action, before={"error": job.error})
+
+
+def _with_work() -> QuerySet[Action]:
+    """The open ones, and any other with a pending notice that must be set aside."""
+    pending = Notice.objects.pending().values("action")
+    return Action.objects.filter(Q(state__in=Action.OPEN) | Q(pk__in=pending))
+
+
+def _due() -> QuerySet[Job]:
+    now = clock.now()
+    # A subquery, not a join: a claim must test and update the job's own row in one statement.
+    return Job.objects.filter(
+        Q(action__in=_with_work()),
+        Q(seen__lt=F("wanted")) | Q(wake_at__lte=now),
+        Q(leased_until=None)
+        | Q(leased_until__lte=now, attempts__lt=F("failures") + PROMPT_TAKEOVERS)
+        | Q(leased_until__lte=now - TAKEOVER_PAUSE),
+        ~_GIVEN_UP,
+    )

@@ -1,0 +1,129 @@
+"""Where an open action stands, and who must act next."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db.models import Max
+
+from caops import clock
+from caops.actions.models import Action, Step
+from caops.actions.plan import Plan
+from caops.actions.waiting import Wait
+from caops.notices.models import Job, Notice
+from caops.notices.worker.blockers import Blockers
+from caops.notices.worker.jobs import failed_jobs
+from caops.refdata.calendars import time_zone_of
+
+# Time, or the work on another step, will end these.
+_NOBODY_TO_ACT = {"close", "order"}
+
+
+class ActionStatus(NamedTuple):
+    state: str
+    tone: str = ""  # of the badge that shows the state
+    actor: str = ""
+
+
+@dataclass(frozen=True)
+class Progress:
+    action: Action
+    steps: list[Step]
+    blockers: Blockers = field(default_factory=Blockers)
+    last: Notice | None = None  # the latest notice, whatever became of it
+    job: Job | None = None
+    has_failed: bool = False
+
+    @property
+    def step(self) -> Step | None:
+        return next((step for step in self.steps if step.is_open and self.action.is_open), None)
+
+    @property
+    def close(self) -> datetime | None:
+        """In the time zone of the share's home market."""
+        close = self.blockers.close
+        return close and close.astimezone(time_zone_of(self.action.share.home_market))
+
+    @property
+    def pending(self) -> Notice | None:
+        return self.last if self.last and self.last.is_pending else None
+
+    @property
+    def set_back(self) -> Notice | None:
+        """The last notice, if it was rejected or went stale."""
+        return self.last if self.last and self.last.why_not_published else None
+
+    @property
+    def waits(self) -> list[Wait]:
+        obstacle = self.step.obstacle if self.step and not self.pending else ""
+        return self.blockers.meeting(obstacle).waits
+
+    @property
+    def activity(self) -> str:
+        """What the worker is doing. A job whose lease has ended is doing nothing."""
+        job = self.job
+        return job.activity if job and job.leased_until and job.leased_until > clock.now() else ""
+
+    @property
+    def needs_prices(self) -> bool:
+        return any(wait.code in ("price", "input") for wait in self.waits)
+
+    @property
+    def needs_announcing(self) -> bool:
+        """Whether there is a preview or an update for an operator to submit."""
+        return not self.pending and self.blockers.waits_for("preview", "update")
+
+    @property
+    def standing(self) -> ActionStatus:
+        action, pending, waits = self.action, self.pending, self.waits
+        if self.step is None:
+            is_done = action.state == Action.State.COMPLETED
+            return ActionStatus(action.get_state_display(), "good" if is_done else "")
+        if self.has_failed:
+            return ActionStatus("Failed", "bad", "Operator")
+        if pending:
+            actor = "Supervisor" if pending.state == Notice.State.SUBMITTED else ""
+            return ActionStatus(pending.get_state_display(), "info", actor)
+        if self.activity:
+            return ActionStatus("Calculating", "info")
+        if self.last and self.last.state == Notice.State.REJECTED:
+            return ActionStatus("Rejected", "bad", "Operator")
+        if action.state == Action.State.DRAFT:
+            return ActionStatus("Draft", "", "Operator")
+        if any(wait.code not in _NOBODY_TO_ACT for wait in waits):
+            return ActionStatus("Waiting", "warn", "Operator")
+        return ActionStatus("Waiting") if waits else ActionStatus("Calculating", "info")
+
+
+def progress_of(plan: Plan) -> Progress:
+    action = plan.action
+    return Progress(
+        action,
+        plan.steps,
+        Blockers.of(plan),
+        action.notices.order_by("id").last(),
+        Job.objects.filter(action=action).first(),
+        failed_jobs().filter(action=action).exists(),
+    )
+
+
+def progress_of_all(*, afresh: bool) -> list[Progress]:
+    """Of every open action, from what the worker last found unless that is not to be trusted."""
+    actions = Action.objects.filter(state__in=Action.OPEN)
+    notices = Notice.objects.filter(action__in=actions)
+    latest = notices.values("action").annotate(last=Max("id")).values("last")
+    last = {notice.action_id: notice for notice in Notice.objects.filter(pk__in=latest)}
+    jobs = {job.action_id: job for job in Job.objects.filter(action__in=actions)}
+    failed = set(failed_jobs().values_list("action", flat=True))
+    found = []
+    for action in actions.select_related("market", "share").prefetch_related("steps"):
+        job = jobs.get(action.pk)
+        if job and job.waits is not None and (job.error or not afresh):
+            blockers = Blockers.kept_by(job)
+        else:
+            blockers = Blockers() if job and job.error else Blockers.of(Plan.of(action.pk))
+        steps = list(action.steps.all())
+        found.append(
+            Progress(action, steps, blockers, last.get(action.pk), job, action.pk in failed)
+        )
+    return found

@@ -1,0 +1,50 @@
+"""Reads the tables a desk is sent, as people save or paste them, and never guesses.
+
+    try:
+        table = read(upload, SERIES, Options(date_order="dmy"))
+    except Question as question:
+        ...  # put it to the user, then read again with the option it names
+    except FileRefusal as refusal:
+        ...  # show refusal.problems
+
+Nothing here knows Django or the database. docs/files.md says what is accepted.
+"""
+
+from .errors import Answer, FileRefusal, HeadingQuestion, LineProblem, Question, ReadError
+from .layouts import CLOSES, LAYOUTS, POSITIONS, PRODUCTS, SERIES, SETTLEMENTS
+from .limits import MAX_FILE_BYTES
+from .options import Options
+from .reading import read
+from .rows import CloseRow, PositionRow, ProductRow, SeriesRow, SettlementRow
+from .schema import AnyLayout, Layout
+from .table import DetectedFormat, ParsedTable
+from .writing import clean_csv, template
+
+__all__ = [
+    "CLOSES",
+    "LAYOUTS",
+    "MAX_FILE_BYTES",
+    "POSITIONS",
+    "PRODUCTS",
+    "SERIES",
+    "SETTLEMENTS",
+    "Answer",
+    "AnyLayout",
+    "CloseRow",
+    "DetectedFormat",
+    "FileRefusal",
+    "HeadingQuestion",
+    "Layout",
+    "LineProblem",
+    "Options",
+    "ParsedTable",
+    "PositionRow",
+    "ProductRow",
+    "Question",
+    "ReadError",
+    "SeriesRow",
+    "SettlementRow",
+    "clean_csv",
+    "read",
+    "template",
+]

@@ -1,0 +1,77 @@
+"""Cells as a file holds them, before any column gives them a meaning."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+# Spaces of every width, and the invisible marks that come along with copied text.
+_PADDING = " \t\r\n\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u2060\u3000\ufeff"
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+
+
+class Number(NamedTuple):
+    """A workbook's numeric cell, which needs no decimal mark to be understood."""
+
+    stored: str
+    width: int  # a format such as 000000 shows leading zeros that the value lacks
+    epoch: datetime.date  # day 0, should the number be a date that lost its format
+
+    def __str__(self) -> str:
+        # A spreadsheet keeps 15 digits. The rest, as in 8.1999999999999993, is binary noise.
+        try:
+            return f"{float(self.stored):.15g}".zfill(self.width)
+        except ValueError:
+            return self.stored
+
+
+@dataclass(frozen=True, slots=True)
+class UnusableCell:
+    """A cell that no column can use, such as #N/A."""
+
+    shown: str
+    reason: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+Cell = str | Number | datetime.date | UnusableCell
+Line = tuple[int, list[Cell]]
+
+
+class Merge(NamedTuple):
+    """A block of merged cells."""
+
+    name: str
+    lines: range
+    positions: range
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellSource:
+    """One way to see a file as lines of cells: a sheet, or text split at one separator."""
+
+    lines: Callable[[], Iterator[Line]]
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    # A sheet lists these after its rows, so they are known once the lines have been read.
+    merges: set[Merge] = field(default_factory=set)
+
+
+def trimmed(cell: Cell) -> str:
+    """The cell as a person sees it."""
+    return str(cell).strip(_PADDING)
+
+
+def is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell.strip(_PADDING))
+
+
+def word_key(text: str) -> str:
+    """The same for every spelling of a word: Kontraktgröße, KONTRAKT_GROESSE."""
+    folded = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
+    return re.sub(r"[^\w%#]|_", "", folded)

@@ -1,0 +1,168 @@
+"""The cells of one worksheet."""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from .cells import Cell, Line, Merge, Number, UnusableCell
+from .errors import FileRefusal
+from .limits import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS
+from .zipped_xml import Handler
+
+_DIGITS = "0123456789"
+_ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-F]|005F)_")
+_MERGED_RANGE = re.compile(r"([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)")
+_MAX_MERGES = 10_000
+_HALF_A_SECOND = 0.5 / 86_400
+_NO_RESULT = UnusableCell("", "is a formula without a result; open the workbook and save it again")
+
+
+class Style(NamedTuple):
+    is_date: bool = False
+    width: int = 0
+
+
+class Book(NamedTuple):
+    """What a sheet needs from its workbook."""
+
+    texts: list[str]
+    styles: dict[str, Style]
+    epoch: date
+    uncalculated: bool  # written by a program that left the formulas for Excel to work out
+
+
+_GENERAL = Style()
+
+
+class TextHandler(Handler):
+    """Joins the runs of a text, leaving out its pronunciation guide."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._joined = ""
+        self._in_guide = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.text.clear()
+        if tag == "rPh":
+            self._in_guide = True
+
+    def end(self, tag: str) -> None:
+        if tag == "rPh":
+            self._in_guide = False
+        elif tag == "t" and not self._in_guide:
+            self._joined += "".join(self.text)
+            if len(self._joined) > MAX_LINE_LENGTH:
+                raise FileRefusal(f"A cell is longer than {MAX_LINE_LENGTH:,} characters.")
+
+    def take_text(self) -> str:
+        text, self._joined = self._joined, ""
+        return _ESCAPED_CONTROL.sub(lambda m: chr(int(m[1], 16)), text) if "_x" in text else text
+
+
+class Sheet(TextHandler):
+    """Puts each row that has a value into `finished`, for the caller to take away."""
+
+    def __init__(self, book: Book, merges: set[Merge]) -> None:
+        super().__init__()
+        self.finished: list[Line] = []
+        self._book = book
+        self._merges = merges
+        self._line = 0
+        self._cells: list[Cell] = []
+        self._position = -1
+        self._attributes: dict[str, str] = {}
+        self._value = ""
+        self._is_formula = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "c":
+            name = attributes.get("r")
+            self._position = _position(name.rstrip(_DIGITS)) if name else self._position + 1
+            self._attributes, self._value, self._is_formula = attributes, "", False
+        elif tag == "v":
+            self.text.clear()
+        elif tag == "row":
+            line = int(attributes.get("r", self._line + 1))
+            if line <= self._line:
+                raise ValueError("rows out of order")
+            self._line, self._cells, self._position = line, [], -1
+            self.text.clear()
+        elif tag == "f":
+            self._is_formula = True
+        elif tag == "mergeCell":
+            self._note_merge(attributes["ref"])
+        else:
+            super().start(tag, attributes)
+
+    def end(self, tag: str) -> None:
+        if tag == "v":
+            self._value = "".join(self.text).strip()
+        elif tag == "c":
+            if (cell := self._cell()) != "":
+                self._place(cell)
+        elif tag != "row":
+            super().end(tag)
+        elif self._cells:
+            self.finished.append((self._line, self._cells))
+
+    def _cell(self) -> Cell:
+        value, kind = self._value, self._attributes.get("t", "n")
+        if kind == "inlineStr":
+            return self.take_text()
+        # Such programs store nothing, or a zero, where the result belongs.
+        if self._is_formula and kind == "n" and value in ("", "0" * self._book.uncalculated):
+            return _NO_RESULT
+        if not value:
+            return ""
+        if kind == "n":
+            style = self._book.styles.get(self._attributes.get("s", "0"), _GENERAL)
+            if style.is_date:
+                return _day(value, self._book.epoch)
+            return Number(value, style.width, self._book.epoch)
+        if kind == "s":
+            return self._book.texts[int(value)]
+        if kind == "b":
+            return "TRUE" if value in ("1", "true") else "FALSE"
+        return UnusableCell(value, "is a spreadsheet error") if kind == "e" else value
+
+    def _place(self, cell: Cell) -> None:
+        if self._position >= MAX_COLUMNS or self._line > MAX_ROWS:
+            raise FileRefusal(
+                f"Row {self._line:,} has a value in column {self._position + 1:,}. "
+                f"A sheet may span {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns."
+            )
+        if gap := self._position - len(self._cells):
+            if gap < 0:
+                raise ValueError("cells out of order")
+            self._cells += [""] * gap
+        self._cells.append(cell)
+
+    def _note_merge(self, name: str) -> None:
+        if match := _MERGED_RANGE.fullmatch(name):
+            left, top, right, bottom = match.groups()
+            lines = range(int(top), int(bottom) + 1)
+            self._merges.add(Merge(name, lines, range(_position(left), _position(right) + 1)))
+        if len(self._merges) > _MAX_MERGES:
+            raise FileRefusal("The sheet has too many merged cells. Unmerge them.")
+
+
+@lru_cache(maxsize=MAX_COLUMNS)
+def _position(letters: str) -> int:
+    """A is 0, Z is 25 and AA is 26."""
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise ValueError("not a column")
+    position = 0
+    for letter in letters:
+        position = position * 26 + ord(letter) - ord("A") + 1
+    return position - 1
+
+
+@lru_cache(maxsize=1024)
+def _day(serial: str, epoch: date) -> date | UnusableCell:
+    try:
+        # Arithmetic on times can leave midnight a hair short of the day that Excel shows.
+        return epoch + timedelta(int(float(serial) + _HALF_A_SECOND))
+    except (ValueError, OverflowError):
+        return UnusableCell(serial, "is formatted as a date, but is none")

@@ -1,0 +1,67 @@
+"""How a file was read, in words, for the person who must check it."""
+
+from datetime import date
+from itertools import islice
+from typing import Any
+
+from caops.importer import uploads
+from caops.importer.findings import Cell, spelled
+from caops.reader import ParsedTable
+from caops.reader.dates import ORDERS
+from caops.reader.value_types import Figure
+from caops.refdata.models import Upload
+
+_FIRST_ROWS = 6
+_SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"}
+_TITLES = {"isin": "ISIN", "put_call": "Call or put", "lepo_strike": "LEPO strike"}
+
+
+def title_of(column: str) -> str:
+    return _TITLES.get(column) or column.replace("_", " ").capitalize()
+
+
+def understood_context(
+    upload: Upload, table: ParsedTable[Any], markets: list[str]
+) -> dict[str, Any]:
+    headings = {column: heading for heading, column in table.understood.headings.items()}
+    figures = {each.name for each in table.layout.columns if isinstance(each.kind, Figure)}
+    names = [name for name in table.layout.names if name in headings]
+    return {
+        "upload": upload,
+        "row_count": len(table),
+        "facts": {name: fact for name, fact in _facts(table, markets).items() if fact},
+        "has_answers": uploads.has_answers(upload),
+        "columns": [
+            (title_of(name), headings[name] if headings[name] != name else "", name in figures)
+            for name in names
+        ],
+        "first_rows": [
+            (row.line, [(_shown(getattr(row, name)), name in figures) for name in names])
+            for row in islice(table, _FIRST_ROWS)
+        ],
+    }
+
+
+def _facts(table: ParsedTable[Any], markets: list[str]) -> dict[str, str | None]:
+    understood = table.understood
+    absent = [
+        title_of(column.name) + (f" (taken as {column.default})" if column.default else "")
+        for column in table.layout.columns
+        if column.name not in understood.headings.values()
+    ]
+    return {
+        "Market": ", ".join(markets),
+        "Sheet": understood.sheet,
+        "Encoding": understood.encoding,
+        "Separator": _SEPARATORS.get(understood.separator or "", understood.separator),
+        "Headings": f"On line {understood.header_line}",
+        "Numbers": understood.decimal_mark and f"Decimal {understood.decimal_mark}",
+        "Dates": understood.date_order and ORDERS[understood.date_order].capitalize(),
+        "Ignored columns": ", ".join(f"“{heading}”" for heading in understood.ignored),
+        "Not in the file": ", ".join(absent),
+    }
+
+
+def _shown(value: Cell) -> str:
+    """A month in letters shows at a glance whether it was taken for the day."""
+    return f"{value.day} {value:%b %Y}" if isinstance(value, date) else spelled(value)

@@ -1,0 +1,19 @@
+"""PostgreSQL cannot store or look up a NUL character. Forms refuse one; this gets the rest."""
+
+from django.db import DataError
+from django.http import HttpResponse
+from django.utils.deprecation import MiddlewareMixin
+
+from caops.web.access import SignedInRequest
+from caops.web.site.limits import refusal
+
+# What psycopg says of text, and the server of JSON.
+_SIGNS = ("NUL (0x00)", r"\u0000")
+
+
+class RefuseNul(MiddlewareMixin):
+    def process_exception(self, request: SignedInRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, DataError) and any(sign in str(error) for sign in _SIGNS):
+            text = "The request holds a NUL character, which is not text."
+            return refusal(request, 400, "The request was not understood", text)
+        return None
