@@ -15,6 +15,7 @@ import sys
 from pathlib import Path
 
 import django
+import pydantic
 
 HERE = Path(__file__).parent
 
@@ -28,6 +29,8 @@ def parameters_of(offered):
     is_plain_class = inspect.isclass(offered) and not issubclass(offered, enum.Enum)
     if not (is_plain_class or inspect.isfunction(offered) or hasattr(offered, "__wrapped__")):
         return None
+    if is_plain_class and issubclass(offered, pydantic.BaseModel):
+        offered.model_rebuild()  # Until its first use, a deferred model shows only `**data`.
     try:
         parameters = inspect.signature(offered).parameters.values()
     except ValueError:  # The class has the constructor of a built-in, such as Exception.
