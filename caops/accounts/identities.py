@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import AccountEvent, Identity, User
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, save_on_record, write
 
@@ -55,7 +56,7 @@ def link_identity(*, user: User, claims: Claims, address: str) -> None:
     identity = {"issuer": claims.issuer, "subject": claims.subject}
     Identity.objects.update_or_create(user=user, defaults=identity)
     user.events.create(kind=AccountEvent.Kind.PROVIDER_LINKED, address=address)
-    record(user, "linked the provider", user, after=identity)
+    record(user, AuditCode.PROVIDER_LINKED, user, after=identity)
 
 
 @write
@@ -64,4 +65,4 @@ def unlink_identity(*, user: User, address: str) -> None:
         raise ValidationError("You have no password, so you could not sign in again.")
     if Identity.objects.filter(user=user).delete()[0]:
         user.events.create(kind=AccountEvent.Kind.PROVIDER_UNLINKED, address=address)
-        record(user, "unlinked the provider", user)
+        record(user, AuditCode.PROVIDER_UNLINKED, user)

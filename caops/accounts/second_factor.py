@@ -12,6 +12,7 @@ from pyotp.exceptions import OTPVerificationError
 from caops import clock
 from caops.accounts.models import AccountEvent, RecoveryCode, Role, SecondFactor, User
 from caops.accounts.users import end_sessions
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 
@@ -29,7 +30,7 @@ def set_up_second_factor(*, user: User, secret: str, code: str, address: str) ->
     factor = SecondFactor.objects.create(user=user, secret=secret, last_step=step)
     end_sessions(user)
     user.events.create(kind=Kind.SECOND_FACTOR_SET_UP, address=address)
-    record(user, "set up the second factor", user)
+    record(user, AuditCode.SECOND_FACTOR_SET_UP, user)
     return _new_recovery_codes(factor)
 
 
@@ -52,7 +53,7 @@ def use_code(*, user: User, code: str, address: str) -> None:
 @write
 def renew_recovery_codes(*, user: User, address: str) -> list[str]:
     user.events.create(kind=Kind.RECOVERY_CODES_RENEWED, address=address)
-    record(user, "renewed the recovery codes", user)
+    record(user, AuditCode.RECOVERY_CODES_RENEWED, user)
     return _new_recovery_codes(user.second_factor)
 
 
@@ -62,7 +63,7 @@ def remove_second_factor(*, user: User, address: str) -> None:
         raise ValidationError("Supervisors and administrators must have a second factor.")
     if SecondFactor.objects.filter(user=user).delete()[0]:
         user.events.create(kind=Kind.SECOND_FACTOR_REMOVED, address=address)
-        record(user, "removed the second factor", user)
+        record(user, AuditCode.SECOND_FACTOR_REMOVED, user)
 
 
 @write
@@ -80,14 +81,14 @@ def recover_administrator(*, user: User) -> None:
     _reset(None, user)
     user.set_unusable_password()
     user.save(update_fields=["password"])
-    record(None, "reopened the account by command", user)
+    record(None, AuditCode.ACCOUNT_REOPENED, user)
 
 
 def _reset(administrator: User | None, user: User) -> None:
     if SecondFactor.objects.filter(user=user).delete()[0]:
         end_sessions(user)
         user.events.create(kind=Kind.SECOND_FACTOR_RESET, detail=f"by {administrator or 'command'}")
-        record(administrator, "reset the second factor", user)
+        record(administrator, AuditCode.SECOND_FACTOR_RESET, user)
 
 
 def _new_recovery_codes(factor: SecondFactor) -> list[str]:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from caops import clock
 from caops.accounts.models import Role, Scope, Token, User
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 
@@ -34,7 +35,7 @@ def create_token(*, owner: User, name: str, scopes: Collection[str]) -> str:
     token = Token(owner=owner, name=name, scopes=granted, sha256=sha256(secret), ending=secret[-4:])
     token.full_clean()
     token.save()
-    record(owner, "created the token", token, after={"scopes": granted})
+    record(owner, AuditCode.TOKEN_CREATED, token, after={"scopes": granted})
     return secret
 
 
@@ -43,7 +44,7 @@ def revoke_token(*, user: User, token: Token) -> None:
     if token.owner_id != user.pk:
         user.require(Role.ADMINISTRATOR)
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=clock.now()):
-        record(user, "revoked the token", token, after={"owner": token.owner.username})
+        record(user, AuditCode.TOKEN_REVOKED, token, after={"owner": token.owner.username})
 
 
 def tokens_managed_by(user: User) -> QuerySet[Token]:

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, save_on_record, stored_values, write
 
 
@@ -34,7 +35,7 @@ def save_user(*, administrator: User, user: User, password: str = "") -> User:
     if before and not user.is_active:
         end_sessions(user)  # or enabling the user again would bring them back
     if password and before:
-        record(administrator, "set the password", user)
+        record(administrator, AuditCode.PASSWORD_SET, user)
     return user
 
 
@@ -44,14 +45,14 @@ def set_password(*, administrator: User, user: User, password: str) -> None:
     administrator.require(Role.ADMINISTRATOR)
     user.set_password(password)
     user.save(update_fields=["password"])
-    record(administrator, "set the password", user)
+    record(administrator, AuditCode.PASSWORD_SET, user)
 
 
 @write
 def change_password(*, user: User, password: str) -> None:
     user.set_password(password)
     user.save(update_fields=["password"])
-    record(user, "changed the password", user)
+    record(user, AuditCode.PASSWORD_CHANGED, user)
 
 
 def password_link(user: User) -> str:
@@ -74,7 +75,7 @@ def reset_password(*, token: str, password: str) -> None:
         raise ValidationError("This link has been used or has expired.")
     user.set_password(password)
     user.save(update_fields=["password"])
-    record(user, "reset the password by link", user)
+    record(user, AuditCode.PASSWORD_RESET, user)
 
 
 def end_sessions(user: User) -> None:

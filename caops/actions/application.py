@@ -9,6 +9,7 @@ from typing import Any
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan, eve_of
 from caops.actions.requests import live_values
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import plain
 from caops.audit.log import record
 from caops.engine.contracts import o_class_id
@@ -61,21 +62,23 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
     step.adjustment, step.correction_reason, step.obstacle = adjustment, {}, ""
     step.save(update_fields=["adjustment", "correction_reason", "obstacle"])
     summary = {"series": len(rows), "from": adjustment.effective_date, "notice": notice_number}
-    record(None, f"applied {step}", plan.action, after=summary)
+    record(None, AuditCode.STEP_APPLIED, plan.action, naming=step, after=summary)
 
 
 def _take_back(adjustment: Adjustment) -> None:
     """Goes back to the stored earlier values. Undoing by the inverse ratio would drift."""
-    verb = f"took back notice {adjustment}"
+    code = AuditCode.ADJUSTMENT_TAKEN_BACK
     for change in adjustment.changes.order_by("-id"):
         if listed := change.share or change.product:
             restore(listed, change.before)
             listed.save()
-            record(None, verb, listed, before=change.after, after=change.before)
+            record(None, code, listed, naming=adjustment, before=change.after, after=change.before)
     for product in adjustment.product_set.all():
         before, product.status = {"status": product.status}, Status.CLOSED
         product.save()
-        record(None, verb, product, before=before, after={"status": product.status})
+        record(
+            None, code, product, naming=adjustment, before=before, after={"status": product.status}
+        )
     adjustment.is_replaced = True
     adjustment.save()
 
@@ -114,7 +117,9 @@ def _change(adjustment: Adjustment, listed: Share | Product, values: dict[str, A
     Change.objects.create(
         adjustment=adjustment, before=plain(before), after=plain(values), **subject
     )
-    record(None, f"applied notice {adjustment}", listed, before=before, after=values)
+    record(
+        None, AuditCode.ADJUSTMENT_APPLIED, listed, naming=adjustment, before=before, after=values
+    )
 
 
 def _list(adjustment: Adjustment, like: Product, code: str, lot: Decimal | None = None) -> Product:
@@ -125,7 +130,7 @@ def _list(adjustment: Adjustment, like: Product, code: str, lot: Decimal | None 
     product.code, product.standard_lot = code, lot or like.standard_lot
     product.status, product.listed_by = Status.TRADING, adjustment
     product.save()
-    record(None, f"listed the product under notice {adjustment}", product)
+    record(None, AuditCode.PRODUCT_LISTED_BY_NOTICE, product, naming=adjustment)
     return product
 
 

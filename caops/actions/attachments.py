@@ -9,6 +9,7 @@ from caops.accounts.models import Role, User
 from caops.actions.drafting import note_edit, require_open
 from caops.actions.file_types import SUFFIXES, media_type_of
 from caops.actions.models import Action, Attachment
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 
@@ -37,7 +38,7 @@ def upload_document(*, operator: User, name: str, content: bytes) -> Attachment:
         content=content,
         added_by=operator,
     )
-    record(operator, "uploaded the document", attachment, after=_facts(attachment))
+    record(operator, AuditCode.DOCUMENT_UPLOADED, attachment, after=_facts(attachment))
     return attachment
 
 
@@ -51,7 +52,9 @@ def attach_document(*, operator: User, action: Action, attachment: Attachment) -
     waiting = Attachment.objects.filter(pk=attachment.pk, action=None, added_by=operator)
     if not waiting.update(action=action):
         raise ValidationError(f"{attachment} is no longer at hand. Choose the file again.")
-    note_edit(operator, action, f"attached {attachment}", after=_facts(attachment))
+    note_edit(
+        operator, action, AuditCode.DOCUMENT_ATTACHED, naming=attachment, after=_facts(attachment)
+    )
 
 
 @write
@@ -61,7 +64,13 @@ def remove_document(*, operator: User, attachment: Attachment) -> None:
     action = Action.objects.get(attachments=attachment)
     require_open(action)
     if Attachment.objects.standing().filter(pk=attachment.pk).update(removed_at=clock.now()):
-        note_edit(operator, action, f"removed {attachment}", before=_facts(attachment))
+        note_edit(
+            operator,
+            action,
+            AuditCode.DOCUMENT_REMOVED,
+            naming=attachment,
+            before=_facts(attachment),
+        )
 
 
 @write
@@ -71,7 +80,9 @@ def copy_attachments(*, operator: User, original: Action, copy: Action) -> None:
         attachment.pk, attachment.action = None, copy
         attachment.save(force_insert=True)
         copy.editors.add(attachment.added_by_id)
-        note_edit(operator, copy, f"attached {attachment}", after=_facts(attachment))
+        note_edit(
+            operator, copy, AuditCode.DOCUMENT_ATTACHED, naming=attachment, after=_facts(attachment)
+        )
 
 
 def _safe_name(name: str, media_type: str) -> str:

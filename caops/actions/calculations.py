@@ -8,6 +8,7 @@ from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
 from caops.actions.prices import Need, as_prices, price_needs
 from caops.actions.requests import live_values, outline, request_data
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import as_text, canonical, plain, sha256
 from caops.audit.log import record, write
 from caops.collector import collector_paused
@@ -84,7 +85,7 @@ def _store(step: Step, inputs: Inputs, result: Result) -> Calculation:
             "ratio": result.ratio,
             "series": len(result.series),
         }
-        record(None, f"calculated {step}", step.action, after=summary)
+        record(None, AuditCode.STEP_CALCULATED, step.action, naming=step, after=summary)
     return calculation
 
 

@@ -8,6 +8,7 @@ from caops.actions.drafting import note_edit
 from caops.actions.models import Action, Step
 from caops.actions.ordering import later_adjustments
 from caops.actions.plan import Plan
+from caops.audit.codes import AuditCode
 from caops.audit.log import write
 
 
@@ -24,7 +25,9 @@ def open_correction(*, operator: User, step: Step, reason: dict[str, str]) -> No
     if objection := why_not_correctable(plan, step):
         raise ValidationError(objection)
     _set_reason(plan, step, reason)
-    note_edit(operator, plan.action, f"opened a correction of {step}", after={"reason": reason})
+    note_edit(
+        operator, plan.action, AuditCode.CORRECTION_OPENED, naming=step, after={"reason": reason}
+    )
 
 
 def why_not_correctable(plan: Plan, step: Step) -> str | None:
@@ -47,7 +50,7 @@ def drop_correction(*, operator: User, step: Step) -> None:
     if unannounced(plan):
         raise ValidationError("First set the action's terms back to those that were published.")
     _set_reason(plan, step, {})
-    note_edit(operator, plan.action, f"dropped the correction of {step}")
+    note_edit(operator, plan.action, AuditCode.CORRECTION_DROPPED, naming=step)
 
 
 def _set_reason(plan: Plan, step: Step, reason: dict[str, str]) -> None:

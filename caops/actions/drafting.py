@@ -10,6 +10,7 @@ from caops.accounts.models import Role, User
 from caops.actions.models import Action, AffectedProduct, Condition, Step
 from caops.actions.plan import Plan
 from caops.actions.validation import check_plan
+from caops.audit.codes import AuditCode
 from caops.audit.edit_conflicts import EditConflict
 from caops.audit.hashing import plain
 from caops.audit.log import record, values_of, write
@@ -52,9 +53,8 @@ def save_plan(*, operator: User, plan: Plan) -> Action:
         row.save()
     if stored:
         _drop_outdated_volatilities(stored, plan)
-    note_edit(
-        operator, action, "edited the action" if stored else "drafted the action", before, after
-    )
+    code = AuditCode.ACTION_EDITED if stored else AuditCode.ACTION_DRAFTED
+    note_edit(operator, action, code, before, after)
     return action
 
 
@@ -67,7 +67,7 @@ def confirm_condition(*, operator: User, condition: Condition, evidence: str) ->
     unmet = Condition.objects.filter(pk=condition.pk, met_at=None)
     if unmet.update(met_at=clock.now(), met_by=operator, evidence=evidence):
         after = {"condition": str(condition), "evidence": evidence}
-        note_edit(operator, condition.action, "confirmed a condition", after=after)
+        note_edit(operator, condition.action, AuditCode.CONDITION_CONFIRMED, after=after)
 
 
 @write
@@ -77,7 +77,7 @@ def reopen_condition(*, operator: User, condition: Condition) -> None:
     met = Condition.objects.filter(pk=condition.pk).exclude(met_at=None)
     if met.update(met_at=None, met_by=None, evidence=""):
         before = {"condition": str(condition), "evidence": condition.evidence}
-        note_edit(operator, condition.action, "reopened a condition", before)
+        note_edit(operator, condition.action, AuditCode.CONDITION_REOPENED, before)
 
 
 @write
@@ -86,21 +86,24 @@ def discard_draft(*, operator: User, action: Action) -> None:
     drafts = Action.objects.filter(pk=action.pk, state=Action.State.DRAFT)
     if not drafts.update(state=Action.State.DISCARDED):
         raise ValidationError("Only a draft can be discarded. An announced action is withdrawn.")
-    note_edit(operator, action, "discarded the draft")
+    note_edit(operator, action, AuditCode.DRAFT_DISCARDED)
 
 
 def note_edit(
     operator: User,
     action: Action,
-    verb: str,
+    code: AuditCode,
     before: Mapping[str, Any] | None = None,
     after: Mapping[str, Any] | None = None,
+    *,
+    naming: object = "",
 ) -> None:
+    """Records a change to an action, and counts the operator among its editors."""
     action.refresh_from_db(fields=["revision"])
     action.revision += 1
     action.save(update_fields=["revision"])
     action.editors.add(operator)
-    record(operator, verb, action, before=before, after=after)
+    record(operator, code, action, naming=naming, before=before, after=after)
 
 
 def require_open(action: Action) -> None:

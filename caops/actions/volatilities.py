@@ -11,6 +11,7 @@ from caops.actions.drafting import note_edit, require_open
 from caops.actions.models import Step, Volatility
 from caops.actions.plan import Plan
 from caops.actions.requests import live_terms, outline, request_data
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import plain
 from caops.audit.log import write
 from caops.engine.events.takeovers import CloseOut
@@ -89,7 +90,9 @@ def override_volatilities(
         row.save()
         after[str(row)] = row.percent
     if after:
-        note_edit(operator, plan.action, "set volatilities", before, {**after, "reason": reason})
+        note_edit(
+            operator, plan.action, AuditCode.VOLATILITIES_SET, before, {**after, "reason": reason}
+        )
 
 
 def check_override(percent: Decimal) -> None:
@@ -140,7 +143,7 @@ def _store(
     )
     plan.action.editors.add(*givers)  # their prices are now part of the action
     implied = {"series": len(rows), "without a volatility": sum(r.implied is None for r in rows)}
-    note_edit(operator, plan.action, "implied the volatilities", after=implied)
+    note_edit(operator, plan.action, AuditCode.VOLATILITIES_IMPLIED, after=implied)
 
 
 def _editable(step: Step) -> Plan:

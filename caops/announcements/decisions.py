@@ -11,6 +11,7 @@ from caops.actions.plan import Plan
 from caops.announcements.action_holds import update_hold
 from caops.announcements.models import Announcement, Proposal
 from caops.announcements.states import actions_of
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 
 Outcome = Proposal.Outcome
@@ -57,10 +58,16 @@ def dismiss_proposal(*, operator: User, proposal: Proposal, reason: str) -> None
     announcement = proposal.announcement
     details = {"message": announcement.sha256, "reason": proposal.reason}
     if proposal.action:
-        note_edit(operator, proposal.action, f"dismissed {_named(announcement)}", after=details)
+        note_edit(
+            operator,
+            proposal.action,
+            AuditCode.PROPOSAL_DISMISSED,
+            naming=announcement.short_name,
+            after=details,
+        )
     else:
         details["market"] = proposal.market.code
-        record(operator, "dismissed the message", announcement, after=details)
+        record(operator, AuditCode.MESSAGE_DISMISSED, announcement, after=details)
 
 
 @write
@@ -99,8 +106,13 @@ def _take_on(operator: User, announcement: Announcement, action: Action, outcome
     _decide(operator, _proposal_for(announcement, action), outcome)
     # To hand in the message is to have a hand in the terms.
     action.editors.add(announcement.received_by_id)
-    verb = f"took the terms from {_named(announcement)}"
-    note_edit(operator, action, verb, after={"message": announcement.sha256})
+    note_edit(
+        operator,
+        action,
+        AuditCode.PROPOSAL_ACCEPTED,
+        naming=announcement.short_name,
+        after={"message": announcement.sha256},
+    )
 
 
 def _proposal_for(announcement: Announcement, action: Action) -> Proposal:
@@ -116,8 +128,3 @@ def _decide(operator: User, proposal: Proposal, outcome: str) -> None:
     proposal.save()
     if proposal.action:
         update_hold(proposal.action)
-
-
-def _named(announcement: Announcement) -> str:
-    """Short enough for the verb of an audit entry."""
-    return f"the {announcement.get_kind_display().lower()} {announcement.event_id:.35}"

@@ -86,6 +86,11 @@ class Announcement(models.Model):
         return Wording("en")(f"event.{self.event_type}.name") if self.event_type else ""
 
     @property
+    def short_name(self) -> str:
+        """The kind of message and its event, short enough for the sentence of an audit entry."""
+        return f"the {self.get_kind_display().lower()} {self.event_id:.35}"
+
+    @property
     def cancels(self) -> bool:
         return self.kind == MessageKind.CANCELLATION
 

@@ -13,6 +13,7 @@ from caops.announcements.models import Announcement, Lead, MessageEffect, Messag
 from caops.announcements.parsing import Message, parse_message
 from caops.announcements.states import actions_of, state_of
 from caops.announcements.values import isin_of
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 from caops.refdata.history import share_by_isin
@@ -60,7 +61,7 @@ def receive_announcement(*, operator: User, content: bytes) -> MessageReceipt:
         _place(new, latest, known)
     new.save()
     details = {"sha256": new.sha256, "isin": new.isin, "effect": new.effect}
-    record(operator, "received the message", new, after=details)
+    record(operator, AuditCode.MESSAGE_RECEIVED, new, after=details)
     if new.effect == MessageEffect.LEADS:
         leader = end_of_chain(new, known)
         Lead.objects.filter(announcement=latest).delete()
@@ -121,8 +122,13 @@ def _propose(operator: User, new: Announcement) -> None:
     for market, action in actions.items():
         Proposal.objects.create(announcement=new, market=market, action=action)
         update_hold(action)
-        verb = f"received the {new.get_kind_display().lower()} {new.event_id:.35}"
-        record(operator, verb, action, after={"message": new.sha256})
+        record(
+            operator,
+            AuditCode.PROPOSAL_RECEIVED,
+            action,
+            naming=new.short_name,
+            after={"message": new.sha256},
+        )
     for market in markets_with_products(new.share) if new.event_type else []:
         if market not in actions:
             Proposal.objects.create(announcement=new, market=market)

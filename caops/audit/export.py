@@ -10,7 +10,7 @@ from caops.audit.models import Entry
 
 COLUMNS = (
     *("number", "at", "actor", "verb", "subject_type", "subject_id", "subject"),
-    *("before", "after", "hash"),
+    *("before", "after", "hash", "code"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -22,9 +22,8 @@ def as_csv(entries: Iterable[Entry]) -> Iterator[str]:
         values = (json.dumps(each, ensure_ascii=False) for each in (entry.before, entry.after))
         when = entry.at.astimezone(UTC).isoformat()
         subject = (entry.subject_type, entry.subject_id, as_text(entry.subject))
-        yield _line(
-            [entry.number, when, as_text(entry.actor), entry.verb, *subject, *values, entry.hash]
-        )
+        start = (entry.number, when, as_text(entry.actor), entry.verb)
+        yield _line([*start, *subject, *values, entry.hash, entry.code])
 
 
 def as_text(cell: str) -> str:

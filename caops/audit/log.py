@@ -9,6 +9,7 @@ from django.contrib.auth.base_user import AbstractBaseUser
 from django.db import connection, models, transaction
 
 from caops import clock
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import canonical, plain, sha256
 from caops.audit.models import Entry, Head
 from caops.celery import nudge
@@ -46,13 +47,18 @@ def latest_number() -> int:
 
 def record(
     actor: AbstractBaseUser | None,
-    verb: str,
+    code: AuditCode,
     subject: models.Model,
     *,
+    naming: object = "",
     before: Mapping[str, Any] | None = None,
     after: Mapping[str, Any] | None = None,
 ) -> None:
-    """Call it inside a `write`. It keeps only the values that differ."""
+    """Adds an entry to the log. Call it inside a `write`.
+
+    `naming` fills the gap in the code's sentence, if it has one. Of `before` and `after`, the
+    entry keeps only the values that differ.
+    """
     old, new = plain(before or {}), plain(after or {})
     same = {name for name in old if name in new and old[name] == new[name]}
     head = Head.objects.get()
@@ -60,7 +66,8 @@ def record(
         number=head.number + 1,
         at=clock.now(),
         actor=actor.get_username() if actor else "",
-        verb=verb,
+        code=code.value,
+        verb=code.label.format(naming),
         subject_type=subject._meta.model_name or "",
         subject_id=subject.pk,
         subject=str(subject),
@@ -73,9 +80,16 @@ def record(
 
 
 def entry_hash(entry: Entry, previous_hash: str) -> str:
+    """Hashes an entry together with the hash of the one before it.
+
+    The code comes last, and is left out where release 0.1.0 stored none. So old hashes stay
+    valid, while a code that is changed, blanked or added gives another hash.
+    """
     fields = [entry.number, entry.at.astimezone(UTC), entry.actor, entry.verb, entry.subject_type]
-    fields += [entry.subject_id, entry.subject]
-    return sha256(canonical([previous_hash, *fields, entry.before, entry.after]))
+    fields += [entry.subject_id, entry.subject, entry.before, entry.after]
+    if entry.code:
+        fields.append(entry.code)
+    return sha256(canonical([previous_hash, *fields]))
 
 
 def values_of(instance: models.Model) -> dict[str, Any]:
@@ -98,5 +112,7 @@ def save_on_record(actor: AbstractBaseUser | None, instance: models.Model) -> No
     instance.full_clean()
     instance.save()
     if plain(after := values_of(instance)) != plain(before):
-        verb = f"{'changed' if before else 'added'} the {instance._meta.verbose_name}"
-        record(actor, verb, instance, before=before, after=after)
+        code = AuditCode.ROW_CHANGED if before else AuditCode.ROW_ADDED
+        record(
+            actor, code, instance, naming=instance._meta.verbose_name, before=before, after=after
+        )

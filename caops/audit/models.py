@@ -1,4 +1,17 @@
+import re
+
 from django.db import models
+
+from caops.audit.codes import AuditCode
+from caops.audit.old_sentences import SENTENCES_OF_0_1_0
+
+
+def has_code(*codes: AuditCode) -> models.Q:
+    """A filter for the entries with any of these codes, those of release 0.1.0 included."""
+    found = models.Q(code__in=codes)
+    if sentences := [SENTENCES_OF_0_1_0[code] for code in codes if code in SENTENCES_OF_0_1_0]:
+        found |= models.Q(code="", verb__regex="|".join(sentences))
+    return found
 
 
 class Entry(models.Model):
@@ -8,8 +21,11 @@ class Entry(models.Model):
 
     number = models.PositiveBigIntegerField(primary_key=True)
     at = models.DateTimeField()
-    actor = models.CharField(max_length=150, blank=True)  # blank for the desk's own worker
-    verb = models.CharField(max_length=100)
+    actor = models.CharField(max_length=150, blank=True)  # Blank for the worker.
+    # An AuditCode, or blank if release 0.1.0 wrote the entry. Match on it only through `has_code`
+    # and `effective_code`. The field has no choices, so that a new code needs no migration.
+    code = models.CharField(max_length=50, blank=True, default="")
+    verb = models.CharField(max_length=100)  # The sentence for people, without its actor.
     subject_type = models.CharField(max_length=50)
     subject_id = models.BigIntegerField()
     subject = models.TextField()
@@ -23,6 +39,12 @@ class Entry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor or 'The desk'} {self.verb}: {self.subject}"
+
+    @property
+    def effective_code(self) -> str:
+        """The stored code or, for an entry of release 0.1.0, the one that its sentence means."""
+        meant = (code for code, old in SENTENCES_OF_0_1_0.items() if re.match(old, self.verb))
+        return self.code or next(meant, "")
 
 
 class Head(models.Model):

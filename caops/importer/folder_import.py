@@ -13,6 +13,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Max, QuerySet
 
 from caops.accounts.models import DESK, Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 from caops.reader import LAYOUTS, MAX_FILE_BYTES, FileRefusal, ReadError, read
@@ -77,7 +78,7 @@ def open_as_upload(*, operator: User, arrival: Arrival) -> Upload:
 def mark_dealt_with(*, user: User, arrival: Arrival) -> None:
     user.require(*DESK)
     if set_aside_files().filter(pk=arrival.pk).update(dealt_with_by=user, packed=None):
-        record(user, "dealt with the file", arrival, after={"reason": arrival.outcome})
+        record(user, AuditCode.FILE_DEALT_WITH, arrival, after={"reason": arrival.outcome})
 
 
 def _dealt(drop: DroppedFile) -> Arrival | None:
@@ -169,7 +170,7 @@ def _note_stored(
 def _set_aside(arrival: Arrival, reason: str, details: Sequence[str] = ()) -> Arrival:
     arrival.state, arrival.outcome, arrival.details = State.SET_ASIDE, reason, list(details)
     arrival.save()
-    record(None, "set aside the file", arrival, after={"reason": reason})
+    record(None, AuditCode.FILE_SET_ASIDE, arrival, after={"reason": reason})
     return arrival
 
 

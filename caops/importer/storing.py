@@ -7,11 +7,13 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.collector import collector_paused
 from caops.reader import FileRefusal, ParsedTable
 from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Import, Market, Source
+from caops.refdata.models.imports import ImportKind
 
 from .batches import batched
 from .comparison import Comparison, compare
@@ -20,6 +22,13 @@ from .findings import Cell, Finding, RowOutcome
 _PRICE_COLUMNS = ("close", "settlement_price", "open_interest")
 _TRIES_WITHOUT_THE_LOCK = 2
 _MOST_NEW_ON_RECORD = 1_000
+
+_AUDIT_CODES = {
+    ImportKind.SERIES: AuditCode.SERIES_IMPORTED,
+    ImportKind.PRODUCTS: AuditCode.PRODUCTS_IMPORTED,
+    ImportKind.CLOSES: AuditCode.CLOSES_IMPORTED,
+    ImportKind.SETTLEMENTS: AuditCode.SETTLEMENTS_IMPORTED,
+}
 
 
 class StaleComparison(ValidationError):
@@ -118,12 +127,10 @@ def _apply(comparison: Comparison, user: User | None, origin: ImportOrigin) -> N
     account = {"source": origin.source, "stored": receipt.summary, "breaks": receipt.breaks}
     new = findings.of(RowOutcome.NEW)
     listed = _by_name(new, "value") if len(new) <= _MOST_NEW_ON_RECORD else {}
-    record(
-        user, f"imported {comparison.kind.label.lower()}", receipt, after=file | account | listed
-    )
+    record(user, _AUDIT_CODES[comparison.kind], receipt, after=file | account | listed)
     for changes in batched(findings.of(RowOutcome.CHANGED)):
         before, after = _by_name(changes, "stored"), _by_name(changes, "value")
-        record(user, "replaced figures by import", receipt, before=before, after=file | after)
+        record(user, AuditCode.FIGURES_REPLACED, receipt, before=before, after=file | after)
 
 
 def _by_name(findings: Sequence[Finding], side: str) -> dict[str, Cell]:

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.log import latest_number, record, write
 from caops.dates import in_words
 from caops.members.models import Subscription
@@ -44,14 +45,14 @@ def subscribe(*, user: User, market: Market, product: Product | None = None) -> 
         user=user, market=market, product=product, defaults={"since": latest_number()}
     )
     if is_new:
-        record(user, "subscribed", subscription)
+        record(user, AuditCode.SUBSCRIBED, subscription)
 
 
 @write
 def unsubscribe(*, subscriptions: QuerySet[Subscription]) -> None:
     """The caller has them from their owner's sign-in, or from `subscriptions_in`."""
     for subscription in subscriptions.all():
-        record(subscription.user, "unsubscribed", subscription)
+        record(subscription.user, AuditCode.UNSUBSCRIBED, subscription)
         subscription.delete()
 
 

@@ -12,6 +12,7 @@ from caops.accounts.models import Role, User
 from caops.actions.calculations import gather_inputs
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.engine.adjustment import calculate
 from caops.engine.differences import differences
@@ -70,7 +71,7 @@ def dismiss_alert(*, supervisor: User, alert: Alert, reason: str) -> None:
         raise ValidationError({"reason": "Say why no correction is needed."})
     if open_alerts().filter(pk=alert.pk).update(dismissed_because=reason):
         after = {"alert": alert.text, "reason": reason}
-        record(supervisor, "let the published figures stand", alert.notice.action, after=after)
+        record(supervisor, AuditCode.ALERT_DISMISSED, alert.notice.action, after=after)
 
 
 def _check(notice: Notice) -> None:
@@ -126,7 +127,8 @@ def _set_alert(notice: Notice, text: str) -> None:
     if text and Alert.objects.get_or_create(notice=notice, text=text)[1]:
         record(
             None,
-            f"raised an alert on notice {notice.number}",
+            AuditCode.ALERT_RAISED,
             notice.action,
+            naming=notice.number,
             after={"reason": text},
         )

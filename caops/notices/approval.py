@@ -6,6 +6,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from caops import clock
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.notices.four_eyes import objection_to
 from caops.notices.models import Notice
@@ -65,5 +66,13 @@ def reject_notice(*, supervisor: User, notice: Notice, reason: str) -> None:
 def _decide(supervisor: User, notice: Notice, state: str, details: dict[str, object]) -> None:
     notice.state, notice.decided_by, notice.decided_at = state, supervisor, clock.now()
     notice.save()
-    verb = f"{state} the {notice.get_kind_display().lower()}"
-    record(supervisor, verb, notice.action, after={"content": notice.content_id, **details})
+    is_approved = state == Notice.State.APPROVED
+    code = AuditCode.NOTICE_APPROVED if is_approved else AuditCode.NOTICE_REJECTED
+    kind = notice.get_kind_display().lower()
+    record(
+        supervisor,
+        code,
+        notice.action,
+        naming=kind,
+        after={"content": notice.content_id, **details},
+    )

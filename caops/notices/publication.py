@@ -9,6 +9,7 @@ from caops.actions.application import apply_calculation
 from caops.actions.late_series import listing_mark
 from caops.actions.models import Action
 from caops.actions.plan import Plan
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import latest_number, record, write
 from caops.collector import collector_paused
@@ -96,8 +97,14 @@ def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
     notice.serial, notice.number, notice.slug = place.serial, place.number, place.slug
     notice.sequence = latest_number() + 1
     notice.save()
-    verb = f"published the {notice.get_kind_display().lower()}"
-    record(None, verb, notice.action, after={"number": place.number, "files": hashes})
+    kind = notice.get_kind_display().lower()
+    record(
+        None,
+        AuditCode.NOTICE_PUBLISHED,
+        notice.action,
+        naming=kind,
+        after={"number": place.number, "files": hashes},
+    )
 
     Keyword.objects.bulk_create(keywords_of(notice))
     announce_ex_dates(notice)

@@ -13,6 +13,7 @@ from caops.actions.models import Action, Step
 from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
 from caops.actions.requests import outline
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.notices.four_eyes import objection_to
 from caops.notices.models import Notice, Rekeying
@@ -51,11 +52,13 @@ def rekey_prices(*, supervisor: User, notice: Notice, prices: Mapping[str, Decim
         typed = prices[origin["key"]]
         if typed == Decimal(origin["price"]):
             Rekeying.objects.create(supervisor=supervisor, price_key=origin["key"])
-            record(supervisor, "re-keyed a price", notice.action, after={"price": origin["label"]})
+            record(
+                supervisor, AuditCode.PRICE_REKEYED, notice.action, after={"price": origin["label"]}
+            )
         else:
             mismatched.append(origin["key"])
             after = {"price": origin["label"], "typed": typed}
-            record(supervisor, "re-keyed a price, and it did not match", notice.action, after=after)
+            record(supervisor, AuditCode.REKEYED_PRICE_DIFFERED, notice.action, after=after)
     return mismatched
 
 

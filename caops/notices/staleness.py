@@ -3,6 +3,7 @@
 from caops.actions.calculations import gather_inputs
 from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.collector import collector_paused
 from caops.notices.content import build_content
@@ -45,5 +46,11 @@ def retire_if_stale(notice: Notice) -> bool:
 def retire(notice: Notice, reason: str) -> None:
     pending = Notice.objects.pending().filter(pk=notice.pk)
     if pending.update(state=Notice.State.STALE, why_not_published=reason):
-        verb = f"set the {notice.get_kind_display().lower()} aside"
-        record(None, verb, notice.action, after={"content": notice.content_id, "reason": reason})
+        kind = notice.get_kind_display().lower()
+        record(
+            None,
+            AuditCode.NOTICE_SET_ASIDE,
+            notice.action,
+            naming=kind,
+            after={"content": notice.content_id, "reason": reason},
+        )

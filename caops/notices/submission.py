@@ -10,6 +10,7 @@ from caops.actions.models import Action, Step
 from caops.actions.plan import Plan, other_shares
 from caops.actions.validation import check_plan
 from caops.actions.volatilities import options_of
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.notices.content import build_content
 from caops.notices.models import Content, Notice
@@ -92,8 +93,10 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
         languages=action.market.languages,
         submitted_by=operator,
     )
-    verb = f"submitted the {notice.get_kind_display().lower()}"
-    record(operator, verb, action, after={"content": content.sha256})
+    kind = notice.get_kind_display().lower()
+    record(
+        operator, AuditCode.NOTICE_SUBMITTED, action, naming=kind, after={"content": content.sha256}
+    )
     tell_of_submission(notice)
     return notice
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 from caops.actions.models import Attachment, Calculation
 from caops.announcements.models import Announcement
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import entry_hash
-from caops.audit.models import Entry, Head
+from caops.audit.models import Entry, Head, has_code
 from caops.documents.data_files import adjustments_csv
 from caops.engine.adjustment import calculate
 from caops.engine.contracts import successions
@@ -78,8 +79,9 @@ def _publications() -> Iterator[str]:
     for notice_id, suffix, digest in NoticeFile.objects.values_list("notice", "suffix", "sha256"):
         files[notice_id][suffix] = digest
     entries = Entry.objects.filter(subject_type="action")
-    logged = dict(entries.filter(verb__startswith="published ").values_list("number", "after"))
-    approvals = entries.filter(verb__startswith="approved ").values_list("actor", "after")
+    publications = entries.filter(has_code(AuditCode.NOTICE_PUBLISHED))
+    logged = dict(publications.values_list("number", "after"))
+    approvals = entries.filter(has_code(AuditCode.NOTICE_APPROVED)).values_list("actor", "after")
     signed = {(actor, after["content"]) for actor, after in approvals.iterator()}
     for notice in Notice.objects.published().select_related("decided_by").iterator():
         entry = logged.pop(notice.sequence or 0, {})

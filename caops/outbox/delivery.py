@@ -12,6 +12,7 @@ from django.db.models import F, QuerySet
 
 from caops import clock
 from caops.accounts.models import STAFF, User
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 from caops.outbox.models import Mail
@@ -61,7 +62,7 @@ def send_again(*, user: User, mail: Mail) -> None:
     user.require(*STAFF)
     unsent = Mail.objects.filter(pk=mail.pk).exclude(state=Mail.State.SENT)
     if unsent.update(state=Mail.State.WAITING, due_at=clock.now(), attempts=0):
-        record(user, "tried the mail again", mail)
+        record(user, AuditCode.MAIL_RETRIED, mail)
 
 
 @write

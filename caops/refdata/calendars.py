@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 
 from caops import clock
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.dates import in_words
 from caops.refdata.models import Closure
@@ -120,7 +121,7 @@ def _overrule(user: User, closure: Closure) -> None:
     closure.save()
     record(
         user,
-        "added a closure" if closure.is_closed else "lifted a closure",
+        AuditCode.CLOSURE_ADDED if closure.is_closed else AuditCode.CLOSURE_LIFTED,
         closure,
         before={"is_closed": not closure.is_closed},
         after={"is_closed": closure.is_closed, "reason": closure.reason},

@@ -5,6 +5,7 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
 from caops.refdata.history import share_by_isin
 from caops.refdata.models import Product, Series, Share, Terms
@@ -58,8 +59,8 @@ def save_series(*, user: User, series: Series, terms: Terms) -> Series:
     terms.series = series
     terms.full_clean()
     terms.save()
-    verb = "amended the series" if before else "listed the series"
-    record(user, verb, series, before=before, after=values_of(series) | values_of(terms))
+    code = AuditCode.SERIES_AMENDED if before else AuditCode.SERIES_LISTED
+    record(user, code, series, before=before, after=values_of(series) | values_of(terms))
     return series
 
 
@@ -68,7 +69,7 @@ def remove_series(*, user: User, series: Series) -> None:
     user.require(*KEEPERS)
     _require_unadjusted(series)
     before = values_of(series) | values_of(series.terms.get())
-    record(user, "removed the series", series, before=before)
+    record(user, AuditCode.SERIES_REMOVED, series, before=before)
     series.delete()
 
 

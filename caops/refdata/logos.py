@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from PIL import Image, ImageOps
 
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import record, write
 from caops.refdata.models import Logo, Market
@@ -65,5 +66,5 @@ def set_logo(*, administrator: User, market: Market, png: bytes | None) -> None:
     Logo.objects.filter(market=market).delete()
     if png:
         Logo.objects.create(market=market, png=png)
-    verb = "set the logo" if png else "removed the logo"
-    record(administrator, verb, market, before=before, after=after)
+    code = AuditCode.LOGO_SET if png else AuditCode.LOGO_REMOVED
+    record(administrator, code, market, before=before, after=after)

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Max
 
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.hashing import in_key_order
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
 from caops.engine.parsing import refusing
@@ -124,7 +125,7 @@ def delete_edition(*, administrator: User, edition: DeskEdition) -> None:
     edition.refresh_from_db()
     if edition.is_used:
         raise ValidationError("A calculation has used this edition, so it stays as it is.")
-    record(administrator, "deleted the rulebook edition", edition, before=values_of(edition))
+    record(administrator, AuditCode.EDITION_DELETED, edition, before=values_of(edition))
     edition.delete()
 
 

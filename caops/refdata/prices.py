@@ -9,6 +9,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from caops import clock
 from caops.accounts.models import Role, User
+from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.dates import in_words
 from caops.refdata.calendars import Calendar, calendar_of
@@ -62,8 +63,8 @@ def record_close(*, operator: User, close: Close) -> None:
     _sign(close, operator)
     check_close(close)
     same_kind = close.share.closes.filter(day=close.day, is_official=close.is_official)
-    verb = "recorded the close" if close.is_official else "recorded an indicative price"
-    _replace(same_kind.order_by("id").last(), close, verb)
+    code = AuditCode.CLOSE_RECORDED if close.is_official else AuditCode.INDICATIVE_PRICE_RECORDED
+    _replace(same_kind.order_by("id").last(), close, code)
 
 
 def check_close(close: Close) -> None:
@@ -85,7 +86,7 @@ def record_rate(*, operator: User, rate: ExchangeRate) -> None:
     _sign(rate, operator)
     check_rate(rate)
     earlier = exchange_rates(rate.base, rate.quote).filter(day=rate.day).last()
-    _replace(earlier, rate, "recorded the exchange rate")
+    _replace(earlier, rate, AuditCode.RATE_RECORDED)
 
 
 def check_rate(rate: ExchangeRate) -> None:
@@ -110,7 +111,7 @@ def record_rates(*, operator: User, rates: Sequence[ExchangeRate]) -> tuple[int,
     if fresh:
         first, *_ = ExchangeRate.objects.bulk_create(fresh.values())
         after = {name: rate.price for name, rate in fresh.items()} | {"source": first.source}
-        record(operator, "recorded exchange rates", first, before=before, after=after)
+        record(operator, AuditCode.RATES_RECORDED, first, before=before, after=after)
     return len(fresh) - len(before), len(before)
 
 
@@ -156,7 +157,7 @@ def record_settlements(
         Settlement.objects.bulk_create(new)
         summary = {"day": day, "rows": len(new), "source": new[0].source}
         record(
-            operator, "recorded settlement prices", product, before=before, after=summary | after
+            operator, AuditCode.SETTLEMENTS_RECORDED, product, before=before, after=summary | after
         )
 
 
@@ -181,11 +182,13 @@ def _require_past(day: date) -> None:
         raise ValidationError({"day": f"{in_words(day)} is still to come."})
 
 
-def _replace(earlier: Close | ExchangeRate | None, new: Close | ExchangeRate, verb: str) -> None:
+def _replace(
+    earlier: Close | ExchangeRate | None, new: Close | ExchangeRate, code: AuditCode
+) -> None:
     if earlier and earlier.price == new.price:
         return
     new.save()
     before = {"price": earlier.price} if earlier else {}
     record(
-        new.entered_by, verb, new, before=before, after={"price": new.price, "source": new.source}
+        new.entered_by, code, new, before=before, after={"price": new.price, "source": new.source}
     )

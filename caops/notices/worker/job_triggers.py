@@ -8,26 +8,23 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Greatest
 
 from caops.actions.models import Action
+from caops.audit.codes import AuditCode
 from caops.audit.log import latest_number
-from caops.audit.models import Entry
+from caops.audit.models import Entry, has_code
 from caops.notices.models import Job, Notice
 from caops.notices.worker.new_rows import NewRows
 from caops.refdata.models import Close, Settlement
 
 _CHANGE_NO_INPUT = Q(subject_type__in=["user", "token", "subscription", "mail", "arrival"])
-_CHANGE_NO_INPUT |= Q(verb__startswith="re-keyed ")
+_CHANGE_NO_INPUT |= has_code(AuditCode.PRICE_REKEYED, AuditCode.REKEYED_PRICE_DIFFERED)
 # What a job has done itself.
-_CHANGE_NO_INPUT |= Q(actor="") & (
-    Q(verb__startswith="calculated ") | Q(verb__startswith="submitted ")
-)
+_CHANGE_NO_INPUT |= Q(actor="") & has_code(AuditCode.STEP_CALCULATED, AuditCode.NOTICE_SUBMITTED)
 # These are followed through their rows, which say whose prices they are.
-_PRICES = Q(subject_type="close") | Q(
-    verb__in=[
-        "recorded settlement prices",
-        "imported closing prices",
-        "imported settlement prices",
-        "replaced figures by import",
-    ]
+_PRICES = Q(subject_type="close") | has_code(
+    AuditCode.SETTLEMENTS_RECORDED,
+    AuditCode.CLOSES_IMPORTED,
+    AuditCode.SETTLEMENTS_IMPORTED,
+    AuditCode.FIGURES_REPLACED,
 )
 
 

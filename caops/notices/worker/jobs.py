@@ -17,6 +17,7 @@ from django.db.models.functions import Coalesce
 from caops import clock
 from caops.accounts.models import DESK, User
 from caops.actions.models import Action
+from caops.audit.codes import AuditCode
 from caops.audit.log import latest_number, record, write
 from caops.notices.models import Job, Notice, Pulse
 from caops.notices.worker.due_work import advance
@@ -107,7 +108,7 @@ def failed_jobs() -> QuerySet[Job]:
 def retry_job(*, user: User, job: Job) -> None:
     user.require(*DESK)
     if failed_jobs().filter(pk=job.pk).update(**_AFRESH, **_RELEASED):
-        record(user, "restarted the failed job", job.action, before={"error": job.error})
+        record(user, AuditCode.JOB_RESTARTED, job.action, before={"error": job.error})
 
 
 def _with_work() -> QuerySet[Action]:

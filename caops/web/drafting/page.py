@@ -12,8 +12,9 @@ from django.shortcuts import redirect, render
 from caops.actions.drafting import save_plan
 from caops.actions.models import Action, Attachment
 from caops.actions.plan import Plan
+from caops.audit.codes import AuditCode
 from caops.audit.edit_conflicts import EditConflict
-from caops.audit.models import Entry
+from caops.audit.models import Entry, has_code
 from caops.notices.submission import submit_announcement
 from caops.web.access import SignedInRequest
 from caops.web.desk.drafts import draft_of
@@ -112,5 +113,5 @@ def _preview(stored: Plan, data: QueryDict | None, language: str) -> dict[str, A
 
 
 def _last_edit(action: Action) -> Entry | None:
-    edits = Entry.objects.filter(subject_type="action", verb="edited the action")
+    edits = Entry.objects.filter(has_code(AuditCode.ACTION_EDITED), subject_type="action")
     return edits.filter(subject_id=action.pk).last()

@@ -1,0 +1,100 @@
+"""The codes of audit entries. Programs match on an entry's code, and people read its sentence."""
+
+from django.db import models
+
+
+class AuditCode(models.TextChoices):
+    """What an audit entry records.
+
+    The value is stored and hashed, so it never changes. The label is the sentence that follows
+    the actor's name. It may be reworded, and `record` puts its `naming` in place of the `{}`.
+    """
+
+    # Any row that is saved through `save_on_record`
+    ROW_ADDED = "row_added", "added the {}"
+    ROW_CHANGED = "row_changed", "changed the {}"
+
+    # Accounts
+    PASSWORD_SET = "password_set", "set the password"
+    PASSWORD_CHANGED = "password_changed", "changed the password"
+    PASSWORD_RESET = "password_reset", "reset the password by link"
+    TOKEN_CREATED = "token_created", "created the token"
+    TOKEN_REVOKED = "token_revoked", "revoked the token"
+    SECOND_FACTOR_SET_UP = "second_factor_set_up", "set up the second factor"
+    SECOND_FACTOR_REMOVED = "second_factor_removed", "removed the second factor"
+    SECOND_FACTOR_RESET = "second_factor_reset", "reset the second factor"
+    RECOVERY_CODES_RENEWED = "recovery_codes_renewed", "renewed the recovery codes"
+    ACCOUNT_REOPENED = "account_reopened", "reopened the account by command"
+    PROVIDER_LINKED = "provider_linked", "linked the provider"
+    PROVIDER_UNLINKED = "provider_unlinked", "unlinked the provider"
+
+    # Reference data
+    SERIES_LISTED = "series_listed", "listed the series"
+    SERIES_AMENDED = "series_amended", "amended the series"
+    SERIES_REMOVED = "series_removed", "removed the series"
+    LOGO_SET = "logo_set", "set the logo"
+    LOGO_REMOVED = "logo_removed", "removed the logo"
+    EDITION_DELETED = "edition_deleted", "deleted the rulebook edition"
+    CLOSURE_ADDED = "closure_added", "added a closure"
+    CLOSURE_LIFTED = "closure_lifted", "lifted a closure"
+
+    # Prices
+    CLOSE_RECORDED = "close_recorded", "recorded the close"
+    INDICATIVE_PRICE_RECORDED = "indicative_price_recorded", "recorded an indicative price"
+    RATE_RECORDED = "rate_recorded", "recorded the exchange rate"
+    RATES_RECORDED = "rates_recorded", "recorded exchange rates"
+    SETTLEMENTS_RECORDED = "settlements_recorded", "recorded settlement prices"
+
+    # Imports
+    SERIES_IMPORTED = "series_imported", "imported series"
+    PRODUCTS_IMPORTED = "products_imported", "imported products"
+    CLOSES_IMPORTED = "closes_imported", "imported closing prices"
+    SETTLEMENTS_IMPORTED = "settlements_imported", "imported settlement prices"
+    FIGURES_REPLACED = "figures_replaced", "replaced figures by import"
+    FILE_SET_ASIDE = "file_set_aside", "set aside the file"
+    FILE_DEALT_WITH = "file_dealt_with", "dealt with the file"
+
+    # Actions
+    ACTION_DRAFTED = "action_drafted", "drafted the action"
+    ACTION_EDITED = "action_edited", "edited the action"
+    DRAFT_DISCARDED = "draft_discarded", "discarded the draft"
+    CONDITION_CONFIRMED = "condition_confirmed", "confirmed a condition"
+    CONDITION_REOPENED = "condition_reopened", "reopened a condition"
+    DOCUMENT_UPLOADED = "document_uploaded", "uploaded the document"
+    DOCUMENT_ATTACHED = "document_attached", "attached {}"
+    DOCUMENT_REMOVED = "document_removed", "removed {}"
+    VOLATILITIES_SET = "volatilities_set", "set volatilities"
+    VOLATILITIES_IMPLIED = "volatilities_implied", "implied the volatilities"
+    CORRECTION_OPENED = "correction_opened", "opened a correction of {}"
+    CORRECTION_DROPPED = "correction_dropped", "dropped the correction of {}"
+    STEP_CALCULATED = "step_calculated", "calculated {}"
+    STEP_APPLIED = "step_applied", "applied {}"
+    JOB_RESTARTED = "job_restarted", "restarted the failed job"
+
+    # What a final notice does to a share or a product
+    ADJUSTMENT_APPLIED = "adjustment_applied", "applied notice {}"
+    ADJUSTMENT_TAKEN_BACK = "adjustment_taken_back", "took back notice {}"
+    PRODUCT_LISTED_BY_NOTICE = "product_listed_by_notice", "listed the product under notice {}"
+
+    # ISO 20022 messages, and then their entries on an action's timeline
+    MESSAGE_RECEIVED = "message_received", "received the message"
+    MESSAGE_DISMISSED = "message_dismissed", "dismissed the message"
+    PROPOSAL_RECEIVED = "proposal_received", "received {}"
+    PROPOSAL_ACCEPTED = "proposal_accepted", "took the terms from {}"
+    PROPOSAL_DISMISSED = "proposal_dismissed", "dismissed {}"
+
+    # Notices
+    NOTICE_SUBMITTED = "notice_submitted", "submitted the {}"
+    NOTICE_APPROVED = "notice_approved", "approved the {}"
+    NOTICE_REJECTED = "notice_rejected", "rejected the {}"
+    NOTICE_SET_ASIDE = "notice_set_aside", "set the {} aside"
+    NOTICE_PUBLISHED = "notice_published", "published the {}"
+    PRICE_REKEYED = "price_rekeyed", "re-keyed a price"
+    REKEYED_PRICE_DIFFERED = "rekeyed_price_differed", "re-keyed a price, and it did not match"
+    ALERT_RAISED = "alert_raised", "raised an alert on notice {}"
+    ALERT_DISMISSED = "alert_dismissed", "let the published figures stand"
+
+    # Mail
+    SUBSCRIBED = "subscribed", "subscribed"
+    UNSUBSCRIBED = "unsubscribed", "unsubscribed"
+    MAIL_RETRIED = "mail_retried", "tried the mail again"
