@@ -8,14 +8,15 @@ from caops.collector import collect_less_often
 
 def main() -> None:
     collect_less_often()
-    # Or it would read every installed package's metadata, looking for some.
+    # Otherwise pydantic reads the metadata of every installed package, in search of plugins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
-    # Each case imports its own: starting Django takes longer than most calculations.
+    # Each case imports only what it needs, because starting Django takes longer than most
+    # calculations.
     match sys.argv[1:]:
         case ["calculate", file] if file == "-" or not file.startswith("-"):
             from caops.jobs.calculating import print_result
 
-            print_result(file, then=lambda: os._exit(0))
+            print_result(file)
         case _:
             from caops.jobs.command_line import CommandLine
 

@@ -11,7 +11,6 @@ from caops.actions.requests import live_values, outline, request_data
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import as_text, canonical, plain, sha256
 from caops.audit.log import record, write
-from caops.collector import collector_paused
 from caops.engine.adjustment import calculate
 from caops.engine.parsing import read_request
 from caops.engine.result import Result
@@ -58,7 +57,6 @@ def gather_inputs(plan: Plan, step: Step) -> Inputs:
     )
 
 
-@collector_paused()
 def calculate_step(plan: Plan, step: Step) -> Calculation:
     """The calculation for the present inputs, made once. Raises the engine's Refusal."""
     inputs = gather_inputs(plan, step)

@@ -10,7 +10,6 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from caops.collector import collector_paused
 from caops.documents.data_files import COLUMN_TYPES, LAYOUT_VERSION
 from caops.documents.html import Imprint
 from caops.documents.workbooks import Rows, workbook
@@ -18,7 +17,6 @@ from caops.documents.workbooks import Rows, workbook
 _TABLES = {"csv": "series", "differences.csv": "differences"}
 
 
-@collector_paused()
 def exports(
     files: Mapping[str, str], document: Mapping[str, Any], imprint: Imprint
 ) -> dict[str, bytes]:

@@ -2,10 +2,7 @@
 
 from collections.abc import Mapping
 
-from caops.collector import collector_paused
 
-
-@collector_paused()
 def render_pdf(page: str, attachments: Mapping[str, str]) -> bytes:
     # WeasyPrint takes longer to load than Django does, and most processes never need it.
     from caops.documents.typesetting import typeset

@@ -9,7 +9,6 @@ from django.apps import apps
 from caops.audit.hashing import canonical, sha256
 from caops.audit.log import latest_number
 from caops.audit.models import Entry
-from caops.collector import collector_paused
 from caops.reader import ParsedTable
 from caops.refdata.models import Adjustment, Market
 from caops.refdata.models.imports import ImportKind
@@ -65,6 +64,5 @@ class Comparison:
 def compare(table: ParsedTable[Any], market: Market | None = None) -> Comparison:
     kind, findings, writes = ImportKind(table.layout.name), Findings(), PendingRows()
     last_entry, adjustments = latest_number(), Adjustment.objects.count()
-    with collector_paused():
-        markets = _COMPARERS[kind](table, market, findings, writes)
+    markets = _COMPARERS[kind](table, market, findings, writes)
     return Comparison(kind, markets, findings, writes, last_entry, adjustments)

@@ -9,7 +9,6 @@ from django.core.exceptions import ValidationError
 from caops.accounts.models import Role, User
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
-from caops.collector import collector_paused
 from caops.reader import FileRefusal, ParsedTable
 from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Import, Market, Source
@@ -120,8 +119,7 @@ def _apply(comparison: Comparison, user: User | None, origin: ImportOrigin) -> N
         summary=comparison.summary,
         breaks=findings.rows[RowOutcome.BREAK],
     )
-    with collector_paused():
-        comparison.writes.apply(receipt)
+    comparison.writes.apply(receipt)
 
     file = {"file": origin.file_name, "sha256": origin.sha256}
     account = {"source": origin.source, "stored": receipt.summary, "breaks": receipt.breaks}

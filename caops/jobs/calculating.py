@@ -1,10 +1,8 @@
 """The `calculate` command, which needs nothing but the engine."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
-from caops.collector import collector_paused
 from caops.engine.adjustment import calculate
 from caops.engine.parsing import read_request
 from caops.engine.refusal import Refusal
@@ -13,9 +11,8 @@ from caops.engine.refusal import Refusal
 _MOST_SERIES_TO_READ = 1_000
 
 
-@collector_paused()
-def print_result(file: str, then: Callable[[], None] = lambda: None) -> None:
-    """`then` is called before the request and the result are freed, which takes a while."""
+def print_result(file: str) -> None:
+    """Calculates the request in a file, or on standard input for "-", and prints the result."""
     try:
         request = read_request(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes())
         result = calculate(request)
@@ -27,4 +24,3 @@ def print_result(file: str, then: Callable[[], None] = lambda: None) -> None:
     # As bytes, because JSON is UTF-8 whatever the locale.
     sys.stdout.buffer.writelines([result.as_utf_8(indent), b"\n"])
     sys.stdout.buffer.flush()
-    then()

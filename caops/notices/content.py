@@ -7,7 +7,6 @@ from typing import Any
 from caops.actions.announced import terms_of
 from caops.actions.models import Action, Attachment
 from caops.audit.hashing import canonical, sha256
-from caops.collector import collector_paused
 from caops.documents.brief import Brief
 from caops.documents.composing import compose
 from caops.documents.data_files import adjustments_csv, differences_csv, volatilities_csv
@@ -17,7 +16,6 @@ from caops.notices.notice_facts import Subject, brief_of
 _MOST_SERIES_NAMED = 10
 
 
-@collector_paused()
 def build_content(subject: Subject) -> Content:
     """Unsaved. The same facts always give the same hash, which is how staleness is found."""
     calculation = subject.calculation

@@ -12,7 +12,6 @@ from caops.actions.plan import Plan
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
 from caops.audit.log import latest_number, record, write
-from caops.collector import collector_paused
 from caops.documents.exports import exports
 from caops.documents.html import Imprint, render_page
 from caops.documents.pdf import render_pdf
@@ -79,7 +78,6 @@ def _render(content: Content, place: Place, report: Report) -> dict[str, bytes]:
 
 
 @write
-@collector_paused()
 def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
     notice = Notice.objects.get(pk=notice_id)
     if notice.state != Notice.State.APPROVED or place != _next_place(notice.market_id):

@@ -5,13 +5,11 @@ from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
-from caops.collector import collector_paused
 from caops.notices.content import build_content
 from caops.notices.models import Notice
 from caops.notices.notice_facts import Subject
 
 
-@collector_paused()
 def why_stale(notice: Notice) -> str | None:
     plan = Plan.of(notice.action_id)
     if not plan.action.is_open:

@@ -3,8 +3,6 @@
 from functools import partial
 from itertools import islice
 
-from caops.collector import collector_paused
-
 from .body import Body
 from .cells import Cell, CellSource, UnusableCell, trimmed
 from .checks import problems_across_cells
@@ -20,7 +18,6 @@ from .value_types import Notation, Value
 from .workbook import is_workbook, workbook_sources
 
 
-@collector_paused()
 def read(
     content: bytes | str, layout: Layout[Row], options: Options | None = None
 ) -> ParsedTable[Row]:
