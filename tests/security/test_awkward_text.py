@@ -194,7 +194,7 @@ def crawl(client, reader, waiting):
         reader.response(url, response)
         routes.add(resolve(url.partition("?")[0]).url_name)
         if "html" in response["Content-Type"]:
-            links = re.findall(r'<a [^>]*href="(/[^"#]*)', response.text)
+            links = re.findall(r'<a\s[^>]*href="(/[^"#]*)', response.text)
             waiting += [link.replace("&amp;", "&") for link in links]
     return routes
 

@@ -210,7 +210,8 @@ def test_a_series_shows_each_notice_and_marks_the_replaced_one(desk, operator):
     response = operator.get(series_url("C40"), {"on": EX_DATE})
     assert str(response.context["terms"].strike) == "38.00"
     assert f'"/notices/{correction.slug}/">{correction.number}</a>\n' in response.text
-    assert f'{final.number}</a> <span class="badge warn">Replaced' in response.text
+    on_one_line = " ".join(response.text.split())
+    assert f'{final.number}</a> <span class="badge warn">Replaced' in on_one_line
     assert operator.get(series_url("C40"), {"on": LAST_CUM_DAY}).context["terms"].strike == 40
 
 
