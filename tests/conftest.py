@@ -1,11 +1,14 @@
 import gc
+import inspect
 
 import pytest
 
 from caops.collector import collect_less_often
 from caops.notices import publication
+from tests import states
 from tests.desk import Desk
 from tests.mail import MailServer
+from tests.replay import replaying
 from tests.running_desk import HAS_SERVICES, running_desk
 from tests.triggers import drop_triggers
 
@@ -46,7 +49,7 @@ def _starts_processes(item):
 
 @pytest.fixture
 def desk(db):
-    return Desk()
+    return states.new_desk()
 
 
 @pytest.fixture
@@ -62,6 +65,19 @@ def _quick_pdfs(request, monkeypatch):
     """A PDF takes half a second, so only tests marked `real_pdfs` lay them out."""
     if not request.node.get_closest_marker("real_pdfs"):
         monkeypatch.setattr(publication, "render_pdf", lambda page, files: b"%PDF-" + page.encode())
+
+
+@pytest.fixture(autouse=True)
+def _copied_states(request):
+    """A test that changes or watches how caops works builds its states itself, and shares none."""
+    interferes = (
+        # Every test has this fixture through pytest-django, so only its own arguments count.
+        "monkeypatch" in inspect.signature(request.function).parameters
+        or {"settings", "caplog"} & set(request.fixturenames)
+        or request.node.get_closest_marker("real_pdfs")
+    )
+    with replaying(allowed=not interferes):
+        yield
 
 
 @pytest.fixture

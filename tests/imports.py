@@ -5,6 +5,7 @@ import pytest
 from caops.refdata import reader
 from caops.refdata.importing import Origin, store
 from caops.refdata.models import Source
+from tests import states
 
 LAST_CUM_ROWS = (
     "2025-05-14,OPT,C40,2025-12-19,C,40,0,100,10.5,10",
@@ -44,6 +45,4 @@ def found(comparison, outcome):
 
 def adjust(desk, *args, **choices):
     """Publishes the final notice of an action, by default with a ratio of 0.96."""
-    action = desk.announce(*args, **choices)
-    desk.prices_in()
-    return desk.publish(action)
+    return states.published(desk, *args, **choices)

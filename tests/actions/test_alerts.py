@@ -7,6 +7,7 @@ import pytest
 from caops.notices.alerts import open_alerts
 from caops.refdata.models import Close
 from caops.refdata.prices import record_close
+from tests import states
 from tests.desk import EX_DATE, LAST_CUM_DAY, at
 from tests.imports import load
 from tests.screens import Screen
@@ -14,9 +15,7 @@ from tests.screens import Screen
 
 @pytest.fixture
 def final(desk):
-    action = desk.announce()
-    desk.prices_in()
-    return desk.publish(action)
+    return states.published(desk)
 
 
 def alerts(desk):

@@ -10,15 +10,13 @@ from caops.actions.drafting import discard_draft
 from caops.audit.models import Entry
 from caops.notices.submission import submit_withdrawal
 from caops.refdata.models import Product
-from tests.desk import DIVIDEND, Desk
+from tests import states
+from tests.desk import DIVIDEND
 from tests.screens import Screen, words_of
 
 
 def completed(desk, terms=DIVIDEND, **choices):
-    action = desk.announce(terms, **choices)
-    desk.prices_in()
-    desk.publish(action)
-    return action
+    return states.published(desk, terms, **choices).action
 
 
 def correct(desk, action):
@@ -28,7 +26,7 @@ def correct(desk, action):
 
 
 def test_an_update_says_what_changed(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.edit(action, terms=DIVIDEND | {"amount": "2.10"}, effective_date=date(2025, 5, 22))
     desk.submit(action)
 
@@ -45,7 +43,7 @@ def test_an_update_needs_a_change(desk):
 
 
 def test_a_withdrawal_ends_the_action(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     preview = action.notices.get()
     page = Screen(desk.operator).open(f"/actions/{action.pk}/").follow("Withdraw")
     page.fill({"Reason": "The meeting voted against."}).press("Submit the withdrawal")
@@ -130,7 +128,7 @@ def test_a_correction_takes_back_what_the_wrong_notice_listed(desk):
 
 
 def test_a_correction_keeps_the_o_class_and_the_new_code(db):
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     choices = {"lot_treatment": "o_class", "o_class_code": "OPO", "new_code": "OPX"}
     action = completed(desk, OPT=choices)
     assert desk.terms("C40-OPO") == ("38.40", "4", 0)

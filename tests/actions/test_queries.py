@@ -11,7 +11,8 @@ from caops.actions.calculations import calculate_step
 from caops.actions.plan import Plan
 from caops.notices.publication import publish_notice
 from caops.refdata.models import Terms
-from tests.desk import EXPIRY, LAST_CUM_DAY, Desk
+from tests import states
+from tests.desk import EXPIRY, LAST_CUM_DAY
 from tests.imports import load
 
 O_CLASS = {"lot_treatment": "o_class"}
@@ -50,7 +51,7 @@ def queries_of_a_close(desk, client, code, count, choices):
 
 @pytest.mark.parametrize(("rulebook", "choices"), [("eurex", {}), ("euronext", O_CLASS)])
 def test_queries_do_not_grow_with_the_series(db, signed_in, rulebook, choices):
-    desk = Desk(rulebook)
+    desk = states.new_desk(rulebook)
     client = signed_in(desk.supervisor)
 
     few = queries_of_a_close(desk, client, "FEW", 2, choices)

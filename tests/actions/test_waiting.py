@@ -17,7 +17,8 @@ from caops.notices.content import build_content
 from caops.notices.submission import submit
 from caops.refdata.models import Close, Closure
 from caops.refdata.prices import record_close
-from tests.desk import DIVIDEND, EX_DATE, LAST_CUM_DAY, Desk, at, made_up_isin
+from tests import states
+from tests.desk import DIVIDEND, EX_DATE, LAST_CUM_DAY, at, made_up_isin
 from tests.screens import Screen, words_of
 
 
@@ -30,8 +31,7 @@ def test_for_the_preview(desk):
 
 
 def test_for_the_date_and_then_for_the_update_that_announces_it(desk):
-    action = desk.announce(day=None)
-    desk.prices_in()
+    action = states.priced(desk, day=None)
     assert desk.waiting_for(action) == "the effective date to be announced"
 
     desk.edit(action, effective_date=EX_DATE)
@@ -44,8 +44,7 @@ def test_for_the_date_and_then_for_the_update_that_announces_it(desk):
 
 
 def test_for_a_condition(desk):
-    action = desk.announce(conditions=["The meeting agrees."])
-    desk.prices_in()
+    action = states.priced(desk, conditions=["The meeting agrees."])
     assert desk.pending(action) is None
     assert desk.waiting_for(action) == "a condition: The meeting agrees."
 
@@ -77,7 +76,7 @@ def test_for_the_later_of_two_markets(desk):
 
 
 def test_for_the_official_close_of_that_very_day(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.settle(F1=("50.1", 10))
     desk.close(day=date(2025, 5, 13))
     indicative = Close(share=desk.share, day=LAST_CUM_DAY, price=Decimal(50), is_official=False)
@@ -88,14 +87,13 @@ def test_for_the_official_close_of_that_very_day(desk):
 
 
 def test_for_an_exchange_rate(desk):
-    action = desk.announce(DIVIDEND | {"currency": "USD"})
-    desk.prices_in()
+    action = states.priced(desk, DIVIDEND | {"currency": "USD"})
 
     assert desk.waiting_for(action) == "the exchange rate in USD for 1 EUR for 14 May 2025"
 
 
 def test_for_open_interest_which_unknown_is_not_zero(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.close()
     desk.settle(F1=("50.1", None))
 
@@ -104,7 +102,7 @@ def test_for_open_interest_which_unknown_is_not_zero(desk):
 
 
 def test_for_a_settlement_price_and_the_incomplete_calculation_cannot_be_approved(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.close()
     desk.settle(F1=(None, 10))
     assert desk.pending(action) is None
@@ -118,7 +116,7 @@ def test_for_a_settlement_price_and_the_incomplete_calculation_cannot_be_approve
 
 
 def test_for_a_close_that_leaves_something_of_the_share(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.prices_in(close="1.50")
 
     assert desk.pending(action) is None
@@ -126,7 +124,7 @@ def test_for_a_close_that_leaves_something_of_the_share(desk):
 
 
 def test_for_a_word_on_a_product_listed_since_the_draft(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.add_series(desk.add_product("NEW", "option"), "N1", "C", "50")
     desk.prices_in()
 
@@ -138,8 +136,7 @@ def test_for_a_word_on_a_product_listed_since_the_draft(desk):
     ("closed", "awaited"), [(LAST_CUM_DAY, "an update notice"), (EX_DATE, "a new effective date")]
 )
 def test_for_the_operator_after_a_closure(desk, closed, awaited):
-    action = desk.announce()
-    desk.prices_in()
+    action = states.priced(desk)
 
     Closure.objects.create(venue="XETR", day=closed, reason="Day of mourning")
 
@@ -147,8 +144,7 @@ def test_for_the_operator_after_a_closure(desk, closed, awaited):
 
 
 def test_a_rejected_final_stays_rejected_until_something_changes_or_it_is_submitted_again(desk):
-    action = desk.announce()
-    desk.prices_in()
+    action = states.priced(desk)
     reject_notice(
         supervisor=desk.supervisor, notice=desk.pending(action), reason="Check the close."
     )
@@ -164,7 +160,7 @@ class TestTwoActionsOnOneShare:
     split = {"type": "split", "shares_before": "1", "shares_after": "2"}
 
     def test_apply_in_the_order_of_their_dates(self, desk):
-        later = desk.announce(self.split, date(2025, 5, 16))
+        later = states.announced(desk, self.split, date(2025, 5, 16))
         earlier = desk.announce()
         desk.settle(EX_DATE, F1=("48.1", 10))
         assert desk.pending(later) is None
@@ -193,9 +189,7 @@ class TestTwoActionsOnOneShare:
             desk.draft(self.split)
 
     def test_none_can_be_slipped_in_before_one_that_is_applied(self, desk):
-        action = desk.announce()
-        desk.prices_in()
-        desk.publish(action)
+        states.published(desk)
 
         with pytest.raises(FaultyPlan, match="has already adjusted"):
             desk.draft(steps=[Step(effective_date=LAST_CUM_DAY, terms=self.split)])
@@ -203,8 +197,7 @@ class TestTwoActionsOnOneShare:
 
 @pytest.mark.parametrize("field", ["successor_code", "new_code"])
 def test_for_another_code_if_its_own_has_been_taken_since(desk, field):
-    action = desk.announce(FUT={field: "FUTG"})
-    desk.prices_in()
+    action = states.priced(desk, FUT={field: "FUTG"})
     assert desk.pending(action)
 
     desk.add_product("FUTG", "future", share=desk.add_share("Beta AG"))
@@ -214,7 +207,7 @@ def test_for_another_code_if_its_own_has_been_taken_since(desk, field):
 
 
 def test_for_another_isin_if_its_own_has_been_taken_since(desk):
-    action = desk.announce({"type": "name_change", "new_isin": made_up_isin(77)})
+    action = states.announced(desk, {"type": "name_change", "new_isin": made_up_isin(77)})
 
     desk.add_share("Beta AG", isin=made_up_isin(77))
 
@@ -223,9 +216,8 @@ def test_for_another_isin_if_its_own_has_been_taken_since(desk):
 
 
 def test_a_series_that_the_engine_refuses_is_named_with_the_reason(db):
-    desk = Desk("euronext")
-    action = desk.announce(FUT={"lot_treatment": "multiply"})
-    desk.prices_in()
+    desk = states.new_desk("euronext")
+    action = states.priced(desk, FUT={"lot_treatment": "multiply"})
 
     assert desk.pending(action) is None
     assert "series F1: its new lot of 104 is not a whole multiple" in desk.waiting_for(action)

@@ -8,10 +8,12 @@ from caops.accounts.tokens import create_token
 from caops.notices import work
 from caops.notices.models import Job
 from caops.refdata.calendars import add_closure
+from tests.replay import replayed
 from tests.screens import Screen
 
 
 @pytest.fixture
+@replayed
 def beta(desk):
     share = desk.add_share("Beta AG")
     desk.add_series(desk.add_product("BET", "option", share=share), "B1", "C", "10")

@@ -17,6 +17,7 @@ from caops.notices.approval import StaleNotice
 from tests.announcements.cases import READ
 from tests.announcements.messages import cancellation, dividend, enveloped, send
 from tests.desk import EX_DATE, add_user
+from tests.replay import replayed
 from tests.screens import Screen
 
 
@@ -24,6 +25,7 @@ def page_of(desk, text):
     return Screen(desk.operator).open(f"/announcements/{send(desk, text).id}/")
 
 
+@replayed
 def announced(desk, text=None):
     page_of(desk, text or dividend()).follow("Draft the action").press("Save and submit")
     action = Action.objects.get()

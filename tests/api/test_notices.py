@@ -15,8 +15,9 @@ from caops.actions.corrections import open_correction
 from caops.api.notice_schemas import SeriesAdjustment
 from caops.documents.data_files import ADJUSTMENT_COLUMNS
 from caops.refdata.models import Market
+from tests import states
 from tests.api.calls import Caller, faults
-from tests.desk import EX_DATE, LAST_CUM_DAY, Desk, add_user, at
+from tests.desk import EX_DATE, LAST_CUM_DAY, add_user, at
 from tests.imports import adjust
 
 
@@ -67,7 +68,7 @@ def test_a_cursor_from_elsewhere_is_refused_rather_than_waited_for(desk):
 
 
 def test_filters(desk):
-    notice = desk.announce().notices.get()
+    notice = states.announced(desk).notices.get()
     day = timedelta(days=1)
     finding_and_not = {
         "q": ("alpha", "beta"),
@@ -125,7 +126,7 @@ def test_each_file_is_the_stored_one_and_is_not_sent_twice(desk):
 
 
 def test_a_members_only_market_needs_a_token_or_a_session_and_no_shared_cache_keeps_it(db):
-    desk = Desk(is_public=False)
+    desk = states.new_desk(is_public=False)
     slug = adjust(desk).slug
     paths = [f"notices/{slug}{rest}" for rest in ("", "/adjustments", "/files/csv")]
     paths.append("terms?market=TST&series_id=C40")
@@ -152,8 +153,7 @@ def test_a_revoked_token_is_refused_rather_than_shown_the_public_part(desk):
 
 
 def test_nothing_shows_before_it_is_published(desk):
-    action = desk.announce()
-    desk.prices_in()
+    action = states.priced(desk)
     desk.approve(desk.pending(action))
     staff = Caller(desk.operator, "read")
 

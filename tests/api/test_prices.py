@@ -12,6 +12,7 @@ from caops import clock
 from caops.audit.log import latest_number
 from caops.notices.alerts import open_alerts
 from caops.refdata.models import Close, ExchangeRate, Settlement
+from tests import states
 from tests.api.calls import Caller, close, faults
 from tests.desk import LAST_CUM_DAY, add_user, at, made_up_isin
 
@@ -36,7 +37,7 @@ def counts(response):
 
 
 def test_posted_prices_start_supersede_and_then_question_a_calculation(desk, feed):
-    action = desk.announce()
+    action = states.announced(desk)
     rows = settlement(), settlement("P60"), settlement("F1", "50.1", product="FUT")
     assert counts(feed.send("settlements", *rows)) == [3, 0, 0, 0]
 

@@ -8,13 +8,13 @@ import pypdf
 import pytest
 from pypdf.generic import ContentStream
 
-from tests.desk import Desk
+from tests import states
 
 pytestmark = pytest.mark.real_pdfs
 
 
 def test_a_final_notice_is_fit_for_an_archive(db):
-    desk = Desk(languages="de")
+    desk = states.new_desk(languages="de")
     desk.add_series(desk.add_product("LEP", "option", lepo_strike="0.01"), "L", "C", "0.01")
     action = desk.announce()
     desk.prices_in("37.41")

@@ -9,7 +9,8 @@ import pytest
 
 from caops.refdata.models import ExchangeRate
 from caops.refdata.prices import record_rate
-from tests.desk import DIVIDEND, Desk, made_up_isin
+from tests import states
+from tests.desk import DIVIDEND, made_up_isin
 from tests.documents.reading import equations_of, page_of, rows_of, worked_out
 from tests.screens import words_of
 
@@ -46,7 +47,7 @@ def rate(desk, base, quote, price):
 
 
 def final_of(terms, rulebook="eurex", **choices):
-    desk = Desk(rulebook, languages="en,de")
+    desk = states.new_desk(rulebook, languages="en,de")
     desk.add_series(desk.add_product("LEP", "option", lepo_strike="0.01"), "L", "C", "0.01")
     desk.close("47.30", CUM_DAY, share=desk.add_share("Beta AG"))
     rate(desk, "EUR", "USD", "1.0837")
@@ -134,7 +135,7 @@ def test_a_lepo_s_own_ratio_is_printed_and_its_rows_are_marked(db):
 
 
 def test_a_rate_is_printed_for_pounds_as_it_was_typed(db):
-    desk = Desk(languages="en,de")
+    desk = states.new_desk(languages="en,de")
     share = desk.add_share("Delta plc", currency="GBX", home_market="XLON")
     desk.add_series(desk.add_product("DEL", "option", share=share), "D", "C", "400")
     action = desk.announce(DIVIDEND | {"amount": "0.50", "currency": "USD"}, EX_DAY, share=share)

@@ -16,7 +16,8 @@ from caops.documents.exports import exports
 from caops.documents.html import Imprint
 from caops.notices.file_names import file_name
 from caops.notices.models import Notice
-from tests.desk import DIVIDEND, Desk, made_up_isin
+from tests import states
+from tests.desk import DIVIDEND, made_up_isin
 from tests.screens import Screen
 
 DOCUMENT = {"exchange": "Test Exchange", "title": "=1+1", "is_specimen": False}
@@ -55,14 +56,12 @@ def sheet_rows(content, name):
 
 
 def final_of(desk, terms=DIVIDEND, **choices):
-    action = desk.announce(terms, **choices)
-    desk.prices_in()
-    return desk.publish(action)
+    return states.published(desk, terms, **choices)
 
 
 @pytest.mark.real_pdfs
 def test_every_format_of_a_final_notice_and_its_correction_has_the_same_figures(db):
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     desk.add_series(desk.option, "004711", "C", "33.33", lot="101")
     desk.settle(**{"004711": ("17.10", 3)})
     final = final_of(desk)
@@ -112,7 +111,7 @@ def test_the_signed_content_gives_the_stored_bytes_again(desk):
 
 
 def test_a_preview_has_no_figures_to_export(desk):
-    suffixes = desk.announce().notices.get().files.values_list("suffix", flat=True)
+    suffixes = states.announced(desk).notices.get().files.values_list("suffix", flat=True)
 
     assert set(suffixes) == {"en.html", "en.pdf"}
 

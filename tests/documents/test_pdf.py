@@ -7,7 +7,7 @@ import pytest
 from weasyprint.urls import FatalURLFetchingError
 
 from caops.documents.pdf import render_pdf
-from tests.desk import Desk
+from tests import states
 from tests.screens import Screen
 
 pytestmark = pytest.mark.real_pdfs
@@ -31,7 +31,7 @@ def test_a_draft_is_watermarked_on_every_page_and_a_published_notice_on_none(des
 
 
 def test_a_long_notice_repeats_its_table_heads_and_carries_every_series_inside(db):
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     for number in range(450):
         desk.add_series(desk.option, f"S{number}", "C", str(100 + number % 300))
     desk.settle(**{f"S{number}": ("1.00", int(number % 30 == 0)) for number in range(450)})

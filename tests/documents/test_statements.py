@@ -15,7 +15,8 @@ from caops.documents.html import render_page
 from caops.notices.briefing import announcement_of, brief_of
 from caops.notices.content import build_content
 from caops.refdata.models import Product
-from tests.desk import DIVIDEND, EX_DATE, Desk
+from tests import states
+from tests.desk import DIVIDEND, EX_DATE
 from tests.documents.reading import page_of, rows_of
 from tests.screens import plain_text, words_of
 
@@ -25,7 +26,7 @@ LIQUIDATION = {"type": "delisting", "valuation": "intrinsic", "price": "45"}
 
 @pytest.fixture
 def desk(db):
-    return Desk(languages="en,de")
+    return states.new_desk(languages="en,de")
 
 
 def split(before, after):
@@ -38,9 +39,7 @@ def third_of(share):
 
 
 def completed(desk, terms=DIVIDEND, **choices):
-    action = desk.announce(terms, **choices)
-    desk.prices_in()
-    return desk.publish(action)
+    return states.published(desk, terms, **choices)
 
 
 def reopen(desk, final):
@@ -92,7 +91,7 @@ def test_an_option_that_is_running_off_gets_no_new_series(desk):
 
 
 def test_a_correction_withdraws_an_o_class_that_has_no_remainder(db):
-    desk = Desk("euronext", languages="en,de")
+    desk = states.new_desk("euronext", languages="en,de")
     final = completed(desk, split(3, 4), OPT={"lot_treatment": "o_class", "o_class_code": "OPO"})
     desk.edit(reopen(desk, final), terms=split(1, 3))
 
@@ -225,7 +224,9 @@ def test_a_reason_ends_before_the_next_sentence(desk):
     terms = {"type": "no_adjustment", "reason": "It is ordinary"}
     reason = {"en": "It is ordinary", "de": "Sie ist „regulär.“"}
 
-    action = desk.announce(steps=[Step(effective_date=EX_DATE, terms=terms, reason=reason)])
+    action = states.announced(
+        desk, steps=[Step(effective_date=EX_DATE, terms=terms, reason=reason)]
+    )
 
     says(action.notices.published().get(), "It is ordinary. The ISIN", "„regulär.“ Die ISIN")
 

@@ -10,6 +10,7 @@ from django.test import Client
 from caops.actions.corrections import open_correction
 from caops.actions.models import Step
 from caops.refdata.models import Share
+from tests import states
 from tests.desk import DIVIDEND, EX_DATE
 
 # At its intrinsic value, so that the figures can be worked out by hand.
@@ -18,9 +19,7 @@ DELISTING = {"type": "delisting", "price": "52.00", "valuation": "intrinsic"}
 
 def final_of(desk, terms=DIVIDEND, **choices):
     """The close is 50.00, and C40, P60 and F1 settle at 10.50, 10.25 and 50.1000."""
-    action = desk.announce(terms, **choices)
-    desk.prices_in()
-    return desk.publish(action)
+    return states.published(desk, terms, **choices)
 
 
 def correction_of(desk, final, close="40.00"):

@@ -9,7 +9,8 @@ from caops import clock
 from caops.accounts.tokens import create_token
 from caops.actions.models import Step
 from caops.notices.submission import submit_withdrawal
-from tests.desk import DIVIDEND, EX_DATE, Desk, at
+from tests import states
+from tests.desk import DIVIDEND, EX_DATE, at
 from tests.screens import Screen
 
 MOVED = date(2025, 5, 22)
@@ -50,7 +51,7 @@ def test_the_atom_feed_has_each_notice_newest_first_and_keeps_text_as_text(desk)
 
 
 def test_a_moved_date_updates_its_event_and_a_withdrawal_cancels_it(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     ((uid, _, _, _),) = events()
 
     desk.edit(action, effective_date=MOVED)
@@ -67,7 +68,7 @@ def test_a_moved_date_updates_its_event_and_a_withdrawal_cancels_it(desk):
 
 
 def test_a_date_appears_once_it_is_known_and_goes_when_it_is_lifted(desk):
-    action, seen = desk.announce(day=None), []
+    action, seen = states.announced(desk, day=None), []
     for day in (EX_DATE, None, MOVED):
         seen.append([event[1:] for event in events()])
         desk.edit(action, effective_date=day)
@@ -89,8 +90,8 @@ def test_each_step_is_an_event_of_its_own(desk):
 
 
 def test_a_members_only_market_needs_a_token_that_can_only_read(db):
-    desk = Desk(is_public=False)
-    desk.announce()
+    desk = states.new_desk(is_public=False)
+    states.announced(desk)
     reading = create_token(owner=desk.member, name="calendar", scopes=["read"])
     mighty = create_token(owner=desk.operator, name="feed", scopes=["read", "prices"])
 
@@ -106,8 +107,8 @@ def test_a_members_only_market_needs_a_token_that_can_only_read(db):
 
 
 def test_a_token_also_opens_what_the_feed_links_to(db):
-    desk = Desk(is_public=False)
-    slug = desk.announce().notices.get().slug
+    desk = states.new_desk(is_public=False)
+    slug = states.announced(desk).notices.get().slug
     token = create_token(owner=desk.member, name="reader", scopes=["read"])
 
     for url in (f"/notices/{slug}/", f"/notices/{slug}.pdf"):

@@ -2,7 +2,8 @@ from datetime import date
 
 import pytest
 
-from tests.desk import EX_DATE, LAST_CUM_DAY, Desk, made_up_isin
+from tests import states
+from tests.desk import EX_DATE, LAST_CUM_DAY, made_up_isin
 from tests.screens import Screen
 
 
@@ -13,7 +14,7 @@ def found(query, user=None):
 
 def test_an_isin_old_or_new_finds_all_of_its_shares_notices(desk):
     old, new = desk.share.isin, made_up_isin(77)
-    dividend = desk.announce()
+    dividend = states.announced(desk)
     desk.prices_in()
     desk.publish(dividend)
     desk.publish(desk.announce({"type": "name_change", "new_isin": new}, date(2025, 6, 3)))
@@ -45,9 +46,7 @@ def test_words_and_filters(desk, query, numbers):
 
 
 def test_the_current_notice_of_a_chain_is_marked(desk):
-    action = desk.announce()
-    desk.prices_in()
-    final = desk.publish(action)
+    final = states.published(desk)
 
     screen = Screen().open("/notices/")
     assert (screen.text.count("superseded"), "Preview notice superseded" in screen.text) == (
@@ -64,9 +63,7 @@ def contracts(day, query="", user=None):
 
 
 def test_adjusted_lots_are_listed_from_their_ex_date_until_they_expire(desk):
-    action = desk.announce()
-    desk.prices_in()
-    final = desk.publish(action)
+    final = states.published(desk)
     desk.add_series(desk.option, "NEW", "C", "48", listed=EX_DATE, lot="100.0000")
 
     row = f"OPT Tst Alpha AG {desk.share.isin} 1 104.1667 100 2 19 Dec 2025 {final.number}"
@@ -78,7 +75,7 @@ def test_adjusted_lots_are_listed_from_their_ex_date_until_they_expire(desk):
 
 
 def test_a_package_is_listed_with_its_contents_and_only_to_those_who_may_see_it(db):
-    desk = Desk(is_public=False)
+    desk = states.new_desk(is_public=False)
     parts = [{"share": desk.add_share("Beta AG").isin, "new_shares": "1", "per_held": "4"}]
     action = desk.announce({"type": "spin_off", "method": "package", "components": parts})
     desk.prices_in()

@@ -9,7 +9,8 @@ from django.test.utils import CaptureQueriesContext
 
 from caops.members.position_files import MOST_BYTES, MOST_POSITIONS
 from caops.refdata.models import Series
-from tests.desk import LAST_CUM_DAY, Desk, add_user, made_up_isin
+from tests import states
+from tests.desk import LAST_CUM_DAY, add_user, made_up_isin
 from tests.members.finals import (
     DELISTING,
     cells,
@@ -39,7 +40,7 @@ def pasted(notice, text, user=None):
 @pytest.fixture
 def final(db):
     """The lot becomes 104. A holder of C40 gets 10.50 × 0.16, and one of P60 10.25 × 0.16."""
-    return final_of(Desk("euronext"))
+    return final_of(states.new_desk("euronext"))
 
 
 def test_long_and_short_positions_with_their_totals(final):
@@ -68,7 +69,7 @@ def test_deliverables_are_whole_shares_and_a_fraction(desk):
 
 def test_an_o_class_is_a_second_contract_but_the_cash_is_paid_once():
     choices = {"lot_treatment": "o_class", "o_class_code": "OPO", "new_code": "OPX"}
-    final = final_of(Desk("euronext"), OPT=choices)
+    final = final_of(states.new_desk("euronext"), OPT=choices)
     listed = Series.objects.get(product__code="OPO", put_call="C").identifier
     columns = "new_product new_series_id new_quantity new_strike new_lot cash_to_receive"
 
@@ -80,7 +81,7 @@ def test_an_o_class_is_a_second_contract_but_the_cash_is_paid_once():
 
 def test_multiplied_positions():
     split = {"type": "split", "shares_before": "1", "shares_after": "3"}
-    final = final_of(Desk("euronext"), split, OPT={"lot_treatment": "multiply"})
+    final = final_of(states.new_desk("euronext"), split, OPT={"lot_treatment": "multiply"})
     columns = "new_quantity new_lot whole_shares_1 cash_to_receive"
 
     # 7 × 10.50 × (300 × 0.33333 − 100) = −0.0735, which the writer pays.
@@ -100,7 +101,7 @@ def test_a_package_delivers_both_shares(desk):
 
 
 def test_a_takeover_delivers_the_bidders_shares():
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     bidder = desk.add_share("Bidder SA").isin
     offer = {"type": "takeover", "shares_before": "1", "shares_after": "1.14", "bidder": bidder}
 
@@ -131,7 +132,7 @@ def test_a_close_out_leaves_cash_and_no_contract(desk):
 
 
 def test_a_missing_price_makes_the_total_incomplete():
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     desk.add_series(desk.option, "C90", "C", "90.00")
     desk.add_series(desk.option, "OLD", "C", "45.00", expiry=LAST_CUM_DAY)
     desk.settle(C90=(None, 0))
@@ -258,7 +259,7 @@ def test_a_superseded_notice_keeps_its_figures_and_points_to_the_correction(desk
 
 
 def test_only_a_final_that_the_visitor_may_see_has_these_pages():
-    desk = Desk(is_public=False)
+    desk = states.new_desk(is_public=False)
     final = final_of(desk)
     preview = final.action.notices.get(kind="preview")
 

@@ -12,7 +12,8 @@ from django.test import Client
 from caops.actions.models import Volatility
 from caops.refdata.markets import derive_edition
 from caops.refdata.models import DeskEdition
-from tests.desk import EX_DATE, Desk
+from tests import states
+from tests.desk import EX_DATE
 from tests.engine.examples import ROOT
 from tests.members.finals import both_steps_of, correction_of, final_of, rows_in
 
@@ -31,7 +32,7 @@ FIGURES = {
 
 
 def corrected_dividend():
-    desk = Desk()
+    desk = states.new_desk()
     desk.add_series(desk.option, "LEPO", "C", "0.01")
     desk.option.series.filter(identifier="LEPO").update(is_lepo=True)
     desk.add_series(desk.add_product("DIV", "dividend_future"), "D1")
@@ -41,21 +42,23 @@ def corrected_dividend():
 
 def rights_with_an_o_class():
     terms = {"type": "rights_issue", "new_shares": "2", "per_held": "5", "subscription_price": "21"}
-    return final_of(Desk("euronext"), terms, OPT={"lot_treatment": "o_class", "o_class_code": "O"})
+    return final_of(
+        states.new_desk("euronext"), terms, OPT={"lot_treatment": "o_class", "o_class_code": "O"}
+    )
 
 
 def takeover():
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     terms = {"type": "takeover", "shares_before": "1", "shares_after": "1.14"}
     return final_of(desk, terms | {"bidder": desk.add_share("Klépierre SA").isin})
 
 
 def package_to_ratio():
-    return both_steps_of(Desk("liffe"))[1]
+    return both_steps_of(states.new_desk("liffe"))[1]
 
 
 def own_edition():
-    desk = Desk()
+    desk = states.new_desk()
     settings = {"ratio_decimals": 3, "option_lot_decimals": 1, "option_remainder": "equalisation"}
     edition = DeskEdition(
         market=desk.market, name="own", base="eurex-2010", in_force_from=EX_DATE, settings=settings
@@ -67,7 +70,7 @@ def own_edition():
 
 
 def fair_value():
-    desk = Desk()
+    desk = states.new_desk()
     terms = {
         "type": "cash_takeover",
         "cash": "52",

@@ -7,7 +7,8 @@ from django.test import Client
 
 from caops.notices.submission import submit_withdrawal
 from caops.web.members import verifying
-from tests.desk import Desk, add_user
+from tests import states
+from tests.desk import add_user
 from tests.members.finals import correction_of, final_of, upload
 from tests.screens import Screen, plain_text
 
@@ -48,7 +49,7 @@ def test_a_superseded_file_points_to_the_latest_notice(desk):
 
 
 def test_a_withdrawn_preview_says_so(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     submit_withdrawal(operator=desk.operator, action=action, reason={"en": "Voted down."})
     desk.publish(action)
 
@@ -56,8 +57,8 @@ def test_a_withdrawn_preview_says_so(desk):
 
 
 def test_a_stranger_cannot_tell_a_members_only_file_from_an_unknown_one():
-    desk = Desk(is_public=False)
-    genuine = stored(desk.announce().notices.get())
+    desk = states.new_desk(is_public=False)
+    genuine = stored(states.announced(desk).notices.get())
 
     def without_its_hash(content, user):
         return verdict(content, user).replace(hashlib.sha256(content).hexdigest(), "")
@@ -70,7 +71,7 @@ def test_a_stranger_cannot_tell_a_members_only_file_from_an_unknown_one():
 
 
 def test_a_hash_does_instead_of_the_file(desk):
-    digest = hashlib.sha256(stored(desk.announce().notices.get())).hexdigest()
+    digest = hashlib.sha256(stored(states.announced(desk).notices.get())).hexdigest()
     page = Screen().open("/verify/").fill({"Or its SHA-256": f" {digest.upper()} "})
 
     assert "Genuine and current" in page.press("Verify").text

@@ -8,7 +8,7 @@ from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.refdata.models import Series, Terms
 from caops.web.lists import in_order
-from tests.desk import Desk
+from tests import states
 
 
 def reversed_keys(data):
@@ -41,7 +41,7 @@ def test_a_nul_character_is_no_server_error(desk, signed_in, path):
 
 
 def test_the_longest_series_id_gets_its_o_class(db):
-    desk, longest = Desk("euronext"), "X" * 64
+    desk, longest = states.new_desk("euronext"), "X" * 64
     desk.add_series(desk.option, longest, "C", "44.00")
     action = desk.announce(OPT={"lot_treatment": "o_class", "o_class_code": "OPTIONOCLASS"})
     desk.prices_in()

@@ -4,6 +4,8 @@ import pytest
 from django.apps import apps
 from django.db import IntegrityError, connection, transaction
 
+from tests import states
+
 FROZEN = [model._meta.db_table for model in apps.get_models() if hasattr(model, "frozen_when")]
 REPLACEMENTS = [
     "REPLACE INTO audit_entry SELECT * FROM audit_entry",
@@ -24,9 +26,7 @@ def refuses(statement):
 
 @pytest.mark.standalone
 def test_sqlite_refuses_to_replace_a_frozen_row(desk):
-    action = desk.announce()
-    desk.prices_in()
-    desk.pending(action)
+    states.awaiting_approval(desk)
 
     for statement in REPLACEMENTS:
         refuses(statement)

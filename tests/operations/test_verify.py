@@ -14,15 +14,13 @@ from caops.engine.parsing import read_request
 from caops.notices.models import Content, Notice, NoticeFile
 from caops.operations import verification
 from caops.refdata.models import Terms
-from tests.desk import Desk
+from tests import states
 from tests.triggers import drop_triggers
 
 
 @pytest.fixture
 def final(desk):
-    action = desk.announce()
-    desk.prices_in()
-    return desk.publish(action)
+    return states.published(desk)
 
 
 def verify():
@@ -37,10 +35,8 @@ def test_an_untouched_desk_verifies(final):
 
 
 def test_so_do_an_o_class_and_a_notice_that_was_corrected(db):
-    desk = Desk("euronext")
-    action = desk.announce(OPT={"lot_treatment": "o_class", "o_class_code": "OPTO"})
-    desk.prices_in()
-    desk.publish(action)
+    desk = states.new_desk("euronext")
+    action = states.published(desk, OPT={"lot_treatment": "o_class", "o_class_code": "OPTO"}).action
     open_correction(operator=desk.operator, step=action.steps.get(), reason={"en": "The close."})
     desk.close("40.00")
     desk.publish(action)

@@ -1,6 +1,7 @@
 from caops import clock
 from caops.notices.approval import reject_notice
 from caops.outbox.models import Mail
+from tests import states
 from tests.desk import LAST_CUM_DAY, add_user, at
 
 
@@ -18,7 +19,7 @@ def test_only_those_who_may_approve_are_asked_to(desk):
 
 
 def test_operators_are_told_of_a_rejection_and_its_reason(desk):
-    notice = desk.submit(desk.draft())
+    notice = states.submitted(desk)
 
     reject_notice(supervisor=desk.supervisor, notice=notice, reason="It is 2.10.")
 

@@ -11,6 +11,7 @@ from caops.notices import publication
 from caops.notices.advancing import advance
 from caops.notices.models import Notice, NoticeFile
 from caops.refdata.models import Terms
+from tests import states
 from tests.desk import LAST_CUM_DAY, add_user
 from tests.screens import Screen
 
@@ -19,9 +20,7 @@ UNADJUSTED = ("40.00", "100", 0)
 
 
 def calculated(desk):
-    action = desk.announce()
-    desk.prices_in()
-    return desk.pending(action)
+    return states.awaiting_approval(desk)
 
 
 def at_once(*calls):

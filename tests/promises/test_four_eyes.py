@@ -11,6 +11,7 @@ from caops.actions.drafting import confirm_condition
 from caops.notices.approval import reject_notice
 from caops.notices.models import Notice
 from caops.notices.submission import submit_announcement
+from tests import states
 from tests.desk import add_user
 from tests.screens import Screen
 
@@ -28,7 +29,7 @@ def refused(desk, notice, user, because):
 
 
 def test_the_author_cannot_approve_whatever_roles_they_hold(desk, both):
-    notice = desk.submit(desk.draft(by=both))
+    notice = states.submitted(desk, by=both)
 
     assert refused(desk, notice, both, "worked on this action")
 
@@ -48,7 +49,7 @@ def test_nor_whoever_submitted_it(desk, both):
 
 
 def test_nor_whoever_confirmed_a_condition(desk, both):
-    action = desk.announce(conditions=["The meeting agrees."])
+    action = states.announced(desk, conditions=["The meeting agrees."])
     confirm_condition(operator=both, condition=action.conditions.get(), evidence="Minutes")
     desk.prices_in()
 
@@ -56,7 +57,7 @@ def test_nor_whoever_confirmed_a_condition(desk, both):
 
 
 def test_nor_whoever_typed_the_close(desk, both):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.close(by=both)
     desk.settle(F1=("50.1", 10))
 
@@ -64,7 +65,7 @@ def test_nor_whoever_typed_the_close(desk, both):
 
 
 def test_nor_whoever_gave_a_settlement_price_that_a_colleague_completed(desk, both):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.close()
     desk.settle(F1=("50.1", None), by=both)
     desk.settle(F1=(None, 10))
@@ -76,7 +77,7 @@ def test_nor_whoever_gave_a_settlement_price_that_a_colleague_completed(desk, bo
 
 
 def test_somebody_with_both_roles_and_no_hand_in_it_can(desk, both):
-    notice = desk.submit(desk.draft())
+    notice = states.submitted(desk)
 
     desk.approve(notice, by=both)
 
@@ -91,7 +92,7 @@ def test_no_other_role_gives_the_right_to_approve(desk, name):
 
 
 def test_the_screen_says_why_and_a_direct_post_is_refused(desk, both):
-    notice = desk.submit(desk.draft(by=both))
+    notice = states.submitted(desk, by=both)
     screen = Screen(both).open(f"/review/{notice.pk}/")
 
     response = screen.client.post(
@@ -105,14 +106,14 @@ def test_the_screen_says_why_and_a_direct_post_is_refused(desk, both):
 
 
 def test_the_database_refuses_an_approval_by_the_submitter(desk):
-    desk.submit(desk.draft())
+    states.submitted(desk)
 
     with pytest.raises(IntegrityError):
         Notice.objects.update(state="approved", decided_by=desk.operator)
 
 
 def test_a_rejection_carries_a_reason(desk):
-    notice = desk.submit(desk.draft())
+    notice = states.submitted(desk)
 
     with pytest.raises(ValidationError, match="what is wrong"):
         reject_notice(supervisor=desk.supervisor, notice=notice, reason="  ")

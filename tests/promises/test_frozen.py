@@ -13,6 +13,7 @@ from caops.notices.approval import reject_notice
 from caops.refdata.listings import save_share
 from caops.refdata.markets import save_letterhead
 from caops.refdata.models import Letterhead
+from tests import states
 from tests.desk import at
 from tests.screens import Screen
 
@@ -39,9 +40,7 @@ def another_action(desk, code, market=None):
     ],
 )
 def test_the_database_refuses_to_change_what_was_published(desk, statement):
-    action = desk.announce()
-    desk.prices_in()
-    desk.publish(action)
+    states.published(desk)
 
     with pytest.raises(IntegrityError, match="frozen"), transaction.atomic():
         connection.cursor().execute(statement)

@@ -7,13 +7,12 @@ from caops import clock
 from caops.actions.validation import FaultyPlan
 from caops.audit.log import entry_hash
 from caops.audit.models import Entry
+from tests import states
 from tests.desk import EX_DATE, at
 
 
 def test_the_whole_life_of_an_action_is_on_record(desk):
-    action = desk.announce()
-    desk.prices_in()
-    desk.publish(action)
+    action = states.published(desk).action
 
     entries = Entry.objects.filter(subject_type="action", subject_id=action.pk)
 

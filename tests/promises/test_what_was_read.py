@@ -10,6 +10,8 @@ from caops.notices.approval import StaleNotice, approve_notice
 from caops.refdata.listings import save_share
 from caops.refdata.markets import derive_edition, save_letterhead
 from caops.refdata.models import DeskEdition, Letterhead
+from tests import states
+from tests.replay import replayed
 from tests.screens import Screen, plain_text, words_of
 
 
@@ -65,8 +67,9 @@ OF_A_FINAL = [
 
 
 @pytest.fixture
+@replayed
 def final(desk):
-    action = desk.announce(conditions=["The meeting agrees."])
+    action = states.announced(desk, conditions=["The meeting agrees."])
     confirm_condition(operator=desk.operator, condition=action.conditions.get(), evidence="Minutes")
     desk.prices_in()
     return desk.pending(action)
@@ -74,7 +77,7 @@ def final(desk):
 
 @pytest.mark.parametrize("change", OF_A_PREVIEW)
 def test_a_change_makes_a_preview_stale(desk, change):
-    notice = desk.submit(desk.draft())
+    notice = states.submitted(desk)
 
     change(desk, notice.action)
 

@@ -7,6 +7,7 @@ from caops import clock
 from caops.refdata.importing import Outcome, compare
 from caops.refdata.models import Close
 from caops.refdata.prices import check_close, official_close
+from tests import states
 from tests.desk import EX_DATE, LAST_CUM_DAY, at, made_up_isin
 from tests.imports import adjust, found, load, refusal, table
 
@@ -28,7 +29,7 @@ def test_a_close_is_stored_once_and_a_new_one_takes_its_place(desk):
 
 
 def test_only_the_official_close_starts_the_calculation(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.settle(C40=("10.50", 10), P60=("10.25", 10), F1=("50.1000", 10))
     load(desk.operator, "closes", row(desk.share, "40", kind="indicative"))
     assert desk.pending(action) is None

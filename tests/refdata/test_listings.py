@@ -6,14 +6,13 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from caops.refdata.history import terms_in_force, terms_on
 from caops.refdata.listings import remove_series, save_product, save_share
 from caops.refdata.models import Series
+from tests import states
 from tests.desk import EX_DATE, LAST_CUM_DAY
 
 
 @pytest.fixture
 def adjusted(desk):
-    action = desk.announce()
-    desk.prices_in()
-    desk.publish(action)
+    states.published(desk)
     return desk
 
 

@@ -6,7 +6,8 @@ from django.core.exceptions import ValidationError
 from caops import clock
 from caops.refdata.markets import delete_edition, derive_edition, edition_in_force, save_market
 from caops.refdata.models import DeskEdition
-from tests.desk import EX_DATE, LAST_CUM_DAY, Desk, at
+from tests import states
+from tests.desk import EX_DATE, LAST_CUM_DAY, at
 
 pytestmark = pytest.mark.django_db
 
@@ -19,7 +20,7 @@ def save(desk, **fields):
 
 def having_published(number_format):
     """A desk whose one notice is the first of 2025."""
-    desk = Desk(number_format=number_format)
+    desk = states.new_desk(number_format=number_format)
     with clock.set_to(at(date(2025, 5, 2), 9)):
         desk.announce()
     return desk

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from caops.accounts.tokens import create_token
+from tests import states
 from tests.members.finals import final_of
 from tests.screens import Screen
 from tests.signing_in import sign_in, signed_in_screen
@@ -77,7 +78,7 @@ def test_members_behind_one_address_count_apart_and_staff_not_at_all(desk):
 
 
 def test_a_crowd_behind_one_address_downloads_a_notice(desk, client):
-    url = f"/notices/{desk.announce().notices.get().slug}.pdf"
+    url = f"/notices/{states.announced(desk).notices.get().slug}.pdf"
 
     assert {client.get(url).status_code for _ in range(400)} == {200}
 

@@ -12,6 +12,7 @@ from caops.accounts.second_factor import remove_second_factor, reset_second_fact
 from caops.accounts.users import save_user, set_password
 from caops.audit.models import Entry
 from caops.notices.work import due_jobs
+from tests import states
 from tests.desk import PASSWORD
 from tests.screens import Screen, start_action, text_of
 from tests.signing_in import (
@@ -191,7 +192,7 @@ def test_a_command_lets_the_last_administrator_back_in(desk):
 
 
 def test_all_this_is_on_a_frozen_record_and_wakes_no_job(desk):
-    desk.announce()
+    states.announced(desk)
     desk.sweep()
 
     set_up(signed_in_screen("member").open(SET_UP))

@@ -5,6 +5,7 @@ from caops.accounts.models import Role, User
 from caops.audit.models import Entry
 from caops.engine.rulebooks import EDITIONS, Rulebook
 from caops.refdata.models import DeskEdition, Letterhead, Market
+from tests import states
 from tests.desk import PASSWORD, add_user
 
 MARKET = {
@@ -71,7 +72,7 @@ def test_a_bad_market_is_refused_beside_its_field(administrator, field, value):
 
 
 def test_a_market_that_has_published_keeps_its_code(desk, administrator):
-    desk.announce()
+    states.announced(desk)
     administrator.post(f"/markets/{desk.market.pk}/edit/", MARKET)
     desk.market.refresh_from_db()
     assert (desk.market.name, desk.market.code) == ("Vienna", "TST")
@@ -177,8 +178,6 @@ def test_the_log_is_filtered_and_gives_names_for_keys(administrator):
 
 
 def test_every_entry_of_a_whole_action_can_be_read(desk, administrator):
-    action = desk.announce()
-    desk.prices_in()
-    desk.publish(action)
+    states.published(desk)
     pages = [administrator.get(f"/audit/{entry.number}/") for entry in Entry.objects.all()]
     assert {page.status_code for page in pages} == {200}

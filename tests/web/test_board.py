@@ -8,6 +8,7 @@ from caops import clock
 from caops.notices import publication
 from caops.notices.models import Pulse
 from caops.notices.pulse import note_pulse
+from tests import states
 from tests.desk import EX_DATE, LAST_CUM_DAY, at
 from tests.screens import Screen
 
@@ -58,7 +59,7 @@ def test_it_says_which_part_has_gone_quiet(desk):
 
 
 def test_it_does_not_trust_what_a_quiet_worker_last_found(desk):
-    desk.announce()
+    states.announced(desk)
     desk.close()
 
     assert "The close of Alpha AG" not in board(desk)
@@ -95,7 +96,7 @@ def test_its_queries_do_not_grow_with_its_rows(desk):
 
 
 def test_the_calendar_puts_each_action_on_its_ex_date(desk):
-    desk.announce()
+    states.announced(desk)
 
     screen = Screen(desk.supervisor).open("/board/calendar/?month=2025-04")
     assert "No ex-date falls in this month" in screen.text

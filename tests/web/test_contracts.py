@@ -11,7 +11,8 @@ from caops.notices.approval import approve_notice
 from caops.refdata.history import as_of, terms_on
 from caops.refdata.markets import delete_edition, derive_edition
 from caops.refdata.models import DeskEdition, Product
-from tests.desk import EX_DATE, LAST_CUM_DAY, Desk
+from tests import states
+from tests.desk import EX_DATE, LAST_CUM_DAY
 from tests.screens import Screen, start_action, words_of
 
 DIVIDEND = {"Amount per share": "2.00", "Effective date": str(EX_DATE)}
@@ -85,7 +86,7 @@ def test_standard_series_are_named_around_the_ex_price(desk):
 
 
 def test_an_o_class_takes_the_remainder_and_a_class_is_renamed(db):
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     form = start_action(desk, "Special dividend").fill(DIVIDEND)
     form.fill({"Lot treatment": "Standard lot and", "O-class code": "opo"}, choices(desk.option))
     form.fill({"Rename the class": "FUX"}, choices(desk.future))
@@ -109,7 +110,7 @@ def test_an_o_class_takes_the_remainder_and_a_class_is_renamed(db):
 
 
 def test_positions_are_multiplied(db):
-    desk = Desk("euronext")
+    desk = states.new_desk("euronext")
     form = start_action(desk, "Split").fill(
         {"Shares before": "1", "Shares after": "2", "Effective date": str(EX_DATE)}
     )
@@ -138,7 +139,7 @@ def test_a_product_left_out_keeps_its_terms(desk):
     ],
 )
 def test_the_effective_date_picks_the_edition(desk, last_cum_day, ex_date, lot):
-    action = desk.announce(day=ex_date)
+    action = states.announced(desk, day=ex_date)
     desk.prices_in(day=last_cum_day)
 
     desk.publish(action)
@@ -164,7 +165,7 @@ def test_the_desk_s_own_edition_is_used_and_then_never_changes(desk):
 
 
 def test_a_warning_must_be_acknowledged_to_approve(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.close("50.00", day=date(2025, 5, 13))
     desk.prices_in(close="5000")
     desk.rekey(final := desk.pending(action))
@@ -189,8 +190,7 @@ def test_a_warning_must_be_acknowledged_to_approve(desk):
 
 
 def test_the_supervisor_sees_the_working_and_the_residue(desk):
-    action = desk.announce()
-    desk.prices_in()
+    action = states.priced(desk)
     desk.rekey(final := desk.pending(action))
     page = Screen(desk.supervisor).open(f"/review/{final.pk}/")
 

@@ -3,7 +3,8 @@
 import pytest
 
 from caops.actions.models import Action
-from tests.desk import EX_DATE, Desk
+from tests import states
+from tests.desk import EX_DATE
 from tests.screens import Screen, plain_text, start_action
 
 
@@ -97,7 +98,7 @@ def test_a_fault_is_shown_beside_its_field(desk, event, typed, label, message):
 
 
 def test_wording_is_needed_in_each_of_the_market_s_languages(db):
-    page = start_action(Desk(languages="en,de"), "Special dividend")
+    page = start_action(states.new_desk(languages="en,de"), "Special dividend")
     typed = {"Amount per share": "1", "Background (English)": "Text"}
 
     page.fill(typed | {"Conditions (English)": "One\nTwo", "Conditions (German)": "Eins"})

@@ -14,7 +14,8 @@ from caops.engine.events import EVENTS
 from caops.engine.parsing import read_request
 from caops.refdata.history import as_of
 from caops.web.drafting.event_forms import EVENT_FORMS
-from tests.desk import EX_DATE, LAST_CUM_DAY, Desk, made_up_isin
+from tests import states
+from tests.desk import EX_DATE, LAST_CUM_DAY, made_up_isin
 from tests.screens import Screen, start_action, words_of
 
 NEW_ISIN = made_up_isin(99)
@@ -218,7 +219,7 @@ CASES = {
 
 @pytest.fixture
 def desk(db):
-    desk = Desk(languages="en,de")
+    desk = states.new_desk(languages="en,de")
     desk.beta = desk.add_share("Beta AG")
     desk.settle(F1=("50.1000", 10))
     return desk

@@ -8,7 +8,8 @@ import QuantLib as ql
 from django.core.exceptions import ValidationError
 
 from caops.refdata.history import terms_on
-from tests.desk import EX_DATE, EXPIRY, LAST_CUM_DAY, Desk, add_user
+from tests import states
+from tests.desk import EX_DATE, EXPIRY, LAST_CUM_DAY, add_user
 from tests.screens import Screen, start_action, words_of
 
 ANNOUNCED = date(2025, 3, 17)
@@ -38,7 +39,7 @@ def quantlib_call(day, spot, percent):
 
 @pytest.fixture
 def desk(db):
-    desk = Desk(languages="en,de")
+    desk = states.new_desk(languages="en,de")
     for day, percent in zip(HISTORY, VOLATILITIES, strict=True):
         desk.close("42.00", day)
         # The put is quoted below its intrinsic value of 18, which no volatility explains.

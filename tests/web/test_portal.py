@@ -6,16 +6,15 @@ from django.utils import timezone
 
 from caops.accounts.models import User
 from caops.refdata.models import Market
-from tests.desk import Desk, add_user
+from tests import states
+from tests.desk import add_user
 from tests.screens import Screen
 from tests.signing_in import signed_in_screen
 
 
 def test_a_member_finds_both_notices_and_their_files(db):
-    desk = Desk(languages="de,en")
-    action = desk.announce()
-    desk.prices_in()
-    final = desk.publish(action)
+    desk = states.new_desk(languages="de,en")
+    final = states.published(desk)
     page = Screen().open("/notices/?q=alpha")
     assert "Final notice Tst" in page.text
     assert "Preview notice superseded Tst" in page.text
@@ -45,27 +44,27 @@ def test_a_member_finds_both_notices_and_their_files(db):
     ],
 )
 def test_search_and_filters(desk, query, found):
-    notice = desk.announce().notices.get()
+    notice = states.announced(desk).notices.get()
 
     assert (notice.number in Screen().open(f"/notices/?{query}").text) == found
 
 
 def test_an_unchanged_file_is_not_sent_twice(desk):
-    url = f"/notices/{desk.announce().notices.get().slug}.pdf"
+    url = f"/notices/{states.announced(desk).notices.get().slug}.pdf"
     client = Screen().client
 
     assert client.get(url, headers={"If-None-Match": client.get(url)["ETag"]}).status_code == 304
 
 
 def test_no_draft_is_listed_even_for_staff(desk):
-    desk.approve(desk.submit(desk.draft()))
+    desk.approve(states.submitted(desk))
 
     assert "No notice has been published yet." in Screen(desk.supervisor).open("/notices/").text
 
 
 def test_a_members_only_market_shows_nothing_without_a_role(db):
-    desk = Desk(is_public=False)
-    slug = desk.announce().notices.get().slug
+    desk = states.new_desk(is_public=False)
+    slug = states.announced(desk).notices.get().slug
     urls = [f"/notices/{slug}/", f"/notices/{slug}.pdf", f"/notices/{slug}.html"]
 
     for outsider in (Screen(), Screen(add_user("without-a-role"))):
@@ -78,7 +77,7 @@ def test_a_members_only_market_shows_nothing_without_a_role(db):
 
 
 def test_a_file_is_repeated_from_memory_only_while_it_is_public(desk, django_assert_num_queries):
-    url, client = f"/notices/{desk.announce().notices.get().slug}.pdf", Screen().client
+    url, client = f"/notices/{states.announced(desk).notices.get().slug}.pdf", Screen().client
     first = client.get(url)
 
     with django_assert_num_queries(1):
@@ -116,8 +115,8 @@ ENDINGS = {
 def test_a_members_file_is_repeated_only_while_they_are_signed_in(
     db, django_assert_num_queries, ending
 ):
-    desk = Desk(is_public=False)
-    url = f"/notices/{desk.announce().notices.get().slug}.pdf"
+    desk = states.new_desk(is_public=False)
+    url = f"/notices/{states.announced(desk).notices.get().slug}.pdf"
     client = signed_in_screen("member").client
     first = client.get(url)
 

@@ -7,6 +7,7 @@ import zipfile
 from caops.audit.models import Entry
 from caops.engine.adjustment import calculate
 from caops.engine.parsing import read_request
+from tests import states
 
 
 def exported(client, query=""):
@@ -39,9 +40,8 @@ def test_the_export_follows_the_filters_and_runs_no_formula(desk, signed_in):
 
 
 def test_the_zip_of_an_action_stands_by_itself(desk, signed_in, tmp_path):
-    action = desk.announce()
-    desk.prices_in()
-    final = desk.publish(action)
+    final = states.published(desk)
+    action = final.action
 
     response = signed_in(desk.supervisor).get(f"/actions/{action.pk}/record.zip")
 

@@ -7,6 +7,7 @@ import pytest
 from caops.actions.corrections import open_correction
 from caops.refdata.models import Product, Series, Share
 from caops.refdata.models.contracts import ALWAYS
+from tests import states
 from tests.desk import DIVIDEND, EX_DATE, LAST_CUM_DAY, made_up_isin
 
 SHARE = {"name": "Beta plc", "isin": "gb00 0263 4946", "currency": "GBp", "home_market": "XLON"}
@@ -26,9 +27,7 @@ def operator(desk, signed_in):
 
 
 def adjust(desk, terms=DIVIDEND):
-    action = desk.announce(terms)
-    desk.prices_in()
-    return desk.publish(action)
+    return states.published(desk, terms)
 
 
 def listed(response):

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from tests import states
 from tests.desk import EX_DATE, LAST_CUM_DAY
 
 
@@ -26,7 +27,7 @@ def test_half_days_show_their_close_in_the_venues_time(operator):
     ("day", "wait"), [(EX_DATE, "a new effective date"), (LAST_CUM_DAY, "an update notice")]
 )
 def test_a_closure_names_the_action_that_it_holds_up(desk, operator, day, wait):
-    action = desk.announce()
+    action = states.announced(desk)
     response = change(operator, "close", day)
     assert f'"/actions/{action.pk}/">{action}</a> on Tst now waits for {wait}' in response.text
     assert "The desk: A day of mourning" in response.text
@@ -34,12 +35,12 @@ def test_a_closure_names_the_action_that_it_holds_up(desk, operator, day, wait):
 
 
 def test_opening_a_holiday_moves_the_last_cum_day(desk, operator):
-    desk.announce(day=date(2025, 5, 2))
+    states.announced(desk, day=date(2025, 5, 2))
     assert "now waits for an update notice" in change(operator, "open", "2025-05-01").text
 
 
 def test_a_closure_on_another_day_holds_nothing_up(desk, operator):
-    desk.announce()
+    states.announced(desk)
     assert "No action has its" in change(operator, "close", "2025-05-13").text
 
 

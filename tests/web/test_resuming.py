@@ -1,6 +1,7 @@
 from django.test import Client
 
 from caops.actions.models import Action
+from tests import states
 from tests.screens import Screen, start_action
 from tests.signing_in import sign_in
 
@@ -19,7 +20,7 @@ def test_a_draft_outlives_its_sign_in(desk):
 
 
 def test_an_approval_is_never_kept(desk):
-    notice = desk.submit(desk.draft())
+    notice = states.submitted(desk)
     screen = Screen(desk.supervisor).open(f"/review/{notice.pk}/")
     screen.client.logout()
 

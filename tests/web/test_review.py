@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 
 from caops.audit.models import Entry
 from caops.notices.approval import approve_notice, reject_notice
+from tests import states
 from tests.desk import LAST_CUM_DAY, add_user
 from tests.imports import load, text
 from tests.screens import Screen, words_of
@@ -14,9 +15,7 @@ CLOSE, RATIO = "62.50", "0.968"  # (62.50 − 2) / 62.50
 
 @pytest.fixture
 def final(desk):
-    action = desk.announce()
-    desk.prices_in(CLOSE)
-    return desk.pending(action)
+    return states.awaiting_approval(desk, close=CLOSE)
 
 
 def review(desk, notice):
@@ -41,7 +40,7 @@ def test_no_page_gives_a_typed_close_away_before_it_is_rekeyed(desk, final, sign
 
 
 def test_nor_does_the_indicative_ratio_or_the_price_form(desk):
-    action = desk.announce(conditions=["The meeting agrees."])
+    action = states.announced(desk, conditions=["The meeting agrees."])
     desk.close(CLOSE)
     both = Screen(add_user("both", "operator", "supervisor")).open(f"/actions/{action.pk}/")
 
@@ -79,7 +78,7 @@ def test_a_close_typed_again_is_rekeyed_again(desk, final):
 
 
 def test_a_close_from_a_feed_needs_no_rekeying(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     load(None, "closes", f"{LAST_CUM_DAY},{desk.share.isin},{CLOSE},EUR,official")
     desk.prices_in(CLOSE)
 
@@ -112,7 +111,7 @@ def test_a_series_listed_after_the_calculation_makes_it_stale_and_is_named(desk,
 
 
 def test_an_update_names_a_series_added_late(desk):
-    action = desk.announce(conditions=["The meeting agrees."])
+    action = states.announced(desk, conditions=["The meeting agrees."])
     desk.add_series(desk.option, "C45", "C", "45.00")
 
     screen = Screen(desk.operator).open(f"/actions/{action.pk}/").press("Submit an update")
@@ -122,7 +121,7 @@ def test_an_update_names_a_series_added_late(desk):
 
 
 def test_a_pasted_close_is_rekeyed_and_hidden_like_a_typed_one(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     screen = Screen(desk.operator).open("/import/?kind=closes")
     screen.fill({"Or paste": f"date,isin,close\n{LAST_CUM_DAY},{desk.share.isin},61.37"})
     screen.press("Read").press("Store")
@@ -145,7 +144,7 @@ def test_what_is_doubtful_about_a_preview_must_be_ticked_too(desk):
 
 
 def test_a_slip_is_pointed_out_to_the_operator_and_its_figure_kept_off_the_board(desk):
-    action = desk.announce()
+    action = states.announced(desk)
     desk.close("48.20", day=LAST_CUM_DAY - timedelta(days=1))
     screen = Screen(desk.operator).open(f"/steps/{action.steps.get().pk}/prices/")
 
