@@ -1,4 +1,4 @@
-"""The Celery application, and the hint that wakes its worker."""
+"""The Celery application, and the message that wakes its worker after a write."""
 
 import logging
 import logging.config
@@ -22,14 +22,15 @@ _is_wanted = Event()
 
 @signals.setup_logging.connect
 def _log_as_the_web_does(**_: object) -> None:
-    """Without a receiver, Celery puts handlers of its own in place of ours."""
+    """Gives Celery the logging of the web server. Otherwise it installs handlers of its own."""
     logging.config.dictConfig(settings.LOGGING)
 
 
 def nudge() -> None:
-    """Ask for a sweep now. Losing the message only delays the work until the next periodic one.
+    """Asks the worker to look for due work now.
 
-    A thread sends it, so no write waits for the broker. Nudges that pile up are sent as one.
+    A lost message only delays the work until the next periodic sweep. A thread sends the message,
+    so that no write waits for the broker. Requests that pile up are sent as one.
     """
     if not _is_wanted.is_set():
         _is_wanted.set()

@@ -1,4 +1,4 @@
-"""The desk's clock. The demo and the tests set it, to replay a day gone by."""
+"""The current time. The demo and the tests set this clock, to replay a past day."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

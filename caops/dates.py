@@ -1,4 +1,4 @@
-"""Dates in messages and on screens. A notice has its own, in its language."""
+"""Writes dates for messages and screens. A notice formats its dates in its own language."""
 
 from datetime import date
 

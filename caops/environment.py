@@ -1,4 +1,4 @@
-"""Every setting that the environment can give. `docs/settings.md` is this table."""
+"""Every setting that the environment can give. `docs/settings.md` lists the same table."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -135,7 +135,7 @@ SETTINGS = (
     ),
 )
 
-# None of a group works without the others.
+# The settings in each group work only together.
 _TOGETHER = (
     ("CAOPS_SMTP_USER", "CAOPS_SMTP_PASSWORD"),
     ("CAOPS_OIDC_ISSUER", "CAOPS_OIDC_CLIENT_ID", "CAOPS_OIDC_CLIENT_SECRET"),
@@ -143,14 +143,17 @@ _TOGETHER = (
 
 
 class WrongSettings(SystemExit):
-    """Ends whichever program is starting with this message, and without a traceback."""
+    """Stops the program that is starting, with a list of the faults and no traceback."""
 
     def __init__(self, *faults: str) -> None:
         super().__init__("\n  ".join(["caops cannot start:", *faults]))
 
 
 def read_environment(environment: Mapping[str, str]) -> dict[str, Any]:
-    """Each setting's value by name. An empty one counts as unset, and without a default is ""."""
+    """Reads and checks every setting, and returns the values by name.
+
+    An empty variable counts as unset. An unset one that has no default is "".
+    """
     values, faults = {}, list(_misspelt(environment))
     for setting in SETTINGS:
         text = environment.get(setting.name, "")
@@ -158,16 +161,19 @@ def read_environment(environment: Mapping[str, str]) -> dict[str, Any]:
         try:
             values[setting.name] = text and setting.read(text)
         except ValueError as wanted:
-            # A password may have been put in an address that should have none.
+            # A value with an "@" is not shown, because it may be an address with a password in it.
             shown = "not valid" if setting.is_secret or "@" in text else repr(text)
             faults.append(f"{setting.name} is {shown}. It must be {wanted}.")
-    if faults := faults or list(_at_odds(values)):
+    if faults := faults or list(_inconsistencies(values)):
         raise WrongSettings(*faults)
     return values
 
 
 def _misspelt(environment: Mapping[str, str]) -> Iterator[str]:
-    """Other names with the prefix are let be: tests and container platforms set some."""
+    """Yields a fault for each variable that looks like a misspelt setting.
+
+    Other names with the prefix are left alone, because tests and container platforms set some.
+    """
     known = {setting.name.removeprefix(_PREFIX): setting.name for setting in SETTINGS}
     for name in sorted(environment.keys() - known.values()):
         if name.upper().startswith(_PREFIX):
@@ -175,7 +181,7 @@ def _misspelt(environment: Mapping[str, str]) -> Iterator[str]:
                 yield f"{name} is not a setting. Did you mean {known[meant]}?"
 
 
-def _at_odds(values: Mapping[str, Any]) -> Iterator[str]:
+def _inconsistencies(values: Mapping[str, Any]) -> Iterator[str]:
     for group in _TOGETHER:
         if given := [name for name in group if values[name]]:
             yield from (f"{given[0]} needs {name}." for name in group if name not in given)

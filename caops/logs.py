@@ -18,7 +18,7 @@ _SECRETS = re.compile(
     """,
     re.VERBOSE,
 )
-# Hiding a shorter one would garble ordinary words, and show where it is.
+# A shorter secret is not hidden, because that would garble ordinary words and so reveal it.
 _SHORTEST_SECRET = 8
 
 
@@ -37,7 +37,7 @@ class Text(logging.Formatter):
 
 
 class Json(Text):
-    """A caller adds keys of its own with `extra={"fields": {...}}`."""
+    """Formats each line as a JSON object. A caller adds keys with `extra={"fields": {...}}`."""
 
     def format(self, record: logging.LogRecord) -> str:
         line = {
@@ -65,7 +65,7 @@ def configuration(*, form: str, level: str, secrets: Iterable[str]) -> dict[str,
         "loggers": {
             "caops": {"level": level.upper()},
             "celery.app.trace": {"level": level.upper()},
-            # Below this level it logs the contents of templates, such as a member's positions.
+            # Below this level Django logs the contents of templates, such as a member's positions.
             "django": {"handlers": [], "level": "WARNING"},
             "django.request": {"level": "ERROR"},
             "gunicorn.error": {"handlers": [], "propagate": True},

@@ -1,4 +1,4 @@
-"""The secret key, which `calculate`, `backup` and `verify` do without."""
+"""Checks that the secret key is set. `calculate`, `backup` and `verify` work without it."""
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured

@@ -1,4 +1,7 @@
-"""Readers for a setting's text. Each raises ValueError with the rest of "It must be ..."."""
+"""Functions that read a setting's text.
+
+Each raises a ValueError whose message completes the sentence "It must be ...".
+"""
 
 import re
 import zoneinfo
@@ -33,7 +36,7 @@ def whole_number(least: int, most: int) -> Callable[[str], int]:
 
 
 def directory(text: str) -> Path:
-    """It need not exist yet."""
+    """Reads the path of a directory, which need not exist yet."""
     path = Path(text).resolve()
     try:
         is_usable = next(each for each in (path, *path.parents) if each.exists()).is_dir()
@@ -112,7 +115,7 @@ def _url(text: str, schemes: tuple[str, ...], wanted: str) -> SplitResult:
     try:
         url = urlsplit(text)
         is_sound = url.scheme in schemes and url.port != 0 and not re.search(r"\s", text)
-    except ValueError:  # Its message would quote the text, which may hold a password.
+    except ValueError:  # This error's message would quote the text, which may hold a password.
         is_sound = False
     if not is_sound:
         raise ValueError(wanted)

@@ -1,4 +1,4 @@
-"""Settings, from the environment. Importing them writes nothing: `calculate` relies on that."""
+"""Django's settings, from the environment. Importing them writes nothing, as `calculate` needs."""
 
 import os
 from datetime import timedelta
@@ -23,14 +23,14 @@ _is_installed = (PACKAGE_DIR / "templates").is_dir()
 BASE_DIR = PACKAGE_DIR if _is_installed else PACKAGE_DIR.parent
 _usual_data = Path.home() / ".local/share/caops" if _is_installed else BASE_DIR / "data"
 
-# The demo keeps its data apart, so that it can never touch a real desk's.
+# The demo keeps its data apart, so that it can never touch a real installation's.
 DEMO: bool = _env["CAOPS_DEMO"]
 DATA_ROOT = Path(_env["CAOPS_DATA_DIR"] or _usual_data).resolve()
 DATA_DIR = DATA_ROOT / "demo" if DEMO else DATA_ROOT
 
 
 def _kept(name: str) -> str:
-    """A secret that `serve` generated and keeps in the data directory, or nothing."""
+    """Returns a secret that `serve` generated and keeps in the data directory, or ""."""
     path = DATA_DIR / name
     return path.read_text().strip() if path.is_file() else ""
 
@@ -39,7 +39,7 @@ SECRET_KEY = _env["CAOPS_SECRET_KEY"] or _kept("secret-key")
 DEMO_PASSWORD = (_env["CAOPS_DEMO_PASSWORD"] or _kept("demo-password")) if DEMO else ""
 DEBUG = False
 
-# Where links in mail lead. `serve` gives its own address.
+# Links in mail lead to this address. `serve` sets it to its own.
 BASE_URL: str = _env["CAOPS_BASE_URL"]
 _site = urlsplit(BASE_URL)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_env["CAOPS_ALLOWED_HOSTS"]]
@@ -50,7 +50,7 @@ if _site.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_SSL_HOST = _site.netloc
-    # Probes come straight to the process, not through the proxy.
+    # Health checks come straight to the process, and not through the proxy.
     SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
@@ -116,7 +116,7 @@ FORM_RENDERER = "caops.web.forms.Renderer"
 CSRF_FAILURE_VIEW = "caops.web.site.interrupted_forms.expired_form"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 RATE_FACTOR: int = _env["CAOPS_RATE_FACTOR"]
-# It holds the counts of the rate limits.
+# The cache holds the counts of the rate limits.
 CACHES = {
     "default": {
         "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
@@ -127,7 +127,7 @@ CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
         **{f"{kind}-src": ["'self'"] for kind in ("script", "style", "font", "connect")},
-        "img-src": ["'self'", "data:"],  # logos and QR codes
+        "img-src": ["'self'", "data:"],  # Logos and QR codes are data URLs.
         "form-action": ["'self'"],
     }
 }
@@ -140,14 +140,16 @@ _database: dict[str, Any] = {
 if _env["DATABASE_URL"] and not DEMO:
     _database = dict(dj_database_url.parse(_env["DATABASE_URL"]))
 if _database["ENGINE"].endswith("sqlite3"):
-    # A deferred transaction that later writes fails at once if another holds the lock.
+    # Transactions take the lock at their start. A deferred one that writes later fails at once,
+    # without waiting, if another holds the lock.
     _database["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL;PRAGMA synchronous=FULL;PRAGMA temp_store=MEMORY",
     }
 else:
-    # A kept connection is tried before each request or task, so a restart of the server fails none.
+    # A kept connection is tested before each request or task, so that a restart of the database
+    # server fails none of them.
     _database |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
     _database["OPTIONS"] = {"connect_timeout": 5} | _database.get("OPTIONS", {})
 DATABASES = {"default": _database}
@@ -177,7 +179,7 @@ LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 TIME_ZONE: str = _env["CAOPS_TIME_ZONE"]
 
-# Files dropped here are imported. The demo must not take those meant for a real desk.
+# Files dropped here are imported. The demo must not take a real installation's files.
 WATCHED_DIR = Path(("" if DEMO else _env["CAOPS_WATCHED_DIR"]) or DATA_DIR / "inbox")
 
 FONT_DIR = Path(font_source_sans_pro.__file__).parent / "files"
@@ -198,9 +200,10 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
         "polling_interval": 0.1,
     }
 )
-CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # by default a worker exits after a long outage
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # By default a worker exits after a long outage.
 CELERY_BROKER_CHANNEL_ERROR_RETRY = True
-CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True  # only quiets a warning
+# This setting only silences a warning.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BEAT_SCHEDULE = {

@@ -1,4 +1,7 @@
-"""How a route declares who may use it. `caops.web.access.DenyByDefault` holds it to that."""
+"""The decorators with which a view declares who may use it.
+
+`caops.web.access.DenyByDefault` enforces what they declare.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,22 +22,25 @@ SMALL_FORM_BYTES = 64 * 1024
 
 @dataclass(frozen=True)
 class AccessRule:
-    roles: tuple[Role, ...] | None  # None lets anybody in
+    """Who may use a view, by which HTTP methods and within which limits."""
+
+    roles: tuple[Role, ...] | None  # None admits anybody, signed in or not.
     methods: tuple[str, ...]
     needs_role: bool = True
-    per_minute: int | None = None  # for each client
-    most_bytes: int = SMALL_FORM_BYTES  # staff may send more
+    per_minute: int | None = None  # The most requests that one client may make in a minute.
+    most_bytes: int = SMALL_FORM_BYTES  # The largest body of a request. Staff may send more.
 
     def admits(self, user: User) -> bool:
         return self.roles is None or not self.needs_role or user.has_role(*self.roles)
 
 
 def allow(*roles: Role, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
+    """Opens a view to the users who have any of these roles."""
     return _declare(AccessRule(roles, methods))
 
 
 def any_user(*, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
-    """Whoever is signed in, even with no role."""
+    """Opens a view to every signed-in user, even one with no role."""
     return _declare(AccessRule(tuple(Role), methods, needs_role=False))
 
 
@@ -44,7 +50,7 @@ def public(
     per_minute: int | None = 300,
     most_bytes: int = SMALL_FORM_BYTES,
 ) -> Callable[[View], View]:
-    """Limited in rate and size, unless it says otherwise."""
+    """Opens a view to anybody, with limits on the rate and the size of requests."""
     return _declare(AccessRule(None, methods, per_minute=per_minute, most_bytes=most_bytes))
 
 

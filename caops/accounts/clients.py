@@ -1,4 +1,4 @@
-"""Where a request comes from."""
+"""The network address that a request comes from."""
 
 import ipaddress
 from contextlib import suppress
@@ -8,7 +8,11 @@ from django.http import HttpRequest
 
 
 def client_address(request: HttpRequest) -> str:
-    """Each proxy appends the address it heard from. Anything before those, the client wrote."""
+    """Returns the client's IP address, as the outermost trusted proxy saw it.
+
+    Each proxy appends the address that it heard from to X-Forwarded-For. The client can write any
+    entry before those, so such entries are ignored.
+    """
     hops = request.headers.get("X-Forwarded-For", "").split(",")
     if 0 < settings.PROXIES <= len(hops):
         hop = hops[-settings.PROXIES].strip()
@@ -20,7 +24,10 @@ def client_address(request: HttpRequest) -> str:
 
 
 def client_network(request: HttpRequest) -> str:
-    """What limits count by. One IPv6 customer has a whole /64 to choose addresses from."""
+    """Returns the address or network under which rate limits count a client.
+
+    An IPv6 client counts by its /64 network, because it can choose any address in it.
+    """
     address = client_address(request)
     with suppress(ValueError):
         number = ipaddress.IPv6Address(address)

@@ -2,6 +2,6 @@ from django.contrib.auth.hashers import PBKDF2PasswordHasher
 
 
 class DemoHasher(PBKDF2PasswordHasher):
-    """The demo prints its password on the sign-in page, so a slow hash would protect nothing."""
+    """A quick password hash for the demo, which prints its password on the sign-in page anyway."""
 
     iterations = 10_000

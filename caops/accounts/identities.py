@@ -13,7 +13,7 @@ from caops.audit.log import record, save_on_record, write
 
 @dataclass(frozen=True)
 class Claims:
-    """What the provider says of somebody. Roles and groups are not read."""
+    """What the provider states about a person. Roles and groups are not read."""
 
     issuer: str
     subject: str
@@ -29,7 +29,10 @@ def user_known_as(claims: Claims) -> User | None:
 
 @write
 def admit_newcomer(*, claims: Claims, address: str) -> User:
-    """Makes an account with no role and no password. It never joins one that exists."""
+    """Creates an account, with no role and no password, at a person's first sign-in.
+
+    The identity is never linked to an existing account that has the same name or email address.
+    """
     if known := user_known_as(claims):
         return known
     if not User.objects.exists():

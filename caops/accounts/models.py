@@ -17,12 +17,15 @@ class Role(models.TextChoices):
     ADMINISTRATOR = "administrator"
 
 
-DESK = (Role.OPERATOR, Role.SUPERVISOR)
+DESK = (Role.OPERATOR, Role.SUPERVISOR)  # The people who work on corporate actions.
 STAFF = (*DESK, Role.ADMINISTRATOR)
 
 
 class User(AbstractBaseUser):
-    """Rights come from roles alone. There is no superuser, so nobody stands above four eyes."""
+    """A person who can sign in.
+
+    Rights come from roles alone. There is no superuser, so nobody is exempt from four eyes.
+    """
 
     username = models.CharField(
         max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
@@ -33,7 +36,8 @@ class User(AbstractBaseUser):
     is_supervisor = models.BooleanField("supervisor", default=False)
     is_member = models.BooleanField("member", default=False)
     is_administrator = models.BooleanField("administrator", default=False)
-    times_signed_out = models.PositiveIntegerField(default=0, editable=False)  # by the desk
+    # Raising this count ends all of the user's sessions.
+    times_signed_out = models.PositiveIntegerField(default=0, editable=False)
 
     objects = UserManager["User"]()
 
@@ -63,7 +67,10 @@ class User(AbstractBaseUser):
 
     @property
     def needs_second_factor(self) -> bool:
-        """No setting waives it. The demo, which does, never opens a real desk's database."""
+        """Whether the user's roles demand a second factor.
+
+        No setting waives it. Only the demo does, and the demo never opens a real database.
+        """
         return not settings.DEMO and self.has_role(Role.SUPERVISOR, Role.ADMINISTRATOR)
 
     @property
@@ -75,7 +82,7 @@ class User(AbstractBaseUser):
         return self.needs_second_factor and not self.has_second_factor
 
     def get_session_auth_hash(self) -> str:
-        """A session ends when this changes."""
+        """Returns the value that Django keeps in a session. The session ends when it changes."""
         value = f"{super().get_session_auth_hash()} {self.times_signed_out}"
         return salted_hmac("caops.session", value, algorithm="sha256").hexdigest()
 
@@ -88,12 +95,12 @@ class User(AbstractBaseUser):
 
 
 def reads_every_market(reader: object) -> bool:
-    """Anybody else, signed in or not, reads only the public ones."""
+    """Whether a reader may see members-only markets. Any user with a role may."""
     return isinstance(reader, User) and reader.has_role(*Role)
 
 
 class Scope(models.TextChoices):
-    """What a token is for. There is none for approving."""
+    """What an API token may be used for. No scope allows approving a notice."""
 
     READ = "read", "Read notices"
     PRICES = "prices", "Send prices"
@@ -105,7 +112,10 @@ class Scope(models.TextChoices):
 
 
 class Token(models.Model):
-    """Lets a program act as its owner, within its scopes. Only the secret's hash is kept."""
+    """An API token, which lets a program act as its owner within its scopes.
+
+    Only the hash of the secret is kept.
+    """
 
     frozen_when = "OLD.revoked_at IS NOT NULL"
 
@@ -113,7 +123,8 @@ class Token(models.Model):
     name = models.CharField(max_length=60)
     scopes = models.JSONField()
     sha256 = models.CharField(max_length=64, unique=True)
-    ending = models.CharField(max_length=4)  # of the secret, to tell which one a program holds
+    # The last characters of the secret, by which people tell their tokens apart.
+    ending = models.CharField(max_length=4)
     created_at = models.DateTimeField(default=clock.now)
     last_used_at = models.DateTimeField(null=True, blank=True)
     revoked_at = models.DateTimeField(null=True, blank=True)
@@ -127,7 +138,7 @@ class Token(models.Model):
 
     @property
     def usable(self) -> list[Scope]:
-        """Those that the owner's present roles still allow."""
+        """The granted scopes that the owner's present roles still allow."""
         return [scope for scope in self.granted if self.owner.has_role(*scope.roles)]
 
     def require(self, scope: Scope) -> None:
@@ -137,11 +148,12 @@ class Token(models.Model):
 
 
 class SecondFactor(models.Model):
-    """The secret that a user's authenticator app shares with the desk."""
+    """The secret that a user's authenticator app shares with this installation."""
 
     user = models.OneToOneField(User, models.PROTECT, related_name="second_factor")
     secret = models.CharField(max_length=64)
-    last_step = models.BigIntegerField(default=0)  # no code of this or an earlier time step counts
+    # The 30-second time step of the last code that was used. Only a later code is accepted.
+    last_step = models.BigIntegerField(default=0)
     created_at = models.DateTimeField(default=clock.now)
 
     def __str__(self) -> str:
@@ -149,7 +161,7 @@ class SecondFactor(models.Model):
 
 
 class RecoveryCode(models.Model):
-    """Stands in for the app once, and is then deleted."""
+    """A code that stands in for the authenticator app once, and is then deleted."""
 
     factor = models.ForeignKey(SecondFactor, models.CASCADE, related_name="recovery_codes")
     sha256 = models.CharField(max_length=64)
@@ -159,7 +171,10 @@ class RecoveryCode(models.Model):
 
 
 class Identity(models.Model):
-    """Who a user is to the OpenID Connect provider. A name or an email address proves nothing."""
+    """A user's identifier at the OpenID Connect provider.
+
+    Sign-ins go by this identifier, because a name or an email address proves nothing.
+    """
 
     user = models.OneToOneField(User, models.PROTECT, related_name="identity")
     issuer = models.CharField(max_length=255)
@@ -177,7 +192,7 @@ class Identity(models.Model):
 class AccountEvent(models.Model):
     """A sign-in, a failed one, or a change to how a user signs in.
 
-    Sign-ins stay out of the audit log, where a stranger's guesses would hold up the desk's writes.
+    Sign-ins stay out of the audit log, because a stranger's guesses would hold up other writes.
     """
 
     class Kind(models.TextChoices):
@@ -213,7 +228,10 @@ class AccountEvent(models.Model):
 
 
 class Tally(models.Model):
-    """Recent failures of one kind. In the database, so that all web processes count together."""
+    """A count of recent failed attempts under one limit.
+
+    The count is kept in the database, so that all web processes share it.
+    """
 
     key = models.CharField(max_length=64, primary_key=True)
     count = models.PositiveIntegerField(default=0)

@@ -23,8 +23,11 @@ Kind = AccountEvent.Kind
 
 @write
 def set_up_second_factor(*, user: User, secret: str, code: str, address: str) -> list[str]:
-    """In place of any earlier one. Gives the recovery codes, which cannot be found out again."""
-    if (step := _step_of(secret, _tidy(code))) is None:
+    """Sets up a user's second factor, in place of any earlier one.
+
+    Returns the recovery codes. Only their hashes are stored, so they cannot be shown again.
+    """
+    if (step := _time_step_of(secret, _tidy(code))) is None:
         raise ValidationError("That is not the code. Check that the phone's clock is right.")
     SecondFactor.objects.filter(user=user).delete()
     factor = SecondFactor.objects.create(user=user, secret=secret, last_step=step)
@@ -35,9 +38,12 @@ def set_up_second_factor(*, user: User, secret: str, code: str, address: str) ->
 
 
 def use_code(*, user: User, code: str, address: str) -> None:
-    """Spends the app's code or a recovery code. Of two requests with one code, only one wins."""
+    """Accepts a code from the app, or a recovery code, and uses it up.
+
+    If two requests bring the same code, only one of them succeeds.
+    """
     code, factor = _tidy(code), user.second_factor
-    if (step := _step_of(factor.secret, code)) is not None:
+    if (step := _time_step_of(factor.secret, code)) is not None:
         if SecondFactor.objects.filter(pk=factor.pk, last_step__lt=step).update(last_step=step):
             return
         refusal = "That code has been used. Wait for the next one."
@@ -76,7 +82,10 @@ def reset_second_factor(*, administrator: User, user: User) -> None:
 
 @write
 def recover_administrator(*, user: User) -> None:
-    """For the command line, whose user holds the database anyway."""
+    """Clears an administrator's password and second factor, so that new ones can be set.
+
+    Only the command line calls this. No sign-in is needed, as its user has the database anyway.
+    """
     user.require(Role.ADMINISTRATOR)
     _reset(None, user)
     user.set_unusable_password()
@@ -103,8 +112,11 @@ def _tidy(code: str) -> str:
     return re.sub(r"[\s-]", "", code).lower()
 
 
-def _step_of(secret: str, code: str) -> int | None:
-    """One step of 30 seconds either way allows for a slow hand or clock."""
+def _time_step_of(secret: str, code: str) -> int | None:
+    """Returns the 30-second time step that a code belongs to, or None if the code is wrong.
+
+    One step either way is accepted, to allow for slow typing or an inexact clock.
+    """
     try:
         return TOTP(secret).verify_and_get_timecode(code, for_time=clock.now(), valid_window=1)
     except OTPVerificationError:

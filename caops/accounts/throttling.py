@@ -17,12 +17,15 @@ from caops.accounts.models import Tally, User
 
 @dataclass(frozen=True)
 class Limit:
+    """How many failed attempts are allowed within how many minutes."""
+
     name: str
     failures: int
     minutes: int
 
 
-# One address alone cannot use up a name's limit: 5 in 5 minutes make at most 20 in 15.
+# One address alone cannot use up the limit of a username: 5 failures in 5 minutes make at most 20
+# in 15 minutes.
 _NAME_AT_ADDRESS = Limit("name at address", 5, 5)
 _NAME = Limit("name", 30, 15)
 _ADDRESS = Limit("address", 100, 15)
@@ -41,7 +44,11 @@ class TooManyAttempts(ValidationError):
 
 
 def password_limits(*, username: str, network: str, browser: str | None) -> dict[Limit, str]:
-    """A browser in which the user has signed in counts apart, so no stranger can lock it out."""
+    """Returns the limits on an attempt to sign in, each with whom it counts.
+
+    A browser in which the user has signed in before has a limit of its own, so that a stranger's
+    guesses cannot lock the user out.
+    """
     if browser:
         return {_KNOWN_BROWSER: browser}
     name = username.casefold()
@@ -49,24 +56,28 @@ def password_limits(*, username: str, network: str, browser: str | None) -> dict
 
 
 def own_limits(user: User) -> dict[Limit, str]:
-    """For one who is past the password. A new password starts afresh, leaving a thief behind."""
+    """Returns the limits on a user who has already given the right password.
+
+    A new password starts the counts afresh, so a thief's failures no longer hold up the owner.
+    """
     return dict.fromkeys(_OWN, f"{user.pk} {user.get_session_auth_hash()}")
 
 
 @contextmanager
 def attempt(limits: Mapping[Limit, str]) -> Iterator[None]:
-    """Counts as a failure if the block raises. Use it outside a transaction.
+    """Counts a failed attempt if the block raises. Use it outside a transaction.
 
-    It is counted first and taken back afterwards, so attempts made at once cannot pass the limit.
+    The attempt is counted first and taken back on success, so that simultaneous attempts cannot
+    exceed the limit.
     """
     now = clock.now()
-    # Keyed, because what was typed as a name may be a password.
+    # The keys are salted hashes, because what was typed as a username may be a password.
     keys = {
         salted_hmac(limit.name, who, algorithm="sha256").hexdigest(): limit
         for limit, who in limits.items()
     }
     running = Tally.objects.filter(key__in=keys, ends_at__gt=now)
-    # Only reads, so that a flood of refused attempts holds up no write.
+    # This check only reads, so that a flood of refused attempts holds up no write.
     if full := [each.ends_at for each in running if each.count >= keys[each.key].failures]:
         raise TooManyAttempts(max(full))
     Tally.objects.filter(ends_at__lte=now).delete()

@@ -16,13 +16,13 @@ from caops.audit.log import record, write
 UNKNOWN_TOKEN = "This token is unknown or revoked, or its owner is disabled."
 
 _PREFIX = "caops_"
-# A poller should not cost a write with each call.
+# A token's last use is stored at most this often, so that polling does not write on every call.
 _USE_NOTED_EVERY = timedelta(minutes=1)
 
 
 @write
 def create_token(*, owner: User, name: str, scopes: Collection[str]) -> str:
-    """Gives the secret, which cannot be found out again."""
+    """Creates a token and returns its secret. Only the hash is stored, so it is shown once."""
     granted = [scope for scope in Scope if scope in scopes]
     if not granted:
         raise ValidationError({"scopes": "Choose what the token may do."})
@@ -53,6 +53,7 @@ def tokens_managed_by(user: User) -> QuerySet[Token]:
 
 
 def owner_of(secret: str) -> User | None:
+    """Returns the active user whose unrevoked token has this secret. Writes nothing."""
     if not secret.startswith(_PREFIX):
         return None
     live = Token.objects.filter(sha256=sha256(secret), revoked_at=None)
@@ -60,7 +61,10 @@ def owner_of(secret: str) -> User | None:
 
 
 def use_token(secret: str) -> Token | None:
-    """The token with this secret, unless it is revoked or its owner disabled. Notes the use."""
+    """Finds the token with this secret, and notes that it was used.
+
+    Returns None if the token is unknown or revoked, or if its owner is disabled.
+    """
     live = Token.objects.filter(sha256=sha256(secret), revoked_at=None)
     token = live.filter(owner__is_active=True).select_related("owner").first()
     now = clock.now()

@@ -33,7 +33,7 @@ def save_user(*, administrator: User, user: User, password: str = "") -> User:
         user.set_password(password)
     save_on_record(administrator, user)
     if before and not user.is_active:
-        end_sessions(user)  # or enabling the user again would bring them back
+        end_sessions(user)  # Otherwise, enabling the user again would revive the old sessions.
     if password and before:
         record(administrator, AuditCode.PASSWORD_SET, user)
     return user
@@ -41,7 +41,10 @@ def save_user(*, administrator: User, user: User, password: str = "") -> User:
 
 @write
 def set_password(*, administrator: User, user: User, password: str) -> None:
-    """Writes the password alone, so that it cannot undo a change of roles made meanwhile."""
+    """Sets another user's password.
+
+    Only the password is written, so that a change of roles made meanwhile is not undone.
+    """
     administrator.require(Role.ADMINISTRATOR)
     user.set_password(password)
     user.save(update_fields=["password"])
@@ -56,7 +59,10 @@ def change_password(*, user: User, password: str) -> None:
 
 
 def password_link(user: User) -> str:
-    """It ends after a while, and with a sign-in or a new password or email address."""
+    """Returns the link with which a user can choose a new password.
+
+    The link expires after a while, or with a sign-in, a new password or a new email address.
+    """
     token = f"{user.pk}-{default_token_generator.make_token(user)}"
     return settings.BASE_URL + reverse("password-reset", args=[token])
 
@@ -84,7 +90,10 @@ def end_sessions(user: User) -> None:
 
 
 def missing_roles() -> list[Role]:
-    """Who is still needed before a notice can go out: one to draft it, another to approve it."""
+    """Returns the roles that must still be filled before a notice can be published.
+
+    One person must draft the notice, and another must approve it.
+    """
     active = User.objects.filter(is_active=True)
     operators, supervisors = active.filter(is_operator=True), active.filter(is_supervisor=True)
     missing = [] if operators.exists() else [Role.OPERATOR]
@@ -93,7 +102,7 @@ def missing_roles() -> list[Role]:
 
 
 def setup_token() -> str | None:
-    """The secret in the link to the first account. It ends as soon as any user exists."""
+    """Returns the secret of the link that creates the first account, or None once a user exists."""
     if User.objects.exists():
         return None
     return salted_hmac("caops.setup", "first administrator", algorithm="sha256").hexdigest()

@@ -1,11 +1,14 @@
-"""An action stands still while a message about it has not been dealt with."""
+"""Holds an action until an operator has dealt with each ISO 20022 message about it."""
 
 from caops.actions.models import Action
 from caops.announcements.models import Announcement, Proposal
 
 
 def update_hold(action: Action) -> None:
-    """Call it inside the write that makes or decides a proposal for the action."""
+    """Stores what the action is held for, or clears the hold.
+
+    Call it inside the write that makes or decides a proposal for the action.
+    """
     undecided = Proposal.objects.filter(action=action).undecided().select_related("announcement")
     held_for = "; and ".join(_asked_by(each.announcement) for each in undecided)
     Action.objects.filter(pk=action.pk).update(held_for=held_for)

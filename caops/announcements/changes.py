@@ -7,6 +7,8 @@ from caops.announcements.models import Announcement, MessageEffect
 
 @dataclass(frozen=True)
 class TermChange:
+    """One term that two messages give differently. A value is blank where a message lacks it."""
+
     label: str
     before: str
     after: str
@@ -23,7 +25,7 @@ def changes_between(old: Announcement, new: Announcement) -> list[TermChange]:
 
 
 def last_with_terms(announcement: Announcement) -> Announcement | None:
-    """What a replacement replaces, even if a cancellation came between."""
+    """Returns the message that a replacement replaces, even if a cancellation came between."""
     earlier = announcement.of_the_event().filter(pk__lt=announcement.pk, effect=MessageEffect.LEADS)
     return earlier.exclude(event_type="").last()
 

@@ -1,4 +1,4 @@
-"""What an operator makes of a message. Each decision on an action counts as an edit of it."""
+"""An operator's decisions on ISO 20022 messages. Each one counts as an edit of the action."""
 
 from django.core.exceptions import ValidationError
 
@@ -18,7 +18,7 @@ Outcome = Proposal.Outcome
 
 
 def objection_to_using(announcement: Announcement, action: Action) -> str | None:
-    """Why this message cannot give the action, stored or new, its terms."""
+    """Says why a stored or new action cannot take its terms from a message, or returns None."""
     is_awaited = announcement.proposals.filter(action=action.pk or 0, outcome="").exists()
     if not (announcement.is_latest or is_awaited):
         return "This is not the latest message on its event. Work from the latest one."
@@ -41,7 +41,7 @@ def confirm_announcement(*, operator: User, announcement: Announcement, plan: Pl
         raise ValidationError(objection)
     outcome = Outcome.APPLIED if plan.action.pk else Outcome.DRAFTED
     action = save_plan(operator=operator, plan=plan)
-    _take_on(operator, announcement, action, outcome)
+    _link_to_action(operator, announcement, action, outcome)
     return action
 
 
@@ -72,7 +72,10 @@ def dismiss_proposal(*, operator: User, proposal: Proposal, reason: str) -> None
 
 @write
 def save_copy(*, operator: User, original: Action, plan: Plan) -> Action:
-    """The copy gets the original's sources, so that a later message holds both."""
+    """Saves a copy of an action, with the documents and messages of the original.
+
+    A later message on the event then holds both actions.
+    """
     copy = save_plan(operator=operator, plan=plan)
     copy_attachments(operator=operator, original=original, copy=copy)
     proposals = original.proposals.select_related("announcement")
@@ -82,8 +85,8 @@ def save_copy(*, operator: User, original: Action, plan: Plan) -> Action:
         if other := actions_of(announcement).get(copy.market):
             raise ValidationError(f"The {copy.market} market already follows this event: {other}.")
         if used := last_used(announcement, original):
-            _take_on(operator, used, copy, Outcome.DRAFTED)
-    # What the original has dismissed or not yet decided, the copy must decide for itself.
+            _link_to_action(operator, used, copy, Outcome.DRAFTED)
+    # A message that is dismissed or undecided for the original must be decided afresh for the copy.
     for proposal in proposals:
         if not proposal.outcome or (proposal in latest and proposal.outcome == Outcome.DISMISSED):
             _proposal_for(proposal.announcement, copy).save()
@@ -92,7 +95,7 @@ def save_copy(*, operator: User, original: Action, plan: Plan) -> Action:
 
 
 def last_used(announcement: Announcement, action: Action) -> Announcement | None:
-    """The message on the same event from which the action last took its terms."""
+    """Returns the message on the same event from which the action last took its terms."""
     used = Proposal.objects.for_the_event_of(announcement).filter(
         action=action, outcome__in=(Outcome.DRAFTED, Outcome.APPLIED)
     )
@@ -100,11 +103,13 @@ def last_used(announcement: Announcement, action: Action) -> Announcement | None
     return proposal.announcement if proposal else None
 
 
-def _take_on(operator: User, announcement: Announcement, action: Action, outcome: str) -> None:
+def _link_to_action(
+    operator: User, announcement: Announcement, action: Action, outcome: str
+) -> None:
     if last_used(announcement, action) == announcement:
         return
     _decide(operator, _proposal_for(announcement, action), outcome)
-    # To hand in the message is to have a hand in the terms.
+    # Whoever sent the message in has supplied the terms, and so may not approve them.
     action.editors.add(announcement.received_by_id)
     note_edit(
         operator,

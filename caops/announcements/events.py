@@ -1,4 +1,4 @@
-"""Which of the desk's events a message announces, and on what terms."""
+"""Maps a message's event code to an event of caops, and reads that event's terms."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -38,15 +38,15 @@ class Unsupported(ValidationError):
 
 def read_terms(message: Message, share: Share) -> ExtractedTerms:
     require_supported(message)
-    reading = ExtractedTerms(message, share)
-    reading.event_type, read = _EVENTS[message.event_code]
-    read(reading)
+    extracted = ExtractedTerms(message, share)
+    extracted.event_type, read = _EVENTS[message.event_code]
+    read(extracted)
     if name := text_at(message.body, "CorpActnDtls/AddtlInf/NewCpnyNm"):
-        reading.take(lambda: [name], new_name="New name of the company")
-    reading.take(
+        extracted.take(lambda: [name], new_name="New name of the company")
+    extracted.take(
         lambda: [day_at(message.body, "ExDvddDt", "FctvDt")], effective_date="Effective date"
     )
-    return reading
+    return extracted
 
 
 def require_supported(message: Message) -> None:
@@ -57,45 +57,45 @@ def require_supported(message: Message) -> None:
         )
 
 
-def _dividend(reading: ExtractedTerms) -> None:
-    code = text_at(reading.body, "CorpActnDtls/DvddTp/Cd", "CorpActnDtls/DvddTp/Prtry/Id")
+def _dividend(extracted: ExtractedTerms) -> None:
+    code = text_at(extracted.body, "CorpActnDtls/DvddTp/Cd", "CorpActnDtls/DvddTp/Prtry/Id")
     if code != "SPEC":
         marked = f"is marked {code[:10]}" if code else "has no DvddTp"
         raise Unsupported(
             f"An ordinary dividend is not supported, as it adjusts nothing. This one {marked}; "
             "a special dividend is marked SPEC."
         )
-    _distribution(reading)
+    _distribution(extracted)
 
 
-def _distribution(reading: ExtractedTerms) -> None:
-    reading.take_cash("amount", "Amount per share")
-    if any(each.find(NEW_FOR_OLD) is not None for each in reading.credits()):
-        reading.take(
-            lambda: _before_and_after(reading.credit()),
+def _distribution(extracted: ExtractedTerms) -> None:
+    extracted.take_cash("amount", "Amount per share")
+    if any(each.find(NEW_FOR_OLD) is not None for each in extracted.credits()):
+        extracted.take(
+            lambda: _before_and_after(extracted.credit()),
             shares_before="Consolidation: shares before",
             shares_after="Consolidation: shares after",
         )
-        reading.notes.append("Check that the amount is per old share, as the form takes it.")
-        reading.take_new_isin()
+        extracted.notes.append("Check that the amount is per old share, as the form takes it.")
+        extracted.take_new_isin()
 
 
-def _share_count(reading: ExtractedTerms) -> None:
-    is_exchange = any(each.find(NEW_FOR_OLD) is not None for each in reading.credits())
-    is_exchange &= reading.event_type != "bonus_issue"
+def _share_count(extracted: ExtractedTerms) -> None:
+    is_exchange = any(each.find(NEW_FOR_OLD) is not None for each in extracted.credits())
+    is_exchange &= extracted.event_type != "bonus_issue"
 
     def read() -> Pair:
-        credit = reading.credit()
-        if not is_exchange and not reading.is_the_share(credit):
+        credit = extracted.credit()
+        if not is_exchange and not extracted.is_the_share(credit):
             raise Gap(f"the new shares are another security, {isin_of(credit)[:12]}")
         before, after = _before_and_after(credit)
-        if before == after or (after < before) != (reading.event_type == "reverse_split"):
+        if before == after or (after < before) != (extracted.event_type == "reverse_split"):
             raise Gap(f"{before:f} shares would become {after:f}, which does not fit the event")
         return before, after
 
-    reading.take(read, shares_before="Shares before", shares_after="Shares after")
+    extracted.take(read, shares_before="Shares before", shares_after="Shares after")
     if is_exchange:
-        reading.take_new_isin()
+        extracted.take_new_isin()
 
 
 def _before_and_after(credit: Element) -> Pair:
@@ -110,40 +110,46 @@ def _before_and_after(credit: Element) -> Pair:
 
 
 def _received_for_held(credit: Element) -> Pair:
-    """For shares of another company, where both kinds of ratio say the same."""
+    """Reads how many shares of another company are received, and for how many held.
+
+    For another company's shares, "new for old" and "additional for existing" mean the same.
+    """
     found = [ratio for path in (ADDITIONAL, NEW_FOR_OLD) if (ratio := ratio_at(credit, path))]
     if len({EXACTLY.divide(*pair) for pair in found}) != 1:
         raise Gap("the message gives two ratios that disagree" if found else NOT_GIVEN)
     return found[0]
 
 
-def _rights(reading: ExtractedTerms) -> None:
-    reading.take(
-        lambda: _new_for_held(reading), new_shares="New shares", per_held="For shares held"
+def _rights(extracted: ExtractedTerms) -> None:
+    extracted.take(
+        lambda: _new_for_held(extracted), new_shares="New shares", per_held="For shares held"
     )
-    reading.take(
-        lambda: [price_paid(reading.option()).counted_in(reading.share.currency)],
-        subscription_price=f"Subscription price in {reading.share.currency}",
+    extracted.take(
+        lambda: [price_paid(extracted.option()).counted_in(extracted.share.currency)],
+        subscription_price=f"Subscription price in {extracted.share.currency}",
     )
 
 
-def _new_for_held(reading: ExtractedTerms) -> Pair:
-    """A ratio may count rights rather than shares, and a share need not get one right."""
-    credit = reading.credit()
+def _new_for_held(extracted: ExtractedTerms) -> Pair:
+    """Reads how many new shares a rights issue offers, and for how many held.
+
+    The message's ratio may count rights instead of shares, and a share need not get one right.
+    """
+    credit = extracted.credit()
     received, given = _received_for_held(credit)
-    if not reading.is_the_share(credit) or (
-        reading.message.event_code == "RHDI" and not isin_of(credit)
+    if not extracted.is_the_share(credit) or (
+        extracted.message.event_code == "RHDI" and not isin_of(credit)
     ):
         raise Gap(f"the message gives {received:f} for {given:f} in rights or another security")
-    on_rights = reading.message.isin != (isin_of(credit) or reading.message.isin)
+    on_rights = extracted.message.isin != (isin_of(credit) or extracted.message.isin)
     if credit.find(ADDITIONAL) is not None and not on_rights:
         return received, given
-    if rights := ratio_at(reading.body, "IntrmdtScty/IntrmdtSctiesToUndrlygRatio"):
+    if rights := ratio_at(extracted.body, "IntrmdtScty/IntrmdtSctiesToUndrlygRatio"):
         return EXACTLY.multiply(received, rights[0]), EXACTLY.multiply(given, rights[1])
     if (
         on_rights
-        or reading.body.find("IntrmdtScty") is not None
-        or movements(reading.option(), "SctiesMvmntDtls", "DBIT")
+        or extracted.body.find("IntrmdtScty") is not None
+        or movements(extracted.option(), "SctiesMvmntDtls", "DBIT")
     ):
         raise Gap(f"{given:f} rights buy {received:f}, but the rights per share are not given")
     if received > given:
@@ -151,9 +157,9 @@ def _new_for_held(reading: ExtractedTerms) -> Pair:
     return received, given
 
 
-def _spin_off(reading: ExtractedTerms) -> None:
+def _spin_off(extracted: ExtractedTerms) -> None:
     def spun_off(index: int) -> Element:
-        credits = movements(reading.option(), "SctiesMvmntDtls")
+        credits = movements(extracted.option(), "SctiesMvmntDtls")
         if not 0 < len(credits) <= _MOST_SPUN_OFF:
             raise Gap(f"the message names {len(credits) or 'no'} companies")
         return credits[index]
@@ -161,40 +167,42 @@ def _spin_off(reading: ExtractedTerms) -> None:
     def ratio(index: int) -> Pair:
         return _received_for_held(spun_off(index))
 
-    count = len(reading.credits()) if len(options_of(reading.body)) == 1 else 1
+    count = len(extracted.credits()) if len(options_of(extracted.body)) == 1 else 1
     for index in range(count if 0 < count <= _MOST_SPUN_OFF else 1):
         row, nth = f"components_{index}", f" ({index + 1})" if index else ""
-        reading.take_other_share(f"{row}_share", f"Company spun off{nth}", partial(spun_off, index))
+        extracted.take_other_share(
+            f"{row}_share", f"Company spun off{nth}", partial(spun_off, index)
+        )
         labels = {
             f"{row}_new_shares": f"Its shares{nth}",
             f"{row}_per_held": f"For shares held{nth}",
         }
-        reading.take(partial(ratio, index), **labels)
-    reading.notes.append("The method is the desk's choice. The message has no say in it.")
+        extracted.take(partial(ratio, index), **labels)
+    extracted.notes.append("The method is the desk's choice. The message has no say in it.")
 
 
-def _offer(reading: ExtractedTerms) -> None:
-    body = reading.body
+def _offer(extracted: ExtractedTerms) -> None:
+    body = extracted.body
     sought = text_at(body, "CorpActnDtls/RateAndAmtDtls/PctgSght/Rate")
     is_partial = body.find("CorpActnDtls/OfferTp[Cd='PART']") is not None
     is_partial |= bool(sought) and not _is_everything(sought)
     options = options_of(body)
     kinds = {text_at(option, "OptnTp/Cd") for option in options}
-    in_shares = bool(reading.credits()) or bool(kinds & {"SECU", "CASE"})
+    in_shares = bool(extracted.credits()) or bool(kinds & {"SECU", "CASE"})
     in_cash = any(movements(o, "CshMvmntDtls") for o in options) or bool(kinds & {"CASH", "CASE"})
 
-    if is_partial or reading.event_type == "partial_tender":
+    if is_partial or extracted.event_type == "partial_tender":
         if in_shares:
             raise Unsupported("A partial offer that is paid in shares is not supported.")
-        _partial_tender(reading, sought)
+        _partial_tender(extracted, sought)
     elif in_cash and not in_shares:
-        reading.event_type = "cash_takeover"
-        reading.take_cash("cash", "Cash per share")
-        _close_out(reading)
+        extracted.event_type = "cash_takeover"
+        extracted.take_cash("cash", "Cash per share")
+        _close_out(extracted)
     else:
-        _share_offer(reading, in_cash)
+        _share_offer(extracted, in_cash)
         if len(options) != 1:
-            reading.notes.append("Check the event: an offer of mostly cash is a cash takeover.")
+            extracted.notes.append("Check the event: an offer of mostly cash is a cash takeover.")
 
 
 def _is_everything(percent: str) -> bool:
@@ -204,46 +212,46 @@ def _is_everything(percent: str) -> bool:
         return False
 
 
-def _partial_tender(reading: ExtractedTerms, sought: str) -> None:
+def _partial_tender(extracted: ExtractedTerms, sought: str) -> None:
     def part() -> Pair:
         if not sought or _is_everything(sought):
             raise Gap("the message does not give the part that is sought")
         return number(sought), Decimal(100)
 
-    reading.event_type = "partial_tender"
-    reading.take(part, tendered="Shares that may be tendered", per_held="Of shares held")
-    label = f"Tender price in {reading.share.currency}"
-    reading.take(lambda: [_cash_in_own_currency(reading)], tender_price=label)
+    extracted.event_type = "partial_tender"
+    extracted.take(part, tendered="Shares that may be tendered", per_held="Of shares held")
+    label = f"Tender price in {extracted.share.currency}"
+    extracted.take(lambda: [_cash_in_own_currency(extracted)], tender_price=label)
 
 
-def _share_offer(reading: ExtractedTerms, with_cash: bool) -> None:
-    reading.take_other_share("bidder", "Bidder", reading.credit)
-    reading.take(
-        lambda: _received_for_held(reading.credit()),
+def _share_offer(extracted: ExtractedTerms, with_cash: bool) -> None:
+    extracted.take_other_share("bidder", "Bidder", extracted.credit)
+    extracted.take(
+        lambda: _received_for_held(extracted.credit()),
         shares_after="Bidder's shares given",
         shares_before="For target's shares",
     )
     if with_cash:
-        label = f"Cash per share in {reading.share.currency}"
-        reading.take(lambda: [_cash_in_own_currency(reading)], cash=label)
+        label = f"Cash per share in {extracted.share.currency}"
+        extracted.take(lambda: [_cash_in_own_currency(extracted)], cash=label)
 
 
-def _cash_in_own_currency(reading: ExtractedTerms) -> Decimal:
-    return cash_received(reading.option()).counted_in(reading.share.currency)
+def _cash_in_own_currency(extracted: ExtractedTerms) -> Decimal:
+    return cash_received(extracted.option()).counted_in(extracted.share.currency)
 
 
-def _close_out(reading: ExtractedTerms) -> None:
-    reading.take(lambda: [day_at(reading.body, "AnncmntDt")], announced_on="Announced on")
-    reading.leave(_FOR_THE_DESK, rates_0_percent="Interest rates and forecast dividends")
+def _close_out(extracted: ExtractedTerms) -> None:
+    extracted.take(lambda: [day_at(extracted.body, "AnncmntDt")], announced_on="Announced on")
+    extracted.leave(_FOR_THE_DESK, rates_0_percent="Interest rates and forecast dividends")
 
 
-def _change(reading: ExtractedTerms) -> None:
-    reading.take_new_isin()
-    if reading.terms or text_at(reading.body, "CorpActnDtls/AddtlInf/NewCpnyNm"):
+def _change(extracted: ExtractedTerms) -> None:
+    extracted.take_new_isin()
+    if extracted.terms or text_at(extracted.body, "CorpActnDtls/AddtlInf/NewCpnyNm"):
         return
-    if reading.body.find("CorpActnDtls/ChngTp[Cd='NAME']") is None:
+    if extracted.body.find("CorpActnDtls/ChngTp[Cd='NAME']") is None:
         raise Unsupported("A change (CHAN) is supported only if it is of the name or the ISIN.")
-    reading.leave(NOT_GIVEN, new_name="New name of the company")
+    extracted.leave(NOT_GIVEN, new_name="New name of the company")
 
 
 _EVENTS: dict[str, tuple[str, Callable[[ExtractedTerms], None]]] = {

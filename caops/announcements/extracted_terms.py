@@ -1,4 +1,4 @@
-"""What has been read from one message so far, and the parts that several events share."""
+"""Collects the terms that are read from a message, and reads those that several events share."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -33,6 +33,8 @@ _STATUSES = {
 
 @dataclass
 class ExtractedTerms:
+    """The terms that have been read from one message so far, with notes for the operator."""
+
     message: Message
     share: Share
     event_type: str = ""
@@ -44,7 +46,10 @@ class ExtractedTerms:
         return self.message.body
 
     def take(self, read: Callable[[], Sequence[object]], **labels: str) -> None:
-        """Terms that belong together are given together, or left blank together."""
+        """Adds the terms that `read` returns, under these field names and labels.
+
+        If `read` raises a Gap, all of these terms are left blank, because they belong together.
+        """
         try:
             values = plain(read())
         except Gap as gap:
@@ -54,9 +59,11 @@ class ExtractedTerms:
             self.terms += [AnnouncedTerm(name, label, value) for (name, label), value in pairs]
 
     def leave(self, gap: str, **labels: str) -> None:
+        """Adds terms that are left blank, with the reason."""
         self.terms += [AnnouncedTerm(name, label, gap=gap) for name, label in labels.items()]
 
     def option(self) -> Element:
+        """Returns the one option that holders have. Raises a Gap unless there is exactly one."""
         page = self.body.find("Pgntn")
         if page is not None and (
             text_at(page, "PgNb").lstrip("0") != "1"
@@ -71,7 +78,7 @@ class ExtractedTerms:
         return options[0]
 
     def credits(self) -> list[Element]:
-        """The shares received, under any option."""
+        """Returns the movements of securities that holders receive, under any option."""
         options = options_of(self.body)
         return [each for option in options for each in movements(option, "SctiesMvmntDtls")]
 
@@ -86,14 +93,17 @@ class ExtractedTerms:
         return not named or share_by_isin(named) == self.share
 
     def take_cash(self, name: str, label: str) -> None:
-        """For the forms that take any currency."""
+        """Adds a cash amount with its currency, for the forms that take any currency."""
         self.take(lambda: [cash_received(self.option()).amount], **{name: label})
         if self.terms[-1].value:
             currency = cash_received(self.option()).currency
             self.terms.append(AnnouncedTerm("currency", "Currency of the payment", currency))
 
     def take_other_share(self, name: str, label: str, movement: Callable[[], Element]) -> None:
-        """An unknown ISIN is kept, so that the form finds the share once it has been added."""
+        """Adds the ISIN of another company's share, such as a bidder's.
+
+        An unknown ISIN is kept, so that the form finds the share once it has been added.
+        """
         self.take(lambda: [_valid_isin(movement())], **{name: label})
         if named := self.terms[-1].value:
             other, gap = share_by_isin(named), ""
@@ -106,7 +116,7 @@ class ExtractedTerms:
             self.terms[-1] = AnnouncedTerm(name, label, other.isin if other else named, gap)
 
     def take_new_isin(self) -> None:
-        """Where new shares take the place of the old ones."""
+        """Adds the new ISIN, if new shares take the place of the old ones."""
         lasting = [
             each
             for each in self.credits()
@@ -117,7 +127,7 @@ class ExtractedTerms:
 
 
 def remarks_in(body: Element) -> Iterator[str]:
-    """What the sender says beside the terms."""
+    """Yields the statuses and the free text that the sender gives beside the terms."""
     yield from (words for path, words in _STATUSES.items() if body.find(path) is not None)
     paths = (".//AddtlInf", "AddtlTxt", ".//CxlRsn")
     texts = (text_at(each, ".") for path in paths for each in body.iterfind(path))

@@ -1,4 +1,4 @@
-"""Where a message belongs among those of its event, which may arrive in any order."""
+"""Puts the messages on one event in order, since they may arrive in any order."""
 
 from caops.announcements.models import Announcement, MessageEffect, MessageKind
 
@@ -9,6 +9,7 @@ UNORDERED = (
 
 
 def effect_of(new: Announcement, latest: Announcement, known: list[Announcement]) -> MessageEffect:
+    """Decides whether a new message takes over from the latest one, repeats it or is late."""
     is_same = (new.event_type, new.read_terms) == (latest.event_type, latest.read_terms)
     if new.kind == MessageKind.REMINDER:
         return MessageEffect.REPEATS if is_same else MessageEffect.CONTRADICTS
@@ -16,7 +17,8 @@ def effect_of(new: Announcement, latest: Announcement, known: list[Announcement]
         return MessageEffect.REPEATS
     is_later = stated_order(new, latest, known)
     if is_later is None:
-        # Without evidence, nothing lifts a cancellation and a first word undoes no other.
+        # With no evidence of the order, no message lifts a cancellation, and a first announcement
+        # does not undo a replacement.
         is_later = not latest.cancels and (
             new.kind != MessageKind.NEW or latest.kind == MessageKind.NEW
         )
@@ -26,7 +28,7 @@ def effect_of(new: Announcement, latest: Announcement, known: list[Announcement]
 
 
 def stated_order(new: Announcement, latest: Announcement, known: list[Announcement]) -> bool | None:
-    """Whether the new message is the later one, if their references or their headers tell."""
+    """Whether the new message is the later one, or None if no reference or header tells."""
     if new.previous_id in latest.own_ids and not latest.cancels:
         return True
     if any(
@@ -35,7 +37,8 @@ def stated_order(new: Announcement, latest: Announcement, known: list[Announceme
         return False
     if new.sent_at and latest.sent_at and new.sent_at != latest.sent_at:
         return new.sent_at > latest.sent_at
-    # The latest refers to one that has not come yet, and the new one to one from before that.
+    # The new message is the earlier one if it refers to a known message, while the latest refers to
+    # one that has not arrived yet.
     seen = {own for each in known for own in each.own_ids}
     if latest.previous_id and latest.previous_id not in seen and new.previous_id in seen:
         return False
@@ -43,7 +46,10 @@ def stated_order(new: Announcement, latest: Announcement, known: list[Announceme
 
 
 def end_of_chain(start: Announcement, known: list[Announcement]) -> Announcement:
-    """The last replacement that the references lead to, through a link that may just have come."""
+    """Follows the references from a message to its last replacement.
+
+    A message that arrives late can be the missing link to replacements that came before it.
+    """
     replacing = {
         each.previous_id: each
         for each in known

@@ -1,4 +1,4 @@
-"""Messages as they came, and what operators made of them."""
+"""ISO 20022 messages as they were received, and operators' decisions on them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from caops.documents.wording import Wording
 from caops.refdata.models import Market, Share
 
 LONGEST_ID = 70
-# Nothing will come of such an action, whatever a message says.
+# An action in one of these states is over, whatever a later message says.
 ENDED = (Action.State.WITHDRAWN, Action.State.DISCARDED)
 
 
@@ -27,18 +27,20 @@ class MessageKind(models.TextChoices):
 class MessageEffect(models.TextChoices):
     """What a message did when it arrived."""
 
-    LEADS = "leads"  # it became the latest word on its event
-    REPEATS = "repeats"
-    CONTRADICTS = "contradicts"  # a reminder with other terms
-    LATE = "late"
+    LEADS = "leads"  # The message became the latest one on its event.
+    REPEATS = "repeats"  # The message said nothing new.
+    CONTRADICTS = "contradicts"  # The message was a reminder with other terms than the latest.
+    LATE = "late"  # A later message had already arrived.
 
 
 @dataclass(frozen=True)
 class AnnouncedTerm:
-    name: str  # of its field in the drafting form
+    """One term of an event as a message gives it, such as the amount of a dividend."""
+
+    name: str  # The name of the term's field in the drafting form.
     label: str
     value: str = ""
-    gap: str = ""  # why the operator must supply it
+    gap: str = ""  # Why the operator must supply the term, if the message does not settle it.
 
 
 class Announcement(models.Model):
@@ -48,21 +50,26 @@ class Announcement(models.Model):
 
     content = models.BinaryField()
     sha256 = models.CharField(max_length=64)
+    # The same for every copy of a message.
     fingerprint = models.CharField(max_length=64, unique=True)
     received_at = models.DateTimeField(default=clock.now)
     received_by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
     kind = models.CharField(max_length=12, choices=MessageKind)
     share = models.ForeignKey(Share, models.PROTECT, related_name="+")
-    isin = models.CharField(max_length=12)  # may be that of a right to the share
+    # The ISIN in the message, which may be that of a right to the share.
+    isin = models.CharField(max_length=12)
+    # The sender's reference for the event (CorpActnEvtId).
     event_id = models.CharField(max_length=LONGEST_ID, db_index=True)
+    # The ISO 20022 type of event, such as DVCA.
     event_code = models.CharField(max_length=LONGEST_ID)
-    own_ids = models.JSONField(default=list)
-    previous_id = models.TextField(blank=True)
+    own_ids = models.JSONField(default=list)  # The ids by which later messages refer to this one.
+    previous_id = models.TextField(blank=True)  # The id of the message that this one follows.
     sent_at = models.DateTimeField(null=True)
 
-    event_type = models.CharField(max_length=30, blank=True)  # blank if it fills no form
-    read_terms = models.JSONField(default=list)
+    # The type of event in caops. Blank if the message fills no drafting form.
+    event_type = models.CharField(max_length=30, blank=True)
+    read_terms = models.JSONField(default=list)  # The fields of each AnnouncedTerm.
     notes = models.JSONField(default=list)
 
     effect = models.CharField(max_length=12, choices=MessageEffect)
@@ -99,13 +106,19 @@ class Announcement(models.Model):
         return hasattr(self, "lead")
 
     def of_the_event(self) -> models.QuerySet["Announcement"]:
-        """Senders choose their ids, so one names an event only together with its share."""
+        """Returns all the messages on the same event, this one included.
+
+        Senders choose their own ids, so an id names an event only together with its share.
+        """
         same = Announcement.objects.filter(share=self.share_id, event_id=self.event_id)
         return same.select_related("lead").defer("content")
 
 
 class Lead(models.Model):
-    """Marks the latest word on an event. It moves, which a message's frozen row could not."""
+    """Marks the latest message on an event.
+
+    The mark is a row of its own, because it moves and a message's row is frozen.
+    """
 
     announcement = models.OneToOneField(Announcement, models.PROTECT, related_name="lead")
 
@@ -132,11 +145,13 @@ class Proposal(models.Model):
 
     announcement = models.ForeignKey(Announcement, models.PROTECT, related_name="proposals")
     market = models.ForeignKey(Market, models.PROTECT, related_name="+")
+    # Null until an action has been drafted on this market.
     action = models.ForeignKey(Action, models.PROTECT, null=True, related_name="proposals")
+    # Blank while the proposal is undecided.
     outcome = models.CharField(max_length=10, choices=Outcome, blank=True, db_index=True)
     decided_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     decided_at = models.DateTimeField(null=True)
-    reason = models.CharField(max_length=300, blank=True)
+    reason = models.CharField(max_length=300, blank=True)  # Why the operator dismissed it.
 
     objects = Proposals.as_manager()
 

@@ -25,7 +25,9 @@ _MARKS = {
 
 @dataclass(frozen=True)
 class Message:
-    body: Element  # with local names only
+    """A notification (seev.031) or a cancellation (seev.039), with what identifies it."""
+
+    body: Element  # The tags have had their namespaces removed.
     kind: MessageKind
     event_id: str
     event_code: str
@@ -36,13 +38,13 @@ class Message:
 
     @property
     def fingerprint(self) -> str:
-        """The same for a copy that was pasted, indented or put in another envelope."""
+        """A hash that a copy shares, even if it was pasted, indented or put in a new envelope."""
         elements = [(e.tag, e.get("Ccy"), text_at(e, "."), len(e)) for e in self.body.iter()]
         return sha256(canonical([self.own_ids[:1], elements]))
 
 
 def text_at(element: Element, *paths: str) -> str:
-    """The first text found at any of these paths."""
+    """Returns the first text found at any of these paths, with its white space tidied."""
     texts = (" ".join(element.findtext(path, "").split()) for path in paths)
     return next(filter(None, texts), "")
 

@@ -1,4 +1,4 @@
-"""Takes in a message. It never changes an action's terms: an operator does that."""
+"""Receives an ISO 20022 message. Only an operator's decision changes an action's terms."""
 
 from dataclasses import asdict, dataclass
 
@@ -23,16 +23,21 @@ from caops.refdata.models import Share
 
 @dataclass(frozen=True)
 class MessageReceipt:
+    """What the sender of a message is told about it."""
+
     id: int
-    kind: str  # new, replacement, reminder or cancellation
+    kind: str  # One of "new", "replacement", "reminder" and "cancellation".
     state: str
     left_blank: list[str]
-    is_repeat: bool  # the id is then that of the first copy
+    is_repeat: bool  # If the message was received before, `id` is that of the first copy.
 
 
 @write
 def receive_announcement(*, operator: User, content: bytes) -> MessageReceipt:
-    """Raises ValidationError, and stores nothing, if the desk has no use for the message."""
+    """Stores a message, and proposes what should follow from it on each market.
+
+    Raises ValidationError, and stores nothing, if the message is unreadable or unsupported.
+    """
     operator.require(Role.OPERATOR)
     message = parse_message(content)
     if first := Announcement.objects.filter(fingerprint=message.fingerprint).first():
@@ -91,15 +96,19 @@ def _read(new: Announcement, message: Message, *, is_followed: bool) -> None:
         if new.cancels:
             require_supported(message)
             return
-        reading = read_terms(message, new.share)
+        extracted = read_terms(message, new.share)
     except Unsupported as unsupported:
-        # To refuse it would leave an action running on terms that no longer hold.
+        # An unsupported message on a known event is kept. Refusing it would leave an action running
+        # on terms that no longer hold.
         if not is_followed:
             raise
         new.notes.insert(0, unsupported.message)
         return
-    new.event_type, new.read_terms = reading.event_type, [asdict(term) for term in reading.terms]
-    new.notes = reading.notes + new.notes
+    new.event_type, new.read_terms = (
+        extracted.event_type,
+        [asdict(term) for term in extracted.terms],
+    )
+    new.notes = extracted.notes + new.notes
 
 
 def _place(new: Announcement, latest: Announcement, known: list[Announcement]) -> None:
@@ -115,7 +124,9 @@ def _place(new: Announcement, latest: Announcement, known: list[Announcement]) -
 
 def _propose(operator: User, new: Announcement) -> None:
     undecided = Proposal.objects.for_the_event_of(new).undecided()
-    if new.cancels:  # should it be dismissed, a replacement before it still needs dealing with
+    # A cancellation leaves an undecided replacement open, because the replacement still needs a
+    # decision if the cancellation is dismissed.
+    if new.cancels:
         undecided = undecided.filter(action=None)
     undecided.update(outcome=Proposal.Outcome.OVERTAKEN)
     actions = actions_of(new)

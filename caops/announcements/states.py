@@ -1,4 +1,4 @@
-"""Where messages stand, in words, and which of them await an operator."""
+"""The state of each message in words, and the messages that await an operator."""
 
 from django.db.models import QuerySet
 
@@ -17,14 +17,14 @@ _WITHOUT_EFFECT = {
 
 
 def awaiting_operator() -> QuerySet[Proposal]:
-    """One for each message and market, oldest first, in one query."""
+    """Returns the undecided proposals, one for each message and market, oldest first."""
     undecided = Proposal.objects.undecided()
     related = undecided.select_related("announcement__share", "market", "action")
     return related.defer("announcement__content")
 
 
 def actions_of(announcement: Announcement) -> dict[Market, Action]:
-    """The action that follows the message's event on each market."""
+    """Returns the action that follows the message's event on each market."""
     proposals = Proposal.objects.for_the_event_of(announcement).select_related("market", "action")
     return {each.market: each.live_action for each in proposals if each.live_action}
 

@@ -1,4 +1,4 @@
-"""Dates, cash and ratios in a message. Whatever is absent or could mean two things is a Gap."""
+"""Reads dates, cash and ratios in a message. A value that is absent or ambiguous raises a Gap."""
 
 import re
 from dataclasses import dataclass
@@ -10,14 +10,15 @@ from caops.announcements.parsing import text_at
 from caops.engine.fields import currency_code, figure
 from caops.engine.rounding import digits, trimmed
 
-# Wide enough for the product of any two figures, so that nothing is rounded.
+# This precision holds the product of any two figures, so nothing is rounded.
 EXACTLY = Context(prec=100)
 
 NEW_FOR_OLD, ADDITIONAL = "RateDtls/NewToOd", "RateDtls/AddtlQtyForExstgScties"
-# The element's name changed between versions.
+# The name of this element differs between versions of the standard.
 _GROSS_RATES = ("RateAndAmtDtls/GrssDstrbtnRate", "RateAndAmtDtls/GrssDvddRate")
-# Doing nothing, trading the rights and oversubscribing say nothing about the terms.
-_BESIDE_THE_POINT = {"NOAC", "LAPS", "SLLE", "BUYA", "OVER", "ABST", "CONN", "CONY"}
+# These options, such as doing nothing, trading the rights or oversubscribing, say nothing about the
+# terms.
+_OPTIONS_WITHOUT_TERMS = {"NOAC", "LAPS", "SLLE", "BUYA", "OVER", "ABST", "CONN", "CONY"}
 _PENCE = {("GBP", "GBX"): 2, ("GBX", "GBP"): -2}
 
 NOT_GIVEN = "the message does not give it"
@@ -25,7 +26,7 @@ _UNKNOWN = "the message says that it is not yet known"
 
 
 class Gap(Exception):
-    """Its text says why a term is left blank."""
+    """The message does not settle a term. The text tells the operator why it is left blank."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Cash:
 
 
 def day_at(body: Element, *names: str) -> date:
-    """The first of these dates that the message has, even if it has it as unknown."""
+    """Reads the first of these dates that the message has. Raises a Gap if that one is unknown."""
     for name in names:
         for element in body.iterfind(f"CorpActnDtls/DtDtls/{name}"):
             if element.find("DtCd") is not None:
@@ -70,11 +71,11 @@ def number(text: str) -> Decimal:
 
 
 def options_of(body: Element) -> list[Element]:
-    """The options that a holder can take up."""
+    """Returns the options that a holder can take up."""
     return [
         option
         for option in body.iterfind("CorpActnOptnDtls")
-        if text_at(option, "OptnTp/Cd") not in _BESIDE_THE_POINT
+        if text_at(option, "OptnTp/Cd") not in _OPTIONS_WITHOUT_TERMS
         and text_at(option, "OptnAvlbtySts/Cd") not in ("CANC", "INTV")
     ]
 
@@ -103,7 +104,7 @@ def cash_received(option: Element) -> Cash:
 
 
 def price_paid(option: Element) -> Cash:
-    """It may stand with the cash, with the shares or with both."""
+    """Reads the subscription price, which may be given with the cash, the shares or both."""
     prices = {_cash(each) for each in option.iterfind(".//GncCshPricPdPerPdct")}
     if len(prices) > 1:
         raise Gap("the message gives several prices")
@@ -113,7 +114,7 @@ def price_paid(option: Element) -> Cash:
 
 
 def ratio_at(holder: Element, path: str) -> tuple[Decimal, Decimal] | None:
-    """So many received, for so many held."""
+    """Reads a ratio as (shares received, shares held), or returns None if there is none."""
     element = holder.find(path)
     if element is None:
         return None

@@ -1,4 +1,4 @@
-"""Who is calling. Every operation names one of these, and one that names none is closed."""
+"""Authenticates the API's callers. An operation that names no way to authenticate is closed."""
 
 from django.contrib.auth.models import AnonymousUser
 from django.core.exceptions import PermissionDenied
@@ -15,7 +15,10 @@ class TokenRequest(HttpRequest):
 
 
 class Bearer(HttpBearer):
-    """A session never counts here, so no other site can post through a signed-in browser."""
+    """Requires an API token with a given scope.
+
+    A session never counts here, so that no other site can post through a signed-in browser.
+    """
 
     def __init__(self, scope: Scope) -> None:
         super().__init__()
@@ -34,7 +37,7 @@ class Bearer(HttpBearer):
 
     @property
     def documented(self) -> dict[str, object]:
-        """For `openapi_extra`, as django-ninja lists no scopes."""
+        """The scope in the form that `openapi_extra` takes, since django-ninja lists no scopes."""
         return {"x-scope": self.scope.label}
 
 
@@ -46,7 +49,10 @@ _reading = Bearer(Scope.READ)
 
 
 def _visitor(request: HttpRequest) -> object:
-    """A bad token is refused, not ignored: its poller would silently miss members' notices."""
+    """Admits a caller without a token, as the signed-in user or as an anonymous one.
+
+    A bad token is refused and not ignored, or its program would silently miss members' notices.
+    """
     if "token" in request.GET:
         raise AuthenticationError(message="The API takes a token only as 'Authorization: Bearer'.")
     return None if "Authorization" in request.headers else request.user

@@ -1,4 +1,4 @@
-"""Every refusal has one shape."""
+"""Turns every error of the API into one JSON shape."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -34,7 +34,7 @@ def refusals(*statuses: int) -> dict[int, type[Error]]:
 
 
 def reason_of(error: Mapping[str, Any]) -> str:
-    """One of pydantic's errors, in words."""
+    """Rewords one of pydantic's errors as a plain reason."""
     plainer = {
         "missing": "is missing",
         "extra_forbidden": "is not a known field",
@@ -55,14 +55,14 @@ def handle_errors(api: NinjaAPI) -> None:
 
 
 def _respond(request: HttpRequest, error: Exception | type[Exception]) -> HttpResponse:
-    status, message, faults = _account_of(error)
+    status, message, faults = _describe(error)
     response = JsonResponse(Error(message=message, faults=faults).model_dump(), status=status)
     if status == 401:
         response["WWW-Authenticate"] = "Bearer"
     return response
 
 
-def _account_of(error: object) -> tuple[int, str, list[Fault]]:
+def _describe(error: object) -> tuple[int, str, list[Fault]]:
     match error:
         case errors.HttpError(status_code=400, __cause__=Exception() as cause):
             return 400, f"The body cannot be read as JSON: {cause}.", []

@@ -25,7 +25,7 @@ router = Router(auth=_sender, tags=["Prices"])
 
 
 def _kept_if_bad(given: object, validate: pydantic.ValidatorFunctionWrapHandler) -> object:
-    """A malformed row stays as its error, so that the other rows are checked too."""
+    """Validates a row, and keeps its error in its place, so that the other rows are checked too."""
     try:
         return validate(given)
     except pydantic.ValidationError as error:
@@ -36,7 +36,10 @@ _OR_ITS_ERROR = WrapValidator(_kept_if_bad)
 
 
 class _Posted(BaseModel):
-    """An unknown field is refused, as it might have said "indicative" or "pence"."""
+    """The base of the posted shapes.
+
+    An unknown field is refused, because it might have said "indicative" or "pence".
+    """
 
     model_config = ConfigDict(extra="forbid")
 
@@ -106,7 +109,7 @@ def post_closes(request: TokenRequest, body: Closes) -> Receipt:
 @router.post("/rates", summary="Send exchange rates", **_OPERATION)
 def post_rates(request: TokenRequest, body: Rates) -> Receipt:
     """Stores all the rows or none. The base is the contracts' currency, with GBP for pence."""
-    rows, malformed = _sorted_out(body.rows)
+    rows, malformed = _rows_and_problems(body.rows)
     new, changed = store_posted_rates(operator=request.auth.owner, rows=rows, malformed=malformed)
     unchanged = len(rows) - new - changed
     return Receipt(new=new, changed=changed, unchanged=unchanged, left_out=0, breaks=[])
@@ -125,7 +128,7 @@ def post_settlements(request: TokenRequest, body: Settlements) -> Receipt:
 def _store(
     request: TokenRequest, layout: AnyLayout, given: Sequence[object], market: Market | None = None
 ) -> Receipt:
-    rows, malformed = _sorted_out(given)
+    rows, malformed = _rows_and_problems(given)
     findings = store_posted(
         operator=request.auth.owner,
         sender=f"Token {request.auth}",
@@ -143,7 +146,7 @@ def _store(
     )
 
 
-def _sorted_out(given: Sequence[object]) -> tuple[Rows, list[LineProblem]]:
+def _rows_and_problems(given: Sequence[object]) -> tuple[Rows, list[LineProblem]]:
     rows, malformed = {}, []
     for number, row in enumerate(given, 1):
         if isinstance(row, BaseModel):

@@ -15,7 +15,7 @@ Schema = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Shape:
-    """A type in words. `model` is the name of the object that they end in, if they do."""
+    """A JSON type in words, such as "list of". `model` names the object that follows the words."""
 
     words: str
     model: str = ""

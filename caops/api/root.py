@@ -1,4 +1,4 @@
-"""Version 1 of the API, put together."""
+"""Version 1 of the API, assembled from its routers."""
 
 from ninja import NinjaAPI
 from ninja.operation import Operation
@@ -11,7 +11,10 @@ from caops.api.values import ExactParser
 
 class _Api(NinjaAPI):
     def get_openapi_operation_id(self, operation: Operation) -> str:
-        """Generated clients name their methods by it, so it leaves out our module's path."""
+        """Names an operation after its function alone.
+
+        Generated clients name their methods by this id, so it must not change when a module moves.
+        """
         return operation.view_func.__name__
 
 
@@ -21,7 +24,7 @@ api = _Api(
     description="Decimals are strings, dates are written 2027-03-19, and a token is sent as "
     "“Authorization: Bearer <token>”.",
     urls_namespace="api",
-    docs_url=None,  # its own page needs a CDN and an inline script
+    docs_url=None,  # The page that django-ninja offers needs a CDN and an inline script.
     auth=closed,
     parser=ExactParser(),
 )

@@ -10,7 +10,8 @@ from caops.api.root import api
 _patterns, _application, _namespace = api.urls
 _operations = [each for each in cast(list[URLPattern], _patterns) if each.name != "api-root"]
 
-# The middleware knows sessions alone, so it lets these by. Each then checks its own token.
+# The access middleware knows only sessions, so the operations are declared public to it. Each
+# operation then checks its own token.
 for _each in _operations:
     public(
         methods=POST if str(_each.name).startswith("post_") else ("GET",),

@@ -1,4 +1,4 @@
-"""JSON as the API reads it. Nothing is coerced, and no number is ever a float."""
+"""Reads the API's JSON strictly: nothing is coerced, and no number is ever a float."""
 
 import datetime
 import json

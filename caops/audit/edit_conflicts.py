@@ -10,16 +10,17 @@ from caops.audit.log import stored_values, write
 
 
 class EditConflict(ValidationError):
-    """Somebody else saved it after this form was opened."""
+    """Somebody else has saved the row since this form was opened."""
 
 
 def state_of(rows: Sequence[Model]) -> str:
-    """Names what the database holds for them now."""
+    """Returns a hash of what the database now holds for these rows."""
     return sha256(canonical([stored_values(row) for row in rows]))
 
 
 @write
 def unless_changed(rows: Sequence[Model], shown: str, service: Callable[[], object]) -> None:
+    """Calls the service, unless the rows have changed since `state_of` returned `shown`."""
     if state_of(rows) != shown:
         raise EditConflict(
             "This has been changed since you opened it, so nothing was saved. "

@@ -16,7 +16,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def as_csv(entries: Iterable[Entry]) -> Iterator[str]:
-    """Line by line. The mark at the start tells a spreadsheet that it is UTF-8."""
+    """Yields the CSV line by line. The byte-order mark tells a spreadsheet that it is UTF-8."""
     yield "\ufeff" + _line(COLUMNS)
     for entry in entries:
         values = (json.dumps(each, ensure_ascii=False) for each in (entry.before, entry.after))
@@ -27,7 +27,7 @@ def as_csv(entries: Iterable[Entry]) -> Iterator[str]:
 
 
 def as_text(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the cell as a formula."""
+    """Puts an apostrophe before a cell that a spreadsheet would otherwise run as a formula."""
     return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
 
 

@@ -41,7 +41,8 @@ def _on_postgresql(cursor: CursorWrapper, table: str, when: str) -> None:
 
 
 def _on_sqlite(cursor: CursorWrapper, table: str, when: str) -> None:
-    # `OR REPLACE` deletes the rows in its way, and fires no delete trigger.
+    # `OR REPLACE` deletes the rows in its way without firing a delete trigger, so an insert or an
+    # update that would displace a frozen row is refused too.
     displaces = " OR ".join(
         f"EXISTS (SELECT 1 FROM {table} AS kept WHERE {when.replace('OLD.', 'kept.')} AND {clash})"
         for clash in _clashes(cursor, table)
@@ -56,7 +57,7 @@ def _on_sqlite(cursor: CursorWrapper, table: str, when: str) -> None:
 
 
 def _clashes(cursor: CursorWrapper, table: str) -> Iterator[str]:
-    """For each unique key, the condition that the NEW row has the same one as the row `kept`."""
+    """Yields, for each unique key, the SQL condition that NEW shares it with the row `kept`."""
     yield "kept.rowid = NEW.rowid"
     columns = cursor.execute("SELECT name FROM pragma_table_info(%s)", [table]).fetchall()
     new_row = ", ".join(f'NEW."{column}" AS "{column}"' for (column,) in columns)

@@ -1,4 +1,4 @@
-"""One spelling for any data, so that equal content has an equal hash."""
+"""Writes data as JSON in one fixed way, so that equal content has an equal hash."""
 
 import hashlib
 import json
@@ -14,12 +14,12 @@ def canonical(data: Any) -> str:
 
 
 def in_key_order(data: Any) -> Any:
-    """At every depth. Each database gives stored JSON back in an order of its own."""
+    """Sorts the keys at every depth, since each database returns stored JSON in its own order."""
     return json.loads(canonical(data))
 
 
 def plain(data: Any) -> Any:
-    """The data as JSON gives it back: figures and dates become text."""
+    """Returns the data as it would come back from JSON: figures and dates become text."""
     return json.loads(json.dumps(data, default=as_text))
 
 

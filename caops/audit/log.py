@@ -1,4 +1,4 @@
-"""Writing: the transaction that every write runs in, and the record that it leaves."""
+"""The transaction that every write runs in, and the audit entries that a write leaves."""
 
 from collections.abc import Callable, Mapping
 from datetime import UTC
@@ -23,8 +23,8 @@ _NEVER_RECORDED = {"id", "password", "last_login", "times_signed_out"}
 def write(function: Callable[P, T]) -> Callable[P, T]:
     """Runs a service in a transaction, alone, and wakes the worker once it has committed.
 
-    A desk writes rarely, so writes take turns. What a service has checked then still holds when
-    it commits, on PostgreSQL as on SQLite.
+    Writes are rare, so they take turns. What a service has checked then still holds when it
+    commits, on PostgreSQL as on SQLite.
     """
 
     @wraps(function)
@@ -41,7 +41,7 @@ def write(function: Callable[P, T]) -> Callable[P, T]:
 
 
 def latest_number() -> int:
-    """Rises with every write, so it also tells whether anything has changed."""
+    """Returns the number of the last entry. Every write raises it, so it also reveals a change."""
     return Head.objects.values_list("number", flat=True).first() or 0
 
 
@@ -101,7 +101,7 @@ def values_of(instance: models.Model) -> dict[str, Any]:
 
 
 def stored_values(instance: models.Model) -> dict[str, Any]:
-    """What the database holds for it now; nothing, if it is new."""
+    """Returns the values that the database now holds for a row, or none if the row is new."""
     stored = type(instance)._base_manager.filter(pk=instance.pk).first() if instance.pk else None
     return values_of(stored) if stored else {}
 

@@ -26,9 +26,10 @@ class Entry(models.Model):
     # and `effective_code`. The field has no choices, so that a new code needs no migration.
     code = models.CharField(max_length=50, blank=True, default="")
     verb = models.CharField(max_length=100)  # The sentence for people, without its actor.
+    # The name of the subject's model, such as "action".
     subject_type = models.CharField(max_length=50)
     subject_id = models.BigIntegerField()
-    subject = models.TextField()
+    subject = models.TextField()  # The subject's name at the time.
     before = models.JSONField()
     after = models.JSONField()
     hash = models.CharField(max_length=64)
@@ -48,7 +49,7 @@ class Entry(models.Model):
 
 
 class Head(models.Model):
-    """The end of the log. Its one row is also the lock that puts all writes in order."""
+    """The number and hash of the log's last entry. This one row is also the lock for all writes."""
 
     number = models.PositiveBigIntegerField(default=0)
     hash = models.CharField(max_length=64, blank=True)

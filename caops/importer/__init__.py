@@ -1,4 +1,4 @@
-"""Compares a table from the reader with what the desk holds, and stores the difference.
+"""Compares a table from the reader with the reference data, and stores the difference.
 
     comparison = compare(table)  # changes nothing
     store(user=user, table=table, origin=origin, shown=comparison.fingerprint)

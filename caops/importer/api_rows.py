@@ -1,4 +1,7 @@
-"""Rows that a program sends, held to the rules of a file. Their `line` is their row's number."""
+"""Stores the rows that a program posts to the API, under the same rules as a file.
+
+The `line` of a problem or a finding is the number of the posted row.
+"""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,20 +26,20 @@ from .comparison import Comparison, compare
 from .findings import RowOutcome
 from .storing import ImportOrigin, store
 
-# Cells by column, in the clean form, under the number of their row.
+# Each row's cells by column, under the row's number. Dates are ISO, and decimals have a point.
 Rows = Mapping[int, Mapping[str, str | None]]
 
 _RATE_COLUMNS = {"day": "date", "price": "rate", "base": "base", "quote": "quote"}
-_FORMS = Notation("point", "ymd")
-_UNDERSTOOD = DetectedFormat(
+_NOTATION = Notation("point", "ymd")
+_FORMAT = DetectedFormat(
     encoding=None,
     separator=None,
     sheet=None,
     header_line=0,
     headings={},
     ignored=(),
-    decimal_mark=_FORMS.decimal_mark,
-    date_order=_FORMS.date_order,
+    decimal_mark=_NOTATION.decimal_mark,
+    date_order=_NOTATION.date_order,
 )
 
 
@@ -49,7 +52,10 @@ def store_posted(
     malformed: Sequence[LineProblem],
     market: Market | None = None,
 ) -> Comparison:
-    """A refusal names every bad row at once: the `malformed` ones, and those wrong here."""
+    """Stores posted closes or settlement prices, all or nothing.
+
+    A refusal names every bad row at once: the `malformed` ones, and those found wrong here.
+    """
     table, unreadable = _table(layout, rows)
     if problems := [*malformed, *unreadable]:
         wrong = compare(table, market).findings.of(RowOutcome.WRONG)
@@ -61,7 +67,7 @@ def store_posted(
 def store_posted_rates(
     *, operator: User, rows: Rows, malformed: Sequence[LineProblem]
 ) -> tuple[int, int]:
-    """Counts the new rates, and those that replace one."""
+    """Stores posted exchange rates, all or nothing. Returns the counts of new and changed."""
     rates = {number: _rate(cells) for number, cells in rows.items()}
     if problems := [*malformed, *_faults_in_rates(rates, rows)]:
         raise _refusal(problems)
@@ -69,7 +75,7 @@ def store_posted_rates(
 
 
 def _table(layout: AnyLayout, rows: Rows) -> tuple[ParsedTable[Any], list[LineProblem]]:
-    """The rows that can be read, and what is wrong with the others."""
+    """Returns a table of the rows that can be read, and the problems of the others."""
     problems: list[LineProblem] = []
 
     def parsed(number: int, column: LayoutColumn) -> Value:
@@ -78,7 +84,7 @@ def _table(layout: AnyLayout, rows: Rows) -> tuple[ParsedTable[Any], list[LinePr
                 problems.append(LineProblem(number, column.name, "", "is blank"))
             return column.default
         try:
-            return column.kind.parse(text, text, _FORMS)
+            return column.kind.parse(text, text, _NOTATION)
         except BadValue as fault:
             problems.append(LineProblem(number, column.name, text, str(fault)))
             return None
@@ -89,7 +95,7 @@ def _table(layout: AnyLayout, rows: Rows) -> tuple[ParsedTable[Any], list[LinePr
     bad = {each.line for each in problems}
     good = [at for at, number in enumerate(numbers) if number not in bad]
     kept = [[values[at] for at in good] for values in columns.values()]
-    return ParsedTable(layout, _UNDERSTOOD, [numbers[at] for at in good], kept), problems
+    return ParsedTable(layout, _FORMAT, [numbers[at] for at in good], kept), problems
 
 
 def _rate(cells: Mapping[str, str | None]) -> ExchangeRate:

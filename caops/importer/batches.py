@@ -1,4 +1,4 @@
-"""Working through a large file a part at a time, so that neither queries nor memory pile up."""
+"""Splits a large file into batches, which limits both the queries and the memory used."""
 
 import marshal
 from array import array
@@ -21,7 +21,10 @@ def batched(items: Iterable[T]) -> Iterator[list[T]]:
 
 
 def batches_by(table: ParsedTable[Row], column: str) -> Iterator[list[Row]]:
-    """The rows in order of a column, then of date. Those that agree in it share a batch."""
+    """Yields the rows in batches, sorted by a column and then by date.
+
+    Rows with the same value in that column are always in the same batch.
+    """
     keys = table.column(column)
     order = _sorted_indexes(table, column)
     start = 0
@@ -40,7 +43,7 @@ def _sorted_indexes(table: ParsedTable[Row], column: str) -> "array[int]":
 
 
 class Spool:
-    """Rows of plain values, packed: a fraction of the memory, and ready to be hashed."""
+    """A list of rows of plain values, packed as bytes to save memory and to be hashed quickly."""
 
     def __init__(self) -> None:
         self._packed: list[bytes] = []
@@ -67,5 +70,6 @@ class Spool:
 
 
 def _pack(rows: list[tuple[Any, ...]]) -> bytes:
-    # Later versions note which objects are shared, so equal rows could pack differently.
+    # Later versions of marshal's format note which objects are shared, so equal rows could pack
+    # differently.
     return marshal.dumps(rows, 2)

@@ -13,13 +13,13 @@ from .pending_rows import PendingRows
 from .shares import UNKNOWN_SHARE, shares_by_isin
 from .trading_days import TradingDays
 
-Key = tuple[int, date, bool]  # a share's id, a day, and whether the price is official
+Key = tuple[int, date, bool]  # A share's id, a day, and whether the price is official.
 
 
 def compare_closes(
     table: ParsedTable[CloseRow], market: Market | None, findings: Findings, writes: PendingRows
 ) -> list[str]:
-    """A close belongs to a share, whatever the market."""
+    """Compares a file of closes. Returns no markets, since a close belongs to a share."""
     shares, days = shares_by_isin(table.column("isin")), TradingDays()
     for rows in batches_by(table, "date"):
         stored = _stored({shares[row.isin] for row in rows if row.isin in shares}, rows)
@@ -71,7 +71,10 @@ def _fault_in_date(row: CloseRow, venue: str, days: TradingDays) -> str:
 
 
 def _fault_in_currency(currency: str | None, share: Share) -> str:
-    """Nothing is converted: a file that is wrong about its unit may be wrong either way."""
+    """Says what is wrong with a row's currency, or returns "".
+
+    Nothing is converted: in a file with the wrong unit, the price may be wrong as well.
+    """
     unit = {"GBX": "pence (GBX)", "GBP": "pounds (GBP)"}.get(share.currency)
     if currency is None:
         return f"is blank, but must be stated for a share priced in {unit}" if unit else ""

@@ -1,4 +1,4 @@
-"""What storing a table would do. Comparing only reads, so it holds up no other write."""
+"""Works out what storing a table would do. Comparing only reads, so it holds up no write."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +20,8 @@ from .products import compare_products
 from .series import compare_series
 from .settlements import compare_settlements
 
-# Each fills the findings and the writes, and names the markets that the file is for.
+# Each function fills in the findings and the pending rows, and returns the names of the markets
+# that the file is for.
 _COMPARERS: dict[
     str, Callable[[ParsedTable[Any], Market | None, Findings, PendingRows], list[str]]
 ] = {
@@ -33,29 +34,34 @@ _COMPARERS: dict[
 
 @dataclass(frozen=True)
 class Comparison:
+    """How a file differs from the stored data, and the rows that storing it would write."""
+
     kind: ImportKind
     markets: list[str]
     findings: Findings
     writes: PendingRows
-    last_entry: int  # the audit log and the adjustments, as they stood when it began
+    last_entry: int  # The last audit entry and the number of adjustments when the comparison began.
     adjustments: int
 
     @property
     def summary(self) -> str:
-        """Completes "Store …". Empty if there is nothing to store."""
+        """What would be stored, such as "3 new series". Empty if there is nothing to store."""
         return self.writes.summary
 
     @property
     def fingerprint(self) -> str:
-        """Names all that would be written, what it would replace, and how many rows stay out."""
+        """A hash of what would be written, what it would replace and how many rows are left out."""
         replaced = [each.stored for each in self.findings.of(RowOutcome.CHANGED)]
         return sha256(canonical([self.writes.digest(), replaced, self.findings.rows]))
 
     def is_current(self) -> bool:
-        """Whether no reference data has been written since. Inside a `write`, that stays so."""
+        """Whether the reference data is unchanged since the comparison began.
+
+        Inside a `write`, the answer holds until the commit.
+        """
         names = [model._meta.model_name for model in apps.get_app_config("refdata").get_models()]
         written = Entry.objects.filter(number__gt=self.last_entry).values_list("subject_type")
-        # New terms are recorded under their action, so they are counted by themselves.
+        # The audit log records new terms under their action, so adjustments are counted separately.
         return Adjustment.objects.count() == self.adjustments and not any(
             name in names for (name,) in written
         )

@@ -1,4 +1,4 @@
-"""What a file in the watched folder is, from where it lies or else from its headings."""
+"""Tells the kind of a file in the watched folder, from its subfolder or else from its headings."""
 
 from dataclasses import replace
 from pathlib import PurePath
@@ -19,8 +19,8 @@ _KINDS = {
 _ANY_KIND = replace(SERIES, columns=tuple(dict.fromkeys(SERIES.columns + CLOSES.columns)))
 
 
-def told_by_place(name: str) -> tuple[ImportKind | None, Market | None]:
-    """Each subfolder that a file lies in names its kind or its market."""
+def kind_and_market_of(name: str) -> tuple[ImportKind | None, Market | None]:
+    """Returns the kind and the market that a file's subfolders name. Either may be None."""
     kind, market = None, None
     for part in PurePath(name).parent.parts:
         if kind is None and part.lower() in _KINDS:
@@ -33,8 +33,11 @@ def told_by_place(name: str) -> tuple[ImportKind | None, Market | None]:
     return kind, market
 
 
-def told_by_headings(content: bytes) -> ImportKind:
-    """Any column that belongs to series rules out closes: its "price" would not be a share's."""
+def kind_by_headings(content: bytes) -> ImportKind:
+    """Tells a file's kind from its headings.
+
+    A file with any column of a series is not one of closes, as its "price" is not a share's.
+    """
     sources = workbook_sources(content) if is_workbook(content) else text_sources(content, None)
     try:
         mapping = find_header(sources, _ANY_KIND, Options()).mapping
@@ -47,7 +50,10 @@ def told_by_headings(content: bytes) -> ImportKind:
 
 
 def refuse_unmarked_indicative(name: str, table: ParsedTable[Any]) -> None:
-    """Rows are official unless they say otherwise, and nobody is there to notice the name."""
+    """Refuses a file of closes whose name suggests indicative prices, if no column says so.
+
+    Rows count as official by default, and nobody watches the folder to notice the name.
+    """
     if table.layout.name != ImportKind.CLOSES or "kind" in table.understood.headings.values():
         return
     for word in CLOSE_KIND.telltales:

@@ -17,20 +17,25 @@ Cell = Decimal | date | int | str | None
 
 
 class RowOutcome(IntEnum):
-    """In rising order of concern. A row counts under the highest that it has."""
+    """What storing would do with a row, in rising order of concern.
+
+    A row with several findings counts under the highest of their outcomes.
+    """
 
     UNCHANGED = 0
     NEW = 1
     CHANGED = 2
-    BREAK = 3  # it disagrees with the desk, so the row is left out
-    WRONG = 4  # it cannot be right, so the whole file is refused
+    BREAK = 3  # The row disagrees with the stored terms, so it is left out.
+    WRONG = 4  # The row cannot be right, so the whole file is refused.
 
 
 class Finding(NamedTuple):
+    """What a comparison says about one cell: its value in the file, and the stored one."""
+
     outcome: RowOutcome
     line: int
     day: date | None
-    subject: str  # the series, share or product
+    subject: str  # The name of the series, the share or the product.
     column: str
     value: Cell
     stored: Cell = None
@@ -50,7 +55,7 @@ class Finding(NamedTuple):
 
 
 class Findings:
-    """Counts every row, and keeps as many findings of each outcome as the reader keeps faults."""
+    """Counts the rows by outcome, and keeps up to MAX_PROBLEMS findings of each outcome."""
 
     def __init__(self) -> None:
         self.rows: Counter[RowOutcome] = Counter()
@@ -66,7 +71,7 @@ class Findings:
         self.rows[highest] += 1
 
     def add_new(self, rows: int, findings: Iterable[Finding]) -> None:
-        """Rows with one finding each. Those that there is no room for are never made."""
+        """Counts new rows that have one finding each. Only the findings that are kept are built."""
         kept = self._kept[RowOutcome.NEW]
         kept += islice(findings, MAX_PROBLEMS - len(kept))
         self.rows.update({RowOutcome.NEW: rows})

@@ -20,13 +20,14 @@ from caops.reader import LAYOUTS, MAX_FILE_BYTES, FileRefusal, ReadError, read
 from caops.reader.limits import MEGABYTE
 from caops.refdata.models import Arrival, Import, Source, Upload
 
-from .file_kinds import refuse_unmarked_indicative, told_by_headings, told_by_place
+from .file_kinds import kind_and_market_of, kind_by_headings, refuse_unmarked_indicative
 from .findings import RowOutcome
 from .storing import ImportOrigin, store
 from .uploads import receive_upload
 from .watched_folder import DONE, SET_ASIDE, DroppedFile, Folder, why_unfinished
 
-QUIET = timedelta(seconds=2)
+QUIET = timedelta(seconds=2)  # A file is read once it has been untouched for this long.
+# After this long, a file that looks unfinished is given up, and one that was read is moved away.
 PATIENCE = timedelta(seconds=30)
 MOST_ATTEMPTS = 3
 _MOST_DETAILS = 1_000
@@ -37,13 +38,16 @@ logger = logging.getLogger(__name__)
 
 
 def read_folder(root: Path) -> None:
-    """Does nothing where there is no such folder, or while another worker is at it."""
+    """Imports each file that is ready.
+
+    Does nothing if the folder does not exist, or while another worker is reading it.
+    """
     folder = Folder(root)
     if not folder.drops():
         return
     with folder.turn() as is_ours:
         for drop in folder.drops() if is_ours else ():
-            if drop.untouched_for >= QUIET and (arrival := _dealt(drop)):
+            if drop.untouched_for >= QUIET and (arrival := _import_once(drop)):
                 _put_away(folder, drop, arrival)
 
 
@@ -52,7 +56,7 @@ def recent_arrivals() -> QuerySet[Arrival]:
 
 
 def set_aside_files() -> QuerySet[Arrival]:
-    """Those left out, wholly or in some rows, that nobody has dealt with yet."""
+    """Returns the files that were left out, wholly or in part, and that nobody has dealt with."""
     return recent_arrivals().filter(state__in=[State.SET_ASIDE, State.BREAKS], dealt_with_by=None)
 
 
@@ -61,7 +65,7 @@ def can_be_opened(arrival: Arrival) -> bool:
 
 
 def open_as_upload(*, operator: User, arrival: Arrival) -> Upload:
-    """For the import screen, which can put the file's questions to somebody."""
+    """Opens a set-aside file on the import screen, where an operator can answer its questions."""
     operator.require(Role.OPERATOR)
     if arrival.packed is None:
         raise ValidationError("The desk no longer holds this file.")
@@ -70,7 +74,7 @@ def open_as_upload(*, operator: User, arrival: Arrival) -> Upload:
         kind=arrival.kind,
         content=zlib.decompress(arrival.packed),
         file_name=Path(arrival.name).name,
-        market=told_by_place(arrival.name)[1],
+        market=kind_and_market_of(arrival.name)[1],
     )
 
 
@@ -81,10 +85,13 @@ def mark_dealt_with(*, user: User, arrival: Arrival) -> None:
         record(user, AuditCode.FILE_DEALT_WITH, arrival, after={"reason": arrival.outcome})
 
 
-def _dealt(drop: DroppedFile) -> Arrival | None:
-    """What became of it, reading it if need be. None while it may still be being written."""
+def _import_once(drop: DroppedFile) -> Arrival | None:
+    """Imports a file unless that has been done, and returns the record of what became of it.
+
+    Returns None while the file may still be being written.
+    """
     seen = recent_arrivals().filter(name=drop.name, version=drop.version)
-    # Moving a file changes this time. One that is moved back in is to be read again.
+    # Moving a file changes its `changed_ns`, so a file that is moved back in is read again.
     arrival = (seen if drop.is_leaving else seen.filter(changed_ns=drop.changed_ns)).first()
     if arrival and arrival.state != State.READING:
         return arrival
@@ -103,14 +110,18 @@ def _dealt(drop: DroppedFile) -> Arrival | None:
         changed_ns=drop.changed_ns,
         last_receipt=Import.objects.aggregate(last=Max("id"))["last"] or 0,
     )
-    # Counted before the work starts, so that a file which kills its worker is given up too.
+    # The attempt is counted before the work starts, so that a file which kills its worker is given
+    # up too.
     arrival.attempts += 1
     arrival.save()
     return _set_aside(arrival, fault) if content is None else _import(arrival, content)
 
 
 def _whole_content(drop: DroppedFile) -> tuple[bytes | None, str]:
-    """Its bytes, or why they will never do, or neither if it is too soon to tell."""
+    """Reads a dropped file. Returns its bytes, or else the reason why it is unusable.
+
+    Returns (None, "") while the file may still be being written.
+    """
     if drop.size > MAX_FILE_BYTES:
         fault = f"The file is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Split it."
     else:
@@ -125,7 +136,10 @@ def _whole_content(drop: DroppedFile) -> tuple[bytes | None, str]:
 
 
 def _receipt_of(arrival: Arrival) -> Import | None:
-    """It exists if a worker died just after storing. To store again could undo a correction."""
+    """Finds the receipt of a file whose worker died just after storing it.
+
+    Such a file must not be stored again, because that could undo a later correction.
+    """
     later = Import.objects.filter(id__gt=arrival.last_receipt, source=Source.FOLDER)
     return later.filter(file_name=_receipt_name(arrival)).first()
 
@@ -136,8 +150,8 @@ def _receipt_name(arrival: Arrival) -> str:
 
 def _import(arrival: Arrival, content: bytes) -> Arrival:
     try:
-        kind, market = told_by_place(arrival.name)
-        arrival.kind = kind or told_by_headings(content)
+        kind, market = kind_and_market_of(arrival.name)
+        arrival.kind = kind or kind_by_headings(content)
         table = read(content, LAYOUTS[arrival.kind])
         refuse_unmarked_indicative(arrival.name, table)
         origin = ImportOrigin(Source.FOLDER, _receipt_name(arrival), sha256(content))
@@ -156,7 +170,7 @@ def _import(arrival: Arrival, content: bytes) -> Arrival:
 def _note_stored(
     arrival: Arrival, summary: str, breaks: int, details: Sequence[str] = ()
 ) -> Arrival:
-    """The import has left its own audit entry."""
+    """Marks a file as stored. No audit entry is needed, since the import has left its own."""
     arrival.state, arrival.details = State.BREAKS if breaks else State.STORED, list(details)
     arrival.outcome = f"Stored {summary}." if summary else "Nothing new to store."
     if breaks:
@@ -179,7 +193,8 @@ def _put_away(folder: Folder, drop: DroppedFile, arrival: Arrival) -> None:
         if arrival.state == State.SET_ASIDE:
             reason = "\n".join([arrival.outcome, *arrival.details])
             folder.put_away(drop, SET_ASIDE, arrival.pk, reason)
-        # It lingers, so that a sender who only paused between two rows has the rest read too.
+        # A file stays for a while after it is read. If its sender only paused between two rows, the
+        # rest is then read too.
         elif drop.untouched_for >= PATIENCE:
             folder.put_away(drop, DONE, arrival.pk)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Lists the series of a file that the desk does not know."""
+"""Plans the listing of the series in a file that are not stored yet."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -18,27 +18,30 @@ from .stored_series import SeriesBatch, StoredSeries
 
 
 class NewSeries:
-    def __init__(self, catalogue: ProductLookup, findings: Findings, writes: PendingRows) -> None:
-        self._catalogue = catalogue
+    """Checks the unknown series of a file, and adds the valid ones to the pending rows."""
+
+    def __init__(self, lookup: ProductLookup, findings: Findings, writes: PendingRows) -> None:
+        self._lookup = lookup
         self._findings = findings
         self._writes = writes
-        # Whether a series may be listed turns on these alone, and thousands of rows share them.
+        # The product that accepts a series, by code, date, expiry and whether it is a future.
+        # Nothing else decides it, and thousands of rows share these.
         self._admitted: dict[tuple[str, date, date, bool], Product] = {}
 
-    def take_plain(self, rows: Sequence[SeriesRow], batch: SeriesBatch) -> list[SeriesRow]:
-        """Lists together those about which there is nothing to say, and gives the others."""
+    def list_in_bulk(self, rows: Sequence[SeriesRow], batch: SeriesBatch) -> list[SeriesRow]:
+        """Lists in bulk the rows that are plainly new and valid, and returns the other rows."""
         products, plain, others = [], [], []
         for row in rows:
-            if row.series_id in batch.entangled or not IDENTIFIER.match(row.series_id):
+            if row.series_id in batch.ids_to_compare or not IDENTIFIER.match(row.series_id):
                 others.append(row)
                 continue
-            likeness = row.product, row.date, row.expiry, row.strike is None
-            if (product := self._admitted.get(likeness)) is None:
+            key = row.product, row.date, row.expiry, row.strike is None
+            if (product := self._admitted.get(key)) is None:
                 found = self._product_of(row)
-                if isinstance(found, Finding) or self._catalogue.why_no_prices(*likeness[:2]):
+                if isinstance(found, Finding) or self._lookup.why_no_prices(*key[:2]):
                     others.append(row)
                     continue
-                product = self._admitted[likeness] = found
+                product = self._admitted[key] = found
             products.append(product)
             plain.append(row)
         if plain:
@@ -47,8 +50,9 @@ class NewSeries:
         return others
 
     def take(self, row: SeriesRow, batch: SeriesBatch) -> Finding:
-        if namesake := batch.namesake_with_zeros(row):
-            return series_findings.lost_zeros(row, namesake)
+        """Lists one unknown series, or returns the finding that says why it cannot be listed."""
+        if padded := batch.series_with_leading_zeros(row):
+            return series_findings.lost_zeros(row, padded)
         if not IDENTIFIER.match(row.series_id):
             return wrong(row, "series_id", f"is not a series id. {validate_identifier.message}")
         if isinstance(product := self._product_of(row), Finding):
@@ -58,10 +62,10 @@ class NewSeries:
         return _listed(row)
 
     def _product_of(self, row: SeriesRow) -> Product | Finding:
-        """The one that takes this series, or else why none does."""
-        if (product := self._catalogue.find(row.product, row.date)) is None:
-            return wrong(row, "product", self._catalogue.why_not_found(row.product, row.date))
-        return _fault(row, product) or _obstacle(row, product, self._catalogue) or product
+        """Returns the product that accepts this series, or the finding that says why none does."""
+        if (product := self._lookup.find(row.product, row.date)) is None:
+            return wrong(row, "product", self._lookup.why_not_found(row.product, row.date))
+        return _fault(row, product) or _obstacle(row, product, self._lookup) or product
 
 
 def _listed(row: SeriesRow) -> Finding:
@@ -69,7 +73,7 @@ def _listed(row: SeriesRow) -> Finding:
 
 
 def _fault(row: SeriesRow, product: Product) -> Finding | None:
-    """What listing it by hand would refuse, beyond what the reader has checked."""
+    """Finds what listing the series by hand would refuse, beyond what the reader has checked."""
     if product.is_option and row.strike is None:
         return wrong(row, "strike", f"is blank, but {product} is an option")
     if not product.is_option and row.strike is not None:
@@ -79,9 +83,9 @@ def _fault(row: SeriesRow, product: Product) -> Finding | None:
     return None
 
 
-def _obstacle(row: SeriesRow, product: Product, catalogue: ProductLookup) -> Finding | None:
-    """What a published notice says against listing it."""
-    if adjustment := catalogue.adjustment_between(product.pk, row.date, row.expiry):
+def _obstacle(row: SeriesRow, product: Product, lookup: ProductLookup) -> Finding | None:
+    """Finds a published notice, or a status of the product, that forbids listing the series."""
+    if adjustment := lookup.adjustment_between(product.pk, row.date, row.expiry):
         return broken(row, "series_id", None, series_findings.missed(adjustment))
     if (listing := product.listed_by) and row.date < listing.effective_date:
         reason = f"is listed only from {in_words(listing.effective_date)}, by notice {listing}"

@@ -33,21 +33,26 @@ _figures_of = operator.attrgetter("date", "settlement_price", "open_interest")
 
 
 class PendingRows:
+    """The products, series and prices that an import will write."""
+
     def __init__(self) -> None:
         self.products: list[Product] = []
         self.replaced_prices = 0
         self._series = Spool()
-        self._terms = Spool()  # of each of those
+        self._terms = Spool()  # The listing terms of each new series, in the same order.
         self._listing_dates = Spool()
         self._settlements = Spool()
         self._closes = Spool()
         self._indicative_prices = Spool()
 
     def list_series(self, products: Sequence[Product], rows: Sequence[SeriesRow]) -> range:
-        """With their prices. Gives their ids until they are stored: -1, -2 and so on."""
+        """Adds new series with their terms and prices.
+
+        Returns the ids that stand for the series until they are stored: -1, -2 and so on.
+        """
         ids = range(-self._series.count - 1, -self._series.count - len(rows) - 1, -1)
         self._series.extend(
-            # A bool is slow to bind.
+            # The flag is stored as an int, because the database driver is slow to bind a bool.
             (p.market_id, p.id, row.series_id, _iso(row.expiry), side, int(is_lepo))
             for p, row in zip(products, rows, strict=True)
             for side in [row.put_call or ""]
@@ -79,7 +84,7 @@ class PendingRows:
 
     @property
     def summary(self) -> str:
-        """Completes "Store …". Empty if there is nothing to store."""
+        """What would be stored, such as "3 new series". Empty if there is nothing to store."""
         new_products = sum(product.pk is None for product in self.products)
         counts = [
             (new_products, "new product", "new products"),
@@ -105,7 +110,10 @@ class PendingRows:
         return digest.hexdigest()
 
     def apply(self, receipt: Import) -> None:
-        """Call it inside a `write`. The receipt gives each price its source, author and time."""
+        """Writes the rows. Call it inside a `write`.
+
+        The receipt gives each price its source, its author and its time.
+        """
         signature = {
             "source": str(receipt.source),
             "entered_by_id": receipt.entered_by_id,
@@ -148,13 +156,16 @@ class PendingRows:
         return new_ids
 
 
-# A file repeats a few dates, strikes and lots, so each is spelled once.
+# A file repeats a few dates, strikes and lots, so the text of each is cached.
 _iso = lru_cache(maxsize=4096)(date.isoformat)
 
 
 @lru_cache(maxsize=4096)
 def _padded(figure: Decimal | None, decimals: int | None) -> str | None:
-    """The reader drops trailing zeros, but a notice prints a strike as it is stored."""
+    """Writes a figure with at least this many decimals.
+
+    The reader drops trailing zeros, but a notice prints a strike as it is stored.
+    """
     if figure is None:
         return None
     whole, _, fraction = digits(trimmed(figure)).partition(".")

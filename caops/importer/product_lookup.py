@@ -18,7 +18,10 @@ from .trading_days import TradingDays
 
 
 class ProductLookup:
-    """Raises a Question where a code is on several markets and the others do not tell which."""
+    """Finds products by the codes that they had on a given day.
+
+    Raises a Question if a code is on several markets and the file's other codes do not tell which.
+    """
 
     def __init__(self, codes: Iterable[str], market: Market | None) -> None:
         self._holders = holders_of(set(codes), market)
@@ -28,7 +31,7 @@ class ProductLookup:
         self._changed_on = sorted(set(changes.values_list("adjustment__effective_date", flat=True)))
         self._venues = dict(Market.objects.values_list("pk", "calendar"))
         self._days = TradingDays()
-        self._eras: dict[int, dict[int, Product]] = {}
+        self._products_by_period: dict[int, dict[int, Product]] = {}
         self._found: dict[tuple[str, date], Product | None] = {}
 
     @property
@@ -37,7 +40,7 @@ class ProductLookup:
         return list(markets.values_list("name", flat=True))
 
     def find(self, code: str, day: date) -> Product | None:
-        """The product that went by this code on this day."""
+        """Returns the product that had this code on this day."""
         if (code, day) not in self._found:
             holders = (self.on(day, each.pk) for each in self._holders.get(code, ()))
             matching = (p for p in holders if (p.code, p.market_id) == (code, self.markets[code]))
@@ -45,22 +48,26 @@ class ProductLookup:
         return self._found[code, day]
 
     def on(self, day: date, product_id: int) -> Product:
-        era = self._era(day)
-        if product_id not in era:  # a series that the file puts under another product
+        """Returns a product as it stood on this day."""
+        products = self._products_on(day)
+        if (
+            product_id not in products
+        ):  # The file has put a series under another product than its own.
             self.include(day, [product_id])
-        return era[product_id]
+        return products[product_id]
 
     def include(self, day: date, product_ids: Iterable[int]) -> None:
-        """Fetches together products that the file may not name."""
-        era = self._era(day)
-        others = Product.objects.filter(pk__in=set(product_ids) - era.keys())
-        era |= {each.pk: each for each in as_of(day, others)}
+        """Fetches in one query the products that are needed although the file may not name them."""
+        products = self._products_on(day)
+        others = Product.objects.filter(pk__in=set(product_ids) - products.keys())
+        products |= {each.pk: each for each in as_of(day, others)}
 
-    def _era(self, day: date) -> dict[int, Product]:
-        era = self._eras.setdefault(bisect(self._changed_on, day), {})
-        if not era:
-            era |= {each.pk: each for each in as_of(day, self.products.values())}
-        return era
+    def _products_on(self, day: date) -> dict[int, Product]:
+        """Returns the products as they stood on a day. Days between two changes share one set."""
+        products = self._products_by_period.setdefault(bisect(self._changed_on, day), {})
+        if not products:
+            products |= {each.pk: each for each in as_of(day, self.products.values())}
+        return products
 
     def why_not_found(self, code: str, day: date) -> str:
         if code not in self.markets:
@@ -69,7 +76,10 @@ class ProductLookup:
         return f"was not the product's code on that date: it was {then.code}"
 
     def why_no_prices(self, code: str, day: date) -> str:
-        """Empty if the product's market has traded on that day, or the product is unknown."""
+        """Says why the product can have no prices on this day.
+
+        Returns "" if its market traded on that day, or if the product is unknown.
+        """
         market_id = self.markets.get(code)
         return self._days.fault(self._venues[market_id], day) if market_id else ""
 
@@ -77,7 +87,7 @@ class ProductLookup:
         return [each for each in self._holders[code] if each.market_id == self.markets[code]][-1]
 
     def adjustment_between(self, product_id: int, after: date, until: date) -> Adjustment | None:
-        """The first published one that took effect after one day, and by another."""
+        """Returns the product's first published adjustment after one day and up to another."""
         for adjustment in self._adjustments.get(product_id, ()):
             if after < adjustment.effective_date <= until:
                 return adjustment
@@ -85,13 +95,14 @@ class ProductLookup:
 
     @cached_property
     def padded_lengths(self) -> list[int]:
-        """How long those series ids are that start with a zero."""
+        """The lengths of the stored series ids that start with a zero."""
         padded = Series.objects.filter(product__in=self.products, identifier__startswith="0")
         return list(padded.values_list(Length("identifier"), flat=True).distinct())
 
     @cached_property
     def _adjustments(self) -> dict[int, list[Adjustment]]:
-        # Found through the action, as a product whose series were all missing has no new terms.
+        # The adjustments are found through their action, because a product that had no stored
+        # series got no new terms.
         published = Adjustment.objects.filter(
             is_replaced=False,
             step__action__products__product__in=self.products,
@@ -104,7 +115,7 @@ class ProductLookup:
 
 
 def holders_of(codes: Collection[str], market: Market | None) -> dict[str, list[Product]]:
-    """The products that have or once had each code, in the order in which they held it."""
+    """Returns the products that have or once had each code, in the order in which they had it."""
     on_market = Q(market=market) if market else Q()
     products = Product.objects.filter(on_market).select_related("listed_by", "share")
     renamings = Change.objects.filter(

@@ -1,4 +1,4 @@
-"""Compares a products file. It has no dates, so it may not touch what a notice has settled."""
+"""Compares a products file. The file has no dates, so it may not change what a notice has set."""
 
 from collections.abc import Collection, Iterator
 from copy import copy
@@ -28,7 +28,8 @@ def compare_products(
     market = market or _market_of(codes)
     holders, shares = holders_of(codes, market), shares_by_isin(table.column("isin"))
     for row in table:
-        if row.code not in codes:  # the reader lets a row be repeated
+        # The reader allows a row to be repeated, and only its first copy is compared.
+        if row.code not in codes:
             findings.add_row([])
             continue
         codes.remove(row.code)
@@ -42,7 +43,7 @@ def compare_products(
 
 
 def _market_of(codes: Collection[str]) -> Market:
-    """The only one, or the only one that has all of these products already."""
+    """Returns the only market, or else the only one that already has all of these products."""
     markets = list(Market.objects.all())
     if not markets:
         raise FileRefusal("The desk has no market yet. An administrator must add one first.")
@@ -97,14 +98,15 @@ def _breaks(row: ProductRow, share: Share, stored: Product) -> Iterator[Finding]
 
 
 def _fill(product: Product, row: ProductRow) -> list[Finding]:
-    """Gives the product what the row states, and says what a form would refuse."""
+    """Gives the product the row's values, and returns the faults that a form would find."""
     if row.kind == "dividend_future" and row.settlement == "physical":
         reason = "will not do. A dividend future is always settled in cash."
         return [_about(row, RowOutcome.WRONG, "settlement", reason=reason)]
     for column, field in _FIELDS.items():
         if (value := getattr(row, column)) is not None and value != getattr(product, field):
             setattr(product, field, value)
-    # Without its id the check makes no query, and what it would look up cannot differ here.
+    # The id is taken away so that the check makes no query. What it would look up cannot differ
+    # here.
     pk, product.pk = product.pk, None
     try:
         product.clean_fields(exclude=["market", "share", "listed_by"])

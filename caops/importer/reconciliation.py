@@ -1,4 +1,4 @@
-"""Sets the trading system's series against what the desk has published. It stores nothing."""
+"""Checks the trading system's series against the published terms. Nothing is stored."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,49 +26,55 @@ class Mismatch(StrEnum):
 
 
 class ReconciliationBreak(NamedTuple):
+    """One series on which the trading system's file and the stored terms disagree."""
+
     mismatch: Mismatch
     product: str
     series_id: str
     line: int | None = None
     series_pk: int | None = None
-    terms: StoredTerms | None = None  # the desk's, on the file's date
-    columns: tuple[tuple[str, Cell, Cell], ...] = ()  # each with the file's value and the desk's
+    terms: StoredTerms | None = None  # The stored terms on the file's date.
+    # Each column that differs, with the file's value and the stored one.
+    columns: tuple[tuple[str, Cell, Cell], ...] = ()
 
 
 @dataclass(frozen=True)
 class Reconciliation:
+    """The result of checking one day's series file."""
+
     day: date
     markets: list[str]
-    products: list[str]  # those in which missing series were looked for
-    agreeing: int
+    products: list[str]  # The codes of the products that were searched for missing series.
+    agreeing: int  # The number of series on which both sides agree.
     differences: list[ReconciliationBreak]
-    still_to_come: list[Adjustment]  # published for these products, but later than the file
+    # Published adjustments of these products that take effect after the file's date.
+    still_to_come: list[Adjustment]
 
 
 def reconcile(table: ParsedTable[SeriesRow], market: Market | None = None) -> Reconciliation:
-    day, catalogue = _day_of(table), ProductLookup(table.column("product"), market)
+    day, lookup = _day_of(table), ProductLookup(table.column("product"), market)
     differences, named, agreeing = [], set(), 0
     for rows in batches_by(table, "series_id"):
-        batch = SeriesBatch(rows, catalogue)
-        # The reader lets a row be repeated.
+        batch = SeriesBatch(rows, lookup)
+        # The reader allows a row to be repeated, and only its first copy is compared.
         for row in {(row.product, row.series_id): row for row in reversed(rows)}.values():
             if series := batch.series_of(row):
                 named.add(series.pk)
-            if difference := _difference(row, series, catalogue):
+            if difference := _difference(row, series, lookup):
                 differences.append(difference)
             else:
                 agreeing += 1
 
-    products = _products_in_scope(catalogue, day)
-    catalogue.include(day, products)
-    differences += _missing(products, named, day, catalogue)
+    products = _products_in_scope(lookup, day)
+    lookup.include(day, products)
+    differences += _missing(products, named, day, lookup)
     order = list(Mismatch)
     differences.sort(key=lambda each: (order.index(each.mismatch), each.product, each.series_id))
-    later = (catalogue.adjustment_between(pk, day, date.max) for pk in products)
+    later = (lookup.adjustment_between(pk, day, date.max) for pk in products)
     return Reconciliation(
         day=day,
-        markets=catalogue.market_names,
-        products=sorted(catalogue.on(day, pk).code for pk in products),
+        markets=lookup.market_names,
+        products=sorted(lookup.on(day, pk).code for pk in products),
         agreeing=agreeing,
         differences=differences,
         still_to_come=sorted({each for each in later if each}, key=lambda each: each.pk),
@@ -86,7 +92,7 @@ def _day_of(table: ParsedTable[SeriesRow]) -> date:
 
 
 def _difference(
-    row: SeriesRow, series: StoredSeries | None, catalogue: ProductLookup
+    row: SeriesRow, series: StoredSeries | None, lookup: ProductLookup
 ) -> ReconciliationBreak | None:
     place = row.product, row.series_id, row.line
     if series is None:
@@ -96,32 +102,35 @@ def _difference(
     if terms.status == Status.CLOSED:
         return ReconciliationBreak(Mismatch.CLOSED, *place, series.pk, terms)
     columns = tuple(series.differences(terms, row))
-    if (code := catalogue.on(row.date, series.product_id).code) != row.product:
+    if (code := lookup.on(row.date, series.product_id).code) != row.product:
         columns = (("product", row.product, code), *columns)
     return (
         ReconciliationBreak(Mismatch.TERMS, *place, series.pk, terms, columns) if columns else None
     )
 
 
-def _products_in_scope(catalogue: ProductLookup, day: date) -> set[int]:
-    """Those that the file names, and those adjusted that day, which it may have left out whole."""
-    markets = set(catalogue.markets.values())
+def _products_in_scope(lookup: ProductLookup, day: date) -> set[int]:
+    """Returns the ids of the products that the file should cover.
+
+    These are the products that it names, and those adjusted on its day, which it may have left out.
+    """
+    markets = set(lookup.markets.values())
     adjusted = standing_terms().filter(
         adjustment__in=Adjustment.objects.filter(effective_date=day), series__market__in=markets
     )
     scope = set(adjusted.order_by().values_list("series__product", flat=True).distinct())
-    named = (catalogue.find(code, day) or catalogue.last_holder(code) for code in catalogue.markets)
+    named = (lookup.find(code, day) or lookup.last_holder(code) for code in lookup.markets)
     return scope | {product.pk for product in named}
 
 
 def _missing(
-    products: set[int], named: set[int], day: date, catalogue: ProductLookup
+    products: set[int], named: set[int], day: date, lookup: ProductLookup
 ) -> Iterator[ReconciliationBreak]:
     live = Series.objects.filter(product__in=products, expiry__gte=day).values_list("pk", flat=True)
     for absent in batched([pk for pk in live.iterator() if pk not in named]):
         for series in fetch(Series.objects.filter(pk__in=absent)).values():
             if (terms := series.terms_on(day)) and terms.status != Status.CLOSED:
-                code = catalogue.on(day, series.product_id).code
+                code = lookup.on(day, series.product_id).code
                 yield ReconciliationBreak(
                     Mismatch.MISSING, code, series.identifier, None, series.pk, terms
                 )

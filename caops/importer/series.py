@@ -1,4 +1,4 @@
-"""Compares a series file. It lists series and brings prices, but never changes a term."""
+"""Compares a series file, which can list series and bring prices but never changes a term."""
 
 from caops.reader import ParsedTable, SeriesRow
 from caops.refdata.models import Market
@@ -18,45 +18,48 @@ from .stored_series import SeriesBatch, StoredSeries, StoredTerms
 def compare_series(
     table: ParsedTable[SeriesRow], market: Market | None, findings: Findings, writes: PendingRows
 ) -> list[str]:
-    """A series' rows are taken oldest first, so that a new one is listed from its first day."""
-    catalogue = ProductLookup(table.column("product"), market)
-    newcomers = NewSeries(catalogue, findings, writes)
+    """Compares each row with the stored series, and returns the names of the file's markets.
+
+    A series' rows are taken oldest first, so that a new series is listed from its first day.
+    """
+    lookup = ProductLookup(table.column("product"), market)
+    new_series = NewSeries(lookup, findings, writes)
     for rows in batches_by(table, "series_id"):
-        batch = SeriesBatch(rows, catalogue)
+        batch = SeriesBatch(rows, lookup)
         batch.fetch_figures()
-        for row in newcomers.take_plain(rows, batch):
-            if finding := series_findings.untimely_prices(row, catalogue):
+        for row in new_series.list_in_bulk(rows, batch):
+            if finding := series_findings.untimely_prices(row, lookup):
                 found = [finding]
             elif series := batch.series_of(row):
-                found = _known(row, series, catalogue, writes)
+                found = _known(row, series, lookup, writes)
             else:
-                found = [newcomers.take(row, batch)]
+                found = [new_series.take(row, batch)]
             findings.add_row(found)
-    return catalogue.market_names
+    return lookup.market_names
 
 
 def _known(
-    row: SeriesRow, series: StoredSeries, catalogue: ProductLookup, writes: PendingRows
+    row: SeriesRow, series: StoredSeries, lookup: ProductLookup, writes: PendingRows
 ) -> list[Finding]:
-    if finding := series_findings.other_product(row, series, catalogue):
+    if finding := series_findings.other_product(row, series, lookup):
         if series.pk < 0:
             return [wrong(row, "series_id", f"is also in this file under {finding.stored}")]
         return [finding]
     if (terms := series.terms_on(row.date)) is None:
-        return _before_its_listing(row, series, catalogue, writes)
+        return _before_its_listing(row, series, lookup, writes)
     if terms.status == Status.CLOSED:
         return [series_findings.closed(row, terms)]
     return _differences(row, series, terms) or settle(row, series, writes)
 
 
 def _before_its_listing(
-    row: SeriesRow, series: StoredSeries, catalogue: ProductLookup, writes: PendingRows
+    row: SeriesRow, series: StoredSeries, lookup: ProductLookup, writes: PendingRows
 ) -> list[Finding]:
     if not series.terms or series.terms[0].notice_number:
         return [series_findings.not_yet_listed(row, series)]
     listing = series.terms[0]
     listed = listing.effective_from
-    if adjustment := catalogue.adjustment_between(series.product_id, row.date, listed):
+    if adjustment := lookup.adjustment_between(series.product_id, row.date, listed):
         return [broken(row, "series_id", None, series_findings.missed(adjustment))]
     if breaks := _differences(row, series, listing):
         return breaks

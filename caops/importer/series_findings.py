@@ -20,27 +20,29 @@ def about(
 
 
 def wrong(row: AnyRow, column: str, reason: str) -> Finding:
+    """A finding that refuses the whole file."""
     return about(row, RowOutcome.WRONG, column, getattr(row, column), None, reason)
 
 
 def broken(row: AnyRow, column: str, stored: Cell, reason: str) -> Finding:
+    """A finding that leaves the row out, because it disagrees with the stored data."""
     return about(row, RowOutcome.BREAK, column, getattr(row, column), stored, reason)
 
 
-def untimely_prices(row: AnyRow, catalogue: ProductLookup) -> Finding | None:
+def untimely_prices(row: AnyRow, lookup: ProductLookup) -> Finding | None:
     if row.settlement_price is None and row.open_interest is None:
         return None
-    reason = catalogue.why_no_prices(row.product, row.date)
+    reason = lookup.why_no_prices(row.product, row.date)
     return wrong(row, "date", reason) if reason else None
 
 
-def lost_zeros(row: AnyRow, namesake: StoredSeries) -> Finding:
-    reason = f"looks like {namesake.identifier} without its zeros; format the column as text"
+def lost_zeros(row: AnyRow, padded: StoredSeries) -> Finding:
+    reason = f"looks like {padded.identifier} without its zeros; format the column as text"
     return wrong(row, "series_id", reason)
 
 
-def other_product(row: AnyRow, series: StoredSeries, catalogue: ProductLookup) -> Finding | None:
-    code = catalogue.on(row.date, series.product_id).code
+def other_product(row: AnyRow, series: StoredSeries, lookup: ProductLookup) -> Finding | None:
+    code = lookup.on(row.date, series.product_id).code
     if code == row.product:
         return None
     return broken(

@@ -29,23 +29,26 @@ def compare_settlements(
     findings: Findings,
     writes: PendingRows,
 ) -> list[str]:
-    catalogue = ProductLookup(table.column("product"), market)
+    lookup = ProductLookup(table.column("product"), market)
     for rows in batches_by(table, "series_id"):
-        batch = SeriesBatch(rows, catalogue)
+        batch = SeriesBatch(rows, lookup)
         batch.fetch_figures()
         for row in rows:
-            if finding := untimely_prices(row, catalogue):
+            if finding := untimely_prices(row, lookup):
                 found = [finding]
             elif series := batch.series_of(row):
-                found = _breaks(row, series, catalogue) or settle(row, series, writes)
+                found = _breaks(row, series, lookup) or settle(row, series, writes)
             else:
-                found = [_unknown(row, batch, catalogue)]
+                found = [_unknown(row, batch, lookup)]
             findings.add_row(found)
-    return catalogue.market_names
+    return lookup.market_names
 
 
 def settle(row: AnyRow, series: StoredSeries, writes: PendingRows) -> list[Finding]:
-    """Plans what the row says anew. A blank takes over the stored figure."""
+    """Adds the row's price and open interest to the pending rows, if either is new or changed.
+
+    A blank cell keeps the stored figure.
+    """
     old_price, old_interest = series.figures.get(row.date, (None, None))
     found = [
         about(row, RowOutcome.NEW if old is None else RowOutcome.CHANGED, column, new, old)
@@ -67,20 +70,20 @@ def settle(row: AnyRow, series: StoredSeries, writes: PendingRows) -> list[Findi
     return found
 
 
-def _breaks(row: SettlementRow, series: StoredSeries, catalogue: ProductLookup) -> list[Finding]:
-    if finding := other_product(row, series, catalogue):
+def _breaks(row: SettlementRow, series: StoredSeries, lookup: ProductLookup) -> list[Finding]:
+    if finding := other_product(row, series, lookup):
         return [finding]
     if (terms := series.terms_on(row.date)) is None:
         return [not_yet_listed(row, series)]
     return [closed(row, terms)] if terms.status == Status.CLOSED else []
 
 
-def _unknown(row: SettlementRow, batch: SeriesBatch, catalogue: ProductLookup) -> Finding:
-    if (product := catalogue.find(row.product, row.date)) is None:
-        return wrong(row, "product", catalogue.why_not_found(row.product, row.date))
-    if namesake := batch.namesake_with_zeros(row):
-        return lost_zeros(row, namesake)
+def _unknown(row: SettlementRow, batch: SeriesBatch, lookup: ProductLookup) -> Finding:
+    if (product := lookup.find(row.product, row.date)) is None:
+        return wrong(row, "product", lookup.why_not_found(row.product, row.date))
+    if padded := batch.series_with_leading_zeros(row):
+        return lost_zeros(row, padded)
     reason = "is not a series of the desk; import it in a series file first"
-    if adjustment := catalogue.adjustment_between(product.pk, row.date, date.max):
+    if adjustment := lookup.adjustment_between(product.pk, row.date, date.max):
         reason += f". Unless it had expired, it missed the adjustment in notice {adjustment}"
     return wrong(row, "series_id", reason)

@@ -1,4 +1,4 @@
-"""The desk's series with their terms and prices, fetched for a batch of rows."""
+"""The stored series with their terms and prices, fetched for a batch of rows."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -19,17 +19,19 @@ from .findings import Cell
 from .product_lookup import ProductLookup
 
 AnyRow = SeriesRow | SettlementRow
-Key = tuple[int, str]  # a market's id and a series id
+Key = tuple[int, str]  # A market's id and a series id.
 
 
 class StoredTerms(NamedTuple):
+    """A series' terms from one day on, with the notice that set them."""
+
     effective_from: date
     pk: int
     strike: Decimal | None
     lot: Decimal
     version: int
     status: str
-    notice_number: str | None = None  # None for the terms that it was listed with
+    notice_number: str | None = None  # None for the terms with which the series was listed.
     notice_slug: str | None = None
 
 
@@ -40,12 +42,13 @@ class StoredSeries:
     product_id: int
     expiry: date
     put_call: str
-    terms: list[StoredTerms]  # oldest first, without those that a correction replaced
+    terms: list[StoredTerms]  # Oldest first, without the terms that a correction replaced.
+    # The settlement price and the open interest, by day.
     figures: dict[date, tuple[Decimal | None, int | None]] = field(default_factory=dict)
 
     @classmethod
     def listed_by(cls, row: SeriesRow, pk: int, product: Product) -> Self:
-        """A new series as it will be stored, for its later rows to be compared with."""
+        """Builds a new series as it will be stored, for comparison with its later rows."""
         terms = StoredTerms(row.date, 0, row.strike, row.lot, row.version or 0, Status.TRADING)
         figures = {row.date: (row.settlement_price, row.open_interest)}
         return cls(pk, row.series_id, product.pk, row.expiry, row.put_call or "", [terms], figures)
@@ -57,7 +60,7 @@ class StoredSeries:
         return None
 
     def differences(self, terms: StoredTerms, row: SeriesRow) -> Iterator[tuple[str, Cell, Cell]]:
-        """Each column that differs, with the row's value and the desk's."""
+        """Yields each column that differs, with the row's value and the stored one."""
         ours = (self.expiry, self.put_call or None, terms.strike, terms.lot, terms.version)
         version = terms.version if row.version is None else row.version
         theirs = (row.expiry, row.put_call, row.strike, row.lot, version)
@@ -76,37 +79,40 @@ _FETCHED = (
 
 
 class SeriesBatch:
-    """The series that some rows name."""
+    """The stored series that one batch of rows names."""
 
-    def __init__(self, rows: Sequence[AnyRow], catalogue: ProductLookup) -> None:
+    def __init__(self, rows: Sequence[AnyRow], lookup: ProductLookup) -> None:
         self._rows = rows
-        self._catalogue = catalogue
+        self._lookup = lookup
         counts = Counter(map(attrgetter("series_id"), rows))
         names = set(counts)
-        for length in catalogue.padded_lengths:
+        for length in lookup.padded_lengths:
             names |= {row.series_id.zfill(length) for row in rows if row.series_id.isdigit()}
-        markets = set(catalogue.markets.values())
+        markets = set(lookup.markets.values())
         self._series = fetch(Series.objects.filter(market__in=markets, identifier__in=among(names)))
-        # The ids of the rows that have to be held against the desk's series, or against others.
-        self.entangled = {name for _, name in self._series}
+        # These series ids must be compared row by row, with a stored series or with other rows.
+        self.ids_to_compare = {name for _, name in self._series}
         if len(counts) < len(rows):
-            self.entangled |= {name for name, count in counts.items() if count > 1}
-        if catalogue.padded_lengths:
-            self.entangled |= set(filter(str.isdigit, counts))
+            self.ids_to_compare |= {name for name, count in counts.items() if count > 1}
+        if lookup.padded_lengths:
+            self.ids_to_compare |= set(filter(str.isdigit, counts))
 
     def series_of(self, row: AnyRow) -> StoredSeries | None:
-        return self._series.get((self._catalogue.markets.get(row.product, 0), row.series_id))
+        return self._series.get((self._lookup.markets.get(row.product, 0), row.series_id))
 
-    def namesake_with_zeros(self, row: AnyRow) -> StoredSeries | None:
-        """A spreadsheet turns 004711 into 4711, which would pass for a new series."""
-        for length in self._catalogue.padded_lengths:
-            key = self._catalogue.markets.get(row.product, 0), row.series_id.zfill(length)
+    def series_with_leading_zeros(self, row: AnyRow) -> StoredSeries | None:
+        """Finds the stored series whose id is the row's with leading zeros.
+
+        A spreadsheet turns 004711 into 4711, which would otherwise pass for a new series.
+        """
+        for length in self._lookup.padded_lengths:
+            key = self._lookup.markets.get(row.product, 0), row.series_id.zfill(length)
             if (series := self._series.get(key)) and series.pk > 0:
                 return series
         return None
 
     def add(self, row: AnyRow, series: StoredSeries) -> None:
-        self._series[self._catalogue.markets[row.product], row.series_id] = series
+        self._series[self._lookup.markets[row.product], row.series_id] = series
 
     def fetch_figures(self) -> None:
         if not (by_pk := {series.pk: series for series in self._series.values()}):

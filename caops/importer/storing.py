@@ -1,4 +1,4 @@
-"""Stores a table, all or nothing, and puts it on record."""
+"""Stores a table, all or nothing, and records the import in the audit log."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -31,18 +31,20 @@ _AUDIT_CODES = {
 
 
 class StaleComparison(ValidationError):
-    """What the user read is no longer what would be stored."""
+    """The data has changed, so the comparison that the user read no longer holds."""
 
 
 @dataclass(frozen=True)
 class ImportOrigin:
+    """Where a table came from, for the import's receipt and the audit log."""
+
     source: Source
     file_name: str
     sha256: str
 
 
 def roles_for(table: ParsedTable[Any]) -> tuple[Role, ...]:
-    """Who may store it. Only an operator gives prices."""
+    """Returns the roles that may store this table. Only an operator may give prices."""
     columns = (table.column(name) for name in _PRICE_COLUMNS if name in table.layout.names)
     has_prices = any(value is not None for column in columns for value in column)
     return (Role.OPERATOR,) if has_prices else KEEPERS
@@ -56,10 +58,10 @@ def store(
     market: Market | None = None,
     shown: str | None = None,
 ) -> Comparison:
-    """Gives the comparison that it acted on. Raises a Refusal if any row is wrong.
+    """Stores what is new or changed in a table, and returns the comparison that it acted on.
 
-    `user` is None where the file arrives by itself. `shown` is the fingerprint of the comparison
-    that the user read, if they read one.
+    Raises a FileRefusal if any row is wrong. `user` is None for a file that arrives unattended.
+    `shown` is the fingerprint of the comparison that the user read, if they read one.
     """
     if user:
         user.require(*roles_for(table))
@@ -71,13 +73,13 @@ def store(
         comparison = checked()
         if not comparison.summary or _store_if_current(comparison, user, origin):
             return comparison
-        del comparison  # two of a large file would not fit in memory
+        del comparison  # Two comparisons of a large file would not fit in memory.
     return _compare_and_store(checked, user, origin)
 
 
 def _checked(comparison: Comparison, shown: str | None) -> Comparison:
     wrong = comparison.findings.rows[RowOutcome.WRONG]
-    # With nothing left to store, a second click is harmless rather than stale.
+    # If nothing is left to store, this is a second click, which is harmless and not stale.
     if shown is not None and (wrong or comparison.summary) and shown != comparison.fingerprint:
         raise StaleComparison(
             "Nothing was stored, as this is no longer what you were shown. Read it again."
@@ -101,7 +103,10 @@ def _store_if_current(comparison: Comparison, user: User | None, origin: ImportO
 def _compare_and_store(
     checked: Callable[[], Comparison], user: User | None, origin: ImportOrigin
 ) -> Comparison:
-    """The last resort on a busy desk: nothing can overtake a comparison made under the lock."""
+    """Compares and stores while holding the write lock, so that no other write can come between.
+
+    This holds up other writes, so it is the last resort when they keep outdating the comparison.
+    """
     comparison = checked()
     if comparison.summary:
         _apply(comparison, user, origin)

@@ -9,14 +9,14 @@ from caops.refdata.calendars import Calendar, calendar_of
 
 
 class TradingDays:
-    """The rules of typing a price, without their queries for each row."""
+    """Checks a file's dates by the rules for typed prices, without a query for each row."""
 
     def __init__(self) -> None:
         self._calendars: dict[str, Calendar] = {}
         self._faults: dict[tuple[str, date], str] = {}
 
     def fault(self, venue: str, day: date) -> str:
-        """Empty if the venue has traded on that day."""
+        """Says why a venue can have no price on this day, or returns "" if it traded."""
         if (fault := self._faults.get((venue, day))) is None:
             fault = self._faults[venue, day] = _fault(self._calendar(venue), day)
         return fault

@@ -1,6 +1,6 @@
-"""Files that wait between pages, and the answers that their senders give about them.
+"""Keeps an uploaded file between pages, with its sender's answers to questions about it.
 
-None of this is desk data, so it takes no turn at the lock and leaves no audit record.
+An upload changes no reference data, so it takes no write lock and leaves no audit entry.
 """
 
 import zlib
@@ -33,7 +33,7 @@ def receive_upload(
     market: Market | None = None,
     is_reconciliation: bool = False,
 ) -> Upload:
-    """Pasted cells have no `file_name`, and come as UTF-8."""
+    """Keeps a file for the import screens. Pasted cells have no `file_name`, and come as UTF-8."""
     discard_old_uploads()
     return Upload.objects.create(
         user=user,
@@ -55,7 +55,7 @@ def uploads_of(user: User) -> QuerySet[Upload]:
 
 
 def read_upload(upload: Upload) -> ParsedTable[Any]:
-    """Raises the reader's Question or FileRefusal."""
+    """Reads an upload with the answers given so far. Raises a Question or a FileRefusal."""
     content = zlib.decompress(upload.packed)
     answers = {name: value for name, value in upload.answers.items() if name != "market"}
     options = Options(**answers | {"headings": _chosen_headings(upload)})
@@ -77,7 +77,7 @@ def store_upload(*, upload: Upload, shown: str) -> Comparison:
 
 
 def answer_question(*, upload: Upload, option: str, value: str) -> None:
-    """It holds for this file alone: the next may write its dates the other way round."""
+    """Stores an answer for this file alone, since the next file may be written differently."""
     upload.answers[option] = value
     upload.save(update_fields=["answers"])
 
@@ -90,11 +90,15 @@ def has_answers(upload: Upload) -> bool:
 def map_headings(
     *, upload: Upload, decided: Mapping[str, str | None], mapping: Mapping[str, str | None]
 ) -> None:
-    """`mapping` is that of the whole file, and `decided` the part of it that the user chose."""
+    """Stores which column each heading stands for, and remembers it for the user's later files.
+
+    `mapping` covers the whole file, and `decided` is the part of it that the user chose.
+    """
     upload.answers["headings"] = upload.answers.get("headings", {}) | dict(decided)
     upload.save(update_fields=["answers"])
 
-    # Tomorrow an ignored column may say "indicative". While that could matter, it is asked again.
+    # A column that is ignored today may say "indicative" tomorrow. So an ignored heading is
+    # remembered only if the file also has every column that could say so.
     telling = {column.name for column in LAYOUTS[upload.kind].columns if column.telltales}
     may_ignore = telling <= set(mapping.values())
     _remembered(upload).filter(heading__in=decided).delete()
@@ -112,7 +116,7 @@ def map_headings(
 
 @transaction.atomic
 def forget_answers(*, upload: Upload) -> None:
-    """Those for this file, and the headings remembered for its kind."""
+    """Forgets the answers for this file, and the headings remembered for its kind of file."""
     upload.answers = {}
     upload.save(update_fields=["answers"])
     _remembered(upload).delete()
@@ -123,14 +127,17 @@ def _remembered(upload: Upload) -> QuerySet[RememberedHeading]:
 
 
 def _chosen_headings(upload: Upload) -> dict[str, str | None]:
-    """What the user has said about headings, for earlier files and for this one."""
+    """Returns the user's choices of column by heading, from earlier files and from this one."""
     remembered = {each.heading: each.column or None for each in _remembered(upload).order_by("id")}
     chosen: dict[str, str | None] = upload.answers.get("headings", {})
     return remembered | chosen
 
 
 def _source_of(upload: Upload) -> Source:
-    """A close in the box for pasting may well have been typed there, so it is re-keyed too."""
+    """Returns the source of an upload's prices.
+
+    Pasted closes count as typed, and so are re-keyed, because they may have been typed in the box.
+    """
     return (
         Source.TYPED if upload.kind == ImportKind.CLOSES and not upload.file_name else Source.UPLOAD
     )

@@ -24,7 +24,7 @@ _LEAVING = ".leaving"
 _HIDDEN = (".", "~$")
 _TEMPORARY = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 _NOT_DATA = ("thumbs.db", "desktop.ini")
-_LONGEST_NAME = 200  # bytes, which leaves room for a number before it and a suffix after
+_LONGEST_NAME = 200  # In bytes. It leaves room for a number before the name and a suffix after.
 
 
 @dataclass(frozen=True)
@@ -32,15 +32,18 @@ class DroppedFile:
     """A file as it was when the folder was listed."""
 
     path: Path
-    place: Path  # within the folder
-    version: str
-    changed_ns: int  # unlike the time of writing, no copying program can set it back
+    place: Path  # The path within the folder.
+    version: str  # The inode, size and time of writing, which together identify the content.
+    changed_ns: int  # The inode's time of change, which no copying program can set back.
     size: int
-    is_leaving: bool
+    is_leaving: bool  # Whether an earlier attempt to move it away left it halfway.
 
     @property
     def name(self) -> str:
-        """A file's name need not be valid text, but the database takes nothing else."""
+        """The path as valid text.
+
+        A file's name need not be, but the database takes nothing else.
+        """
         return self.place.as_posix().encode(errors="replace").decode()
 
     @property
@@ -48,7 +51,7 @@ class DroppedFile:
         return timedelta(seconds=clock.now().timestamp() - self.changed_ns / 1e9)
 
     def read(self) -> bytes | None:
-        """None if it is being written, or has changed or gone since it was listed."""
+        """Returns the content, or None if the file is being written, has changed or is gone."""
         try:
             descriptor = os.open(self.path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
         except (FileNotFoundError, BlockingIOError):
@@ -66,7 +69,10 @@ class Folder:
 
     @contextmanager
     def turn(self) -> Iterator[bool]:
-        """Whether this worker has the folder to itself. The kernel frees it if the worker dies."""
+        """Locks the folder, and yields whether this worker got the lock.
+
+        The kernel releases the lock if the worker dies.
+        """
         with (self.root / ".lock").open("a") as lock:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -76,42 +82,46 @@ class Folder:
                 yield True
 
     def drops(self) -> list[DroppedFile]:
-        """In order of arrival. A folder that does not exist has none."""
+        """Returns the waiting files in order of arrival. A missing folder has none."""
         found = list(_drops_under(self.root, is_leaving=False))
-        for passage in self.root.glob(f"{_LEAVING}/*"):
-            found += _drops_under(passage, is_leaving=True)
+        for staging in self.root.glob(f"{_LEAVING}/*"):
+            found += _drops_under(staging, is_leaving=True)
         return sorted(found, key=lambda drop: (not drop.is_leaving, drop.changed_ns, drop.name))
 
-    def put_away(self, drop: DroppedFile, shelf: str, number: int, reason: str = "") -> None:
-        """Moves it in two steps, as a newer file may take its name at any moment.
+    def put_away(self, drop: DroppedFile, subfolder: str, number: int, reason: str = "") -> None:
+        """Moves a file that has been read into a subfolder, under its number.
 
-        Whatever the first step catches stays among the drops, unless it is the file that was read.
+        The move has two steps, because a newer file may take the name at any moment. If the first
+        step catches such a file, it stays among the waiting files.
         """
-        passage = self.root / _LEAVING / uuid.uuid4().hex
-        caught = passage / drop.place
+        staging = self.root / _LEAVING / uuid.uuid4().hex
+        caught = staging / drop.place
         caught.parent.mkdir(parents=True)
         try:
             drop.path.rename(caught)
             if _version(caught.stat()) == drop.version:
                 name = os.fsdecode(os.fsencode(drop.place.name)[-_LONGEST_NAME:])
-                kept = self.root / shelf / f"{number}-{name}"
+                kept = self.root / subfolder / f"{number}-{name}"
                 kept.parent.mkdir(exist_ok=True)
                 if reason:
                     kept.with_name(f"{kept.name}.reason.txt").write_text(f"{reason}\n", "utf-8")
                 caught.rename(kept)
         finally:
-            for directory, _, _ in os.walk(passage.parent, topdown=False):
+            for directory, _, _ in os.walk(staging.parent, topdown=False):
                 with suppress(OSError):
                     Path(directory).rmdir()
 
 
 def why_unfinished(content: bytes) -> str:
-    """Empty if it ends as a whole file does. A cut after 48.5 of 48.55 leaves no other trace."""
+    """Says why a file looks cut short, or returns "" if it ends as a whole file does.
+
+    The ending is the only evidence: 48.55 cut after 48.5 is still a valid price.
+    """
     if content.startswith(b"PK"):
         is_whole = zipfile.is_zipfile(io.BytesIO(content))
         return "" if is_whole else "The workbook is cut short. Send it again."
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return ""  # an old workbook, for which the reader has its own refusal
+        return ""  # This is an old XLS workbook, which the reader refuses with its own message.
     if content and not _ends_in_a_line_break(content):
         return (
             "Its last line has no line break, so it may have been cut short. If it is whole, "
@@ -132,8 +142,8 @@ def _ends_in_a_line_break(content: bytes) -> bool:
 
 def _drops_under(root: Path, *, is_leaving: bool) -> Iterator[DroppedFile]:
     for directory, below, names in os.walk(root):
-        below[:] = [name for name in below if name not in (DONE, SET_ASIDE) and _counts(name)]
-        for name in filter(_counts, names):
+        below[:] = [name for name in below if name not in (DONE, SET_ASIDE) and _may_be_data(name)]
+        for name in filter(_may_be_data, names):
             path = Path(directory, name)
             with suppress(FileNotFoundError):
                 if S_ISREG((stat := path.lstat()).st_mode):
@@ -143,7 +153,7 @@ def _drops_under(root: Path, *, is_leaving: bool) -> Iterator[DroppedFile]:
                     )
 
 
-def _counts(name: str) -> bool:
+def _may_be_data(name: str) -> bool:
     name = name.lower()
     return not (name.startswith(_HIDDEN) or name.endswith(_TEMPORARY) or name in _NOT_DATA)
 
@@ -153,11 +163,15 @@ def _version(stat: os.stat_result) -> str:
 
 
 def _is_open_for_writing(descriptor: int) -> bool:
-    """Linux grants a read lease only if nobody has. Where it will not say, this gives False."""
+    """Whether any process has the file open for writing. False where the system cannot tell.
+
+    Linux grants a read lease on a file only if nobody has it open for writing.
+    """
     if not hasattr(fcntl, "F_SETLEASE"):
         return False
     try:
-        # A writer who comes during the lease raises a signal, and the usual one would kill us.
+        # A writer that opens the file during the lease causes a signal. The default signal would
+        # kill this process, while SIGURG is ignored.
         fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
         fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
         fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_UNLCK)

@@ -1,1 +1,1 @@
-"""Celery tasks and management commands. Each makes one call down."""
+"""Celery tasks and management commands. Each one calls a service of a lower layer."""

@@ -32,11 +32,11 @@ class Address:
         return f"http://{self.url_host}:{self.port}"
 
     def reserve(self) -> socket.socket:
-        """Take the port for gunicorn. Until it listens there, connections are refused."""
+        """Binds the port for gunicorn. Connections are refused until gunicorn listens on it."""
         reserved = socket.socket(socket.AF_INET6 if ":" in self.host else socket.AF_INET)
         try:
-            # Reuse gets us past the last run's closing connections. Left on, it would also let
-            # another server bind the port while nothing listens on it.
+            # SO_REUSEADDR allows binding while the last run's connections are still closing. If it
+            # stayed on, another server could bind the port while nothing listens on it.
             reserved.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             reserved.bind((self.host, self.port))
             reserved.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 0)
@@ -46,7 +46,7 @@ class Address:
         return reserved
 
     def is_healthy(self) -> bool:
-        # Not urllib, which would go through a proxy named in the environment.
+        # urllib is avoided because it would use a proxy that the environment names.
         connection = http.client.HTTPConnection(f"{self.url_host}:{self.port}", timeout=5)
         try:
             with closing(connection):

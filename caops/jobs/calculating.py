@@ -21,6 +21,6 @@ def print_result(file: str) -> None:
     except Refusal as refusal:
         sys.exit(f"The request is refused.\n{refusal}")
     indent = 2 if len(result.series) <= _MOST_SERIES_TO_READ else None
-    # As bytes, because JSON is UTF-8 whatever the locale.
+    # The result is written as bytes, because JSON is UTF-8 whatever the locale.
     sys.stdout.buffer.writelines([result.as_utf_8(indent), b"\n"])
     sys.stdout.buffer.flush()

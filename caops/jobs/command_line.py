@@ -1,4 +1,4 @@
-"""Django's command line, without those of its commands that would write off the record."""
+"""Django's command line, without the commands that would write without an audit entry."""
 
 import os
 import sys
@@ -39,7 +39,7 @@ class CommandLine(ManagementUtility):
             DataDirectory(settings.DATA_ROOT, demo=settings.DEMO).make()
         command = super().fetch_command(subcommand)
         if get_commands()[subcommand] == _OWN:
-            # They check the code, not the desk, and would load every screen to do so.
+            # Django's system checks test the code and not the data, and they load every screen.
             command.requires_system_checks = ()
         return command
 

@@ -1,4 +1,4 @@
-"""The directory in which `serve` keeps a desk."""
+"""The directory in which `serve` keeps an installation's data."""
 
 import fcntl
 import secrets
@@ -15,7 +15,7 @@ class DirectoryInUseError(Exception):
 
 @dataclass(frozen=True)
 class DataDirectory:
-    """Its layout, which `caops.settings` reads back."""
+    """The layout of the data directory. `caops.settings` relies on the same paths."""
 
     root: Path
     demo: bool
@@ -42,7 +42,7 @@ class DataDirectory:
 
     @contextmanager
     def claim(self) -> Iterator[None]:
-        """Make the directory ready, and keep any other `serve` out of it meanwhile."""
+        """Makes the directory ready, and keeps any other `serve` out of it meanwhile."""
         self.make()
         # The kernel drops the lock with the process, so a crash leaves nothing to clean up.
         with (self.path / "serve.lock").open("w") as lock:
@@ -66,7 +66,7 @@ class DataDirectory:
         return self._keep("demo-password", "-".join(secrets.token_hex(2) for _ in range(4)))
 
     def _keep(self, name: str, fresh: str) -> str:
-        """The secret kept under this name; `fresh` becomes it if there is none yet."""
+        """Returns the secret stored under this name, first storing `fresh` if there is none."""
         file = self.path / name
         file.touch(mode=0o600)
         if kept := file.read_text().strip():
@@ -77,6 +77,6 @@ class DataDirectory:
 
 def _make_private(directory: Path) -> None:
     directory.mkdir(parents=True, exist_ok=True)
-    # One that already holds files may be shared: its permissions are its owner's choice.
+    # A directory that already holds files may be shared, so its permissions are left alone.
     if not any(directory.iterdir()):
         directory.chmod(0o700)

@@ -1,4 +1,4 @@
-"""What a command needs of the database before it starts."""
+"""Checks that the database exists and is migrated, before a command starts."""
 
 from pathlib import Path
 

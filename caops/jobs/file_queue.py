@@ -18,10 +18,10 @@ logger = logging.getLogger(__name__)
 
 
 class Channel(filesystem.Channel):
-    # Broadcasts need a table on disk that is written as unsafely, and the desk sends none.
+    # Broadcasts need a table on disk that is written just as unsafely, and caops sends none.
     supports_fanout = False
 
-    # The stubs of its two base classes disagree on what the message is called.
+    # The type stubs of the two base classes give the message's parameter different names.
     def _put(self, queue: str, message: Any, **options: object) -> None:  # type: ignore[override]
         # Kombu reads `<anything>.<queue>.msg`, in the order of the names.
         partial = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}.partial")
@@ -32,7 +32,7 @@ class Channel(filesystem.Channel):
         try:
             return super()._get(queue)
         except ValueError:
-            # A power cut can still truncate one. Kombu has already taken it off the queue.
+            # A power cut can still truncate a message. Kombu has already taken it off the queue.
             logger.warning("An unreadable message was dropped from the queue.")
             raise Empty from None
 

@@ -11,14 +11,16 @@ from typing import Self
 
 logger = logging.getLogger(__name__)
 
-# Short, because work that is cut off is rolled back and found again by the sweep.
+# A child has this long to stop. That is enough, because work that is cut off is rolled back and
+# found again by the sweep.
 GRACE_SECONDS = 3
 
-# A child that dies younger than this, so many times in a row, is given up.
+# A child is given up if it dies within SETTLED_SECONDS, MAX_EARLY_DEATHS times in a row.
 SETTLED_SECONDS = 10
 MAX_EARLY_DEATHS = 5
 
-# Its input closes when we close it or when we die, even by `kill -9`. It then kills its group.
+# The watchdog kills its process group when its input closes. That happens when the parent closes it
+# or dies, even by `kill -9`.
 WATCHDOG = ("/bin/sh", "-c", "read -r _; kill -s KILL 0")
 
 
@@ -61,14 +63,14 @@ class Child:
         )
 
     def kill(self) -> None:
-        """End the child and everything it started, at once."""
+        """Ends the child and everything that it started, at once."""
         self._watchdog.communicate()
         self.process.kill()
         self.process.wait()
 
 
 def run(program: Program) -> str:
-    """Run a program to its end, and return what it printed if its `stdout` is a pipe."""
+    """Runs a program to its end, and returns what it printed if its `stdout` is a pipe."""
     child = Child(program)
     try:
         output, _ = child.process.communicate()
@@ -101,7 +103,7 @@ class Children:
             child.kill()
 
     def restart_dead(self) -> None:
-        """Start again each child that has died, unless it keeps dying soon after its start."""
+        """Restarts each child that has died, unless it keeps dying soon after its start."""
         for index, child in enumerate(self._children):
             if child.process.poll() is None:
                 continue

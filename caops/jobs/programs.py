@@ -1,4 +1,4 @@
-"""The programs that make up a running desk, and how each one is started."""
+"""The programs that `serve` runs, and how each one is started."""
 
 import os
 import sys
@@ -26,7 +26,7 @@ NO_ROOT_WARNING = "-Wignore:You're running the worker with superuser privileges"
 
 @dataclass(frozen=True)
 class Programs:
-    """Those of the desk that has this data and this address."""
+    """The programs of the installation that has this data directory and this address."""
 
     data: DataDirectory
     address: Address
@@ -52,13 +52,15 @@ class Programs:
             NO_ROOT_WARNING,
             *CELERY,
             "worker",
-            # Processes, because rendering and calculating are bound by the CPU.
+            # The pool has processes and not threads, because rendering and calculating need the
+            # CPU.
             "--pool=prefork",
             "--concurrency=2",
             "--without-gossip",
             "--without-heartbeat",
             "--without-mingle",
-            # Only its farewell goes there: its log, and whatever a task prints, go to stderr.
+            # The worker prints only its shutdown message to stdout. Its log, and whatever a task
+            # prints, go to stderr.
             stdout=DEVNULL,
         )
 
@@ -77,7 +79,8 @@ class Programs:
             "TMPDIR": str(self.data.scratch),
             "PYTHONUNBUFFERED": "1",
         }
-        # Where `caops` is imported from, and none of its modules can pass for a library.
+        # The children start in the directory above the package. There `caops` can be imported, and
+        # none of its modules can shadow a library.
         directory = settings.PACKAGE_DIR.parent
         command = [sys.executable, *arguments]
         return Program(name, command, environment, directory, descriptors, stdout)

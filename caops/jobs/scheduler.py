@@ -1,4 +1,4 @@
-"""Celery's beat, which also tells the board that it is alive."""
+"""Celery's beat, which also records a heartbeat for the board."""
 
 import logging
 from typing import Any
@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 
 
 class Scheduler(beat.Scheduler):
-    """It keeps no file: a sweep that is missed or repeated does no harm."""
+    """A scheduler that keeps no state file, since a missed or repeated sweep does no harm."""
 
     def apply_entry(self, entry: beat.ScheduleEntry, producer: Any = None) -> None:
         try:

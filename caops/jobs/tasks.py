@@ -1,4 +1,4 @@
-"""Celery tasks. They carry an id at most: what is to be done is in the database."""
+"""The Celery tasks. A message carries at most an id, because the database says what is due."""
 
 import sys
 from importlib import import_module
@@ -24,7 +24,10 @@ virtual.Channel.do_restore = False
 
 @signals.worker_init.connect
 def _load_before_forking(**_: object) -> None:
-    """So that the pool shares these, and a machine that cannot make PDFs says so at once."""
+    """Imports the heavy libraries before the worker forks its pool.
+
+    The pool's processes then share them, and a machine that cannot make PDFs says so at once.
+    """
     collect_less_often()
     import_module("exchange_calendars")
     try:
@@ -35,6 +38,7 @@ def _load_before_forking(**_: object) -> None:
 
 @app.task(name="caops.sweep")
 def sweep() -> None:
+    """Finds all the work that is due, and queues or does it."""
     record_heartbeat(Pulse.Part.WORKER)
     for job_id in jobs.due_jobs():
         run_job.apply_async((job_id,), expires=60)
@@ -52,7 +56,10 @@ def run_job(job_id: int) -> None:
 
 @app.task(name="caops.read_folder")
 def read_folder() -> None:
-    """Apart from the sweep, which a large file must not hold up."""
+    """Imports the watched folder.
+
+    The task is its own, so that a large file cannot delay a sweep.
+    """
     folder_import.read_folder(settings.WATCHED_DIR)
 
 

@@ -16,16 +16,17 @@ from caops.notices.staleness import why_stale
 
 
 class StaleNotice(ValidationError):
-    """What the supervisor read is no longer what would go out."""
+    """The notice that the supervisor read is no longer the one that would be published."""
 
 
 @write
 def approve_notice(
     *, supervisor: User, notice: Notice, content_hash: str, acknowledged: Collection[int] = ()
 ) -> None:
-    """`content_hash` names what was shown, and `acknowledged` its warnings by their index.
+    """Approves a notice, which the worker then publishes. A second approval changes nothing.
 
-    The worker then publishes the notice. Approving it a second time changes nothing.
+    `content_hash` is the hash of what the supervisor was shown, and `acknowledged` holds the
+    indexes of the warnings that they ticked.
     """
     notice.refresh_from_db()
     if objection := objection_to(supervisor, notice):

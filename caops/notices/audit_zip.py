@@ -1,4 +1,4 @@
-"""All that an auditor needs of one action, as a ZIP."""
+"""Builds the ZIP that holds everything an auditor needs about one action."""
 
 import io
 import json

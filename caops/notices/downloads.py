@@ -1,4 +1,4 @@
-"""A published file as an HTTP answer, for the portal and the API alike."""
+"""Sends a published file as an HTTP response, for the portal and the API alike."""
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.cache import get_conditional_response
@@ -17,7 +17,7 @@ _MEDIA_TYPES = {
 
 
 class StoredFile(HttpResponse):
-    """An answer whose bytes never change."""
+    """A response with a published file, whose bytes never change."""
 
     def __init__(self, file: NoticeFile) -> None:
         kind = media_type(file)
@@ -32,11 +32,14 @@ def media_type(file: NoticeFile) -> str:
 def download(
     request: HttpRequest, notice: Notice, file: NoticeFile, *, as_attachment: bool = True
 ) -> HttpResponse:
-    """The file's content may be deferred: it is not read for a client that has it already."""
+    """Sends a published file, or "304 Not Modified" to a client that already has it.
+
+    The file's content may be deferred, and is then not read for such a client.
+    """
     etag = f'"{file.sha256}"'
     response = get_conditional_response(request, etag=etag) or StoredFile(file)
     response["ETag"] = etag
-    # Private, as a market can be closed to the public later.
+    # Shared caches may not keep the file, because a market can be closed to the public later.
     response["Cache-Control"] = "private, no-cache"
     response["Content-Disposition"] = (
         content_disposition_header(as_attachment, file_name(notice, file.suffix)) or ""

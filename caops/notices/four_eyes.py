@@ -5,7 +5,7 @@ from caops.notices.models import Notice
 
 
 def objection_to(user: User, notice: Notice) -> str | None:
-    """Why this user may not approve this notice."""
+    """Says why this user may not approve this notice, or returns None if they may."""
     if not user.has_role(Role.SUPERVISOR):
         return "Only a supervisor can approve a notice."
     if notice.action.editors.filter(pk=user.pk).exists():

@@ -23,13 +23,13 @@ from caops.refdata.calendars import calendar_of
 from caops.refdata.markets import next_serial
 from caops.refdata.models import Market
 
-# Tells the board what long work is under way.
+# A function that tells the board what long work is under way.
 Report = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Place:
-    """The next place in a market's numbering."""
+class _NextNumber:
+    """The number and the issue date that a market's next notice gets."""
 
     issued_on: date
     serial: int
@@ -38,36 +38,36 @@ class Place:
 
 
 def unreported(activity: str) -> None:
-    """For a caller that nobody is watching."""
+    """Discards a report of progress, for a caller whose progress nobody watches."""
 
 
 def publish_notice(notice: Notice, report: Report = unreported) -> None:
-    """Rendering is slow, so it runs outside the transaction, for the number that is next.
+    """Renders an approved notice for the market's next number, and then commits it.
 
-    If another notice takes that number first, it is rendered again. No number is ever reserved,
-    so a crash leaves no gap.
+    Rendering is slow, so it runs outside the transaction. If another notice takes the number
+    meanwhile, this one is rendered again. No number is ever reserved, so a crash leaves no gap.
     """
     while Notice.objects.filter(pk=notice.pk, state=Notice.State.APPROVED).exists():
-        place = _next_place(notice.market_id)
-        files = _render(notice.content, place, report)
+        numbering = _next_number(notice.market_id)
+        files = _render(notice.content, numbering, report)
         report("Storing the notice and the new terms")
-        _commit(notice.pk, place, files)
+        _commit(notice.pk, numbering, files)
 
 
-def _next_place(market_id: int) -> Place:
+def _next_number(market_id: int) -> _NextNumber:
     market = Market.objects.get(pk=market_id)
     today = calendar_of(market.calendar).today()
     serial = next_serial(market, today.year)
     number = market.notice_number(today.year, serial)
-    return Place(today, serial, number, market.notice_slug(number))
+    return _NextNumber(today, serial, number, market.notice_slug(number))
 
 
-def _render(content: Content, place: Place, report: Report) -> dict[str, bytes]:
+def _render(content: Content, numbering: _NextNumber, report: Report) -> dict[str, bytes]:
     data_files: dict[str, str] = content.data["files"]
     files = {suffix: text.encode() for suffix, text in data_files.items()}
-    attachments = {f"{place.slug}.{suffix}": text for suffix, text in data_files.items()}
+    attachments = {f"{numbering.slug}.{suffix}": text for suffix, text in data_files.items()}
     documents = content.data["documents"]
-    imprint = Imprint(place.number, place.issued_on)
+    imprint = Imprint(numbering.number, numbering.issued_on)
     files |= exports(data_files, documents[min(documents)], imprint)
     for count, (language, document) in enumerate(documents.items(), start=1):
         report(f"Laying out the PDF ({count} of {len(documents)})")
@@ -78,9 +78,9 @@ def _render(content: Content, place: Place, report: Report) -> dict[str, bytes]:
 
 
 @write
-def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
+def _commit(notice_id: int, numbering: _NextNumber, files: dict[str, bytes]) -> None:
     notice = Notice.objects.get(pk=notice_id)
-    if notice.state != Notice.State.APPROVED or place != _next_place(notice.market_id):
+    if notice.state != Notice.State.APPROVED or numbering != _next_number(notice.market_id):
         return
     if retire_if_stale(notice):
         return
@@ -91,8 +91,8 @@ def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
         for suffix, content in files.items()
     )
     notice.state, notice.published_at = Notice.State.PUBLISHED, clock.now()
-    notice.issued_on, notice.year = place.issued_on, place.issued_on.year
-    notice.serial, notice.number, notice.slug = place.serial, place.number, place.slug
+    notice.issued_on, notice.year = numbering.issued_on, numbering.issued_on.year
+    notice.serial, notice.number, notice.slug = numbering.serial, numbering.number, numbering.slug
     notice.sequence = latest_number() + 1
     notice.save()
     kind = notice.get_kind_display().lower()
@@ -101,13 +101,15 @@ def _commit(notice_id: int, place: Place, files: dict[str, bytes]) -> None:
         AuditCode.NOTICE_PUBLISHED,
         notice.action,
         naming=kind,
-        after={"number": place.number, "files": hashes},
+        after={"number": numbering.number, "files": hashes},
     )
 
     Keyword.objects.bulk_create(keywords_of(notice))
     announce_ex_dates(notice)
     if notice.calculation:
-        apply_calculation(notice.calculation, notice_number=place.number, notice_slug=place.slug)
+        apply_calculation(
+            notice.calculation, notice_number=numbering.number, notice_slug=numbering.slug
+        )
     if notice.kind == Notice.Kind.WITHDRAWAL:
         state = Action.State.WITHDRAWN
     else:

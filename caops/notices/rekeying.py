@@ -1,4 +1,4 @@
-"""A price that one person typed is typed again, unseen, by whoever approves its notice."""
+"""Re-keying: whoever approves a notice types each hand-entered price again, without seeing it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,14 +23,15 @@ from caops.refdata.models import Source
 
 @dataclass
 class HiddenPrices:
-    """What a supervisor is not shown until they have re-keyed it."""
+    """The prices that a supervisor is not shown until they have re-keyed them."""
 
     price_keys: set[str] = field(default_factory=set)
-    action_ids: set[int] = field(default_factory=set)  # whose figures would give a price away
+    # The actions whose figures would give such a price away.
+    action_ids: set[int] = field(default_factory=set)
 
 
 def prices_to_rekey(user: User, notice: Notice) -> list[dict[str, Any]]:
-    """The origins of the typed prices that stand between this user and its approval."""
+    """Returns the origins of the typed prices that this user must re-key before approving."""
     origins = notice.calculation.origins if notice.calculation else []
     typed = [origin for origin in origins if origin["source"] == Source.TYPED]
     if not typed or notice.state == Notice.State.PUBLISHED or objection_to(user, notice):
@@ -41,7 +42,10 @@ def prices_to_rekey(user: User, notice: Notice) -> list[dict[str, Any]]:
 
 @write
 def rekey_prices(*, supervisor: User, notice: Notice, prices: Mapping[str, Decimal]) -> list[str]:
-    """Returns the keys of those that do not match. It does not raise, so they stay on record."""
+    """Checks the prices that a supervisor has re-keyed, and returns the keys of those that differ.
+
+    A mismatch raises no error, because that would roll back its audit entry.
+    """
     if objection := objection_to(supervisor, notice):
         raise PermissionDenied(objection)
     wanted = prices_to_rekey(supervisor, notice)
@@ -63,7 +67,7 @@ def rekey_prices(*, supervisor: User, notice: Notice, prices: Mapping[str, Decim
 
 
 def unseen_by(user: User) -> HiddenPrices:
-    """The typed prices of the open steps that this user could come to approve."""
+    """Returns the typed prices to hide from a user, in the open steps that they could approve."""
     unseen = HiddenPrices()
     if not user.has_role(Role.SUPERVISOR):
         return unseen
@@ -77,7 +81,7 @@ def unseen_by(user: User) -> HiddenPrices:
 
 
 def unseen_in(plan: Plan, user: User) -> set[str]:
-    """Likewise for one action, as the keys of the prices."""
+    """Returns the keys of the typed prices to hide from a user in one action."""
     action = plan.action
     may_approve = user.has_role(Role.SUPERVISOR) and action.is_open
     if not may_approve or (action.pk and action.editors.filter(pk=user.pk).exists()):

@@ -1,4 +1,7 @@
-"""Mail that tells staff when it is their turn. It holds no price, as supervisors re-key those."""
+"""Mail that tells staff when it is their turn to act.
+
+No mail holds a price, because supervisors must re-key prices without seeing them.
+"""
 
 from collections.abc import Iterable
 
@@ -38,11 +41,14 @@ def tell_of_rejection(notice: Notice) -> None:
 
 
 def tell_if_overdue(plan: Plan, step: Step, blockers: Blockers) -> None:
-    """Once for each step and date. A correction is overdue by its nature, and is being seen to."""
+    """Tells the desk that a step is overdue, once for each step and date.
+
+    A correction is left out, because it is always past its close and somebody is working on it.
+    """
     is_announced = plan.action.state == Action.State.ANNOUNCED and step.adjustment_id is None
     if not (is_announced and blockers.is_overdue and blockers.waits):
         return
-    # An obstacle may quote a price.
+    # The text of an obstacle is left out, because it may quote a price.
     lines = [
         "- inputs that it can calculate from" if wait.code == "input" else f"- {wait.text}"
         for wait in blockers.waits

@@ -1,4 +1,4 @@
-"""Whether a pending notice still says what the desk would say now."""
+"""Checks whether a pending notice still says what it would say if it were worded now."""
 
 from caops.actions.calculations import gather_inputs
 from caops.actions.plan import Plan
@@ -11,6 +11,7 @@ from caops.notices.notice_facts import Subject
 
 
 def why_stale(notice: Notice) -> str | None:
+    """Says what has changed since the notice was submitted, or returns None if nothing has."""
     plan = Plan.of(notice.action_id)
     if not plan.action.is_open:
         return f"The action is {plan.action.state}."
@@ -34,7 +35,7 @@ def why_stale(notice: Notice) -> str | None:
 
 @write
 def retire_if_stale(notice: Notice) -> bool:
-    """Whether the notice is stale. If so it is marked, and any approval of it is void."""
+    """Marks the notice as stale if it is, which voids any approval. Returns whether it was."""
     if (reason := why_stale(notice)) is None:
         return False
     retire(notice, reason)

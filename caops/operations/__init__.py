@@ -1,1 +1,1 @@
-"""Keeping a desk running: verification, backups, readiness and metrics."""
+"""Running an installation: verification, backups, readiness and metrics."""

@@ -34,11 +34,11 @@ _Migration = tuple[str, str]
 
 
 class BackupError(Exception):
-    """Nothing has been changed."""
+    """A backup or a restore was refused, and no data has been changed."""
 
 
 def back_up(path: Path) -> int:
-    """Returns the number of rows. The file appears whole or not at all."""
+    """Writes a backup, and returns the number of rows. The file appears whole or not at all."""
     if path.exists():
         raise BackupError(f"{path} exists. Name a new file.")
     if not path.parent.is_dir():
@@ -57,7 +57,7 @@ def back_up(path: Path) -> int:
 
 
 def restore(path: Path) -> int:
-    """Into an empty database. Returns the number of rows."""
+    """Restores a backup into an empty database, and returns the number of rows."""
     try:
         with zipfile.ZipFile(path) as archive:
             if damaged := archive.testzip():
@@ -88,7 +88,7 @@ def _write(file: IO[bytes]) -> int:
 
 
 def _tables(executor: MigrationExecutor, migrations: list[_Migration]) -> list[_Table]:
-    """As those migrations left them, whatever the models are now."""
+    """Returns the models as these migrations left them, whatever the models are now."""
     if unknown := [each for each in migrations if each not in executor.loader.graph.nodes]:
         name = ".".join(unknown[0])
         raise BackupError(f"The data is from a later release of caops, with the migration {name}.")
@@ -134,7 +134,7 @@ def _build_tables(manifest: dict[str, Any]) -> list[_Table]:
 
 
 def _has_data() -> bool:
-    """Tables alone are no obstacle: a restore that failed leaves them behind, empty."""
+    """Whether the database has any rows. Empty tables, which a failed restore leaves, are fine."""
     if "audit_entry" not in connection.introspection.table_names():
         return False
     with connection.cursor() as cursor:
@@ -149,7 +149,7 @@ def _fill(table: _Table, archive: zipfile.ZipFile) -> int:
         fields = [by_name[column] for column in json.loads(next(lines))]
         columns = ", ".join(quote(str(field.column)) for field in fields)
         insert = f"INSERT INTO {name} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
-        cursor.execute(f"DELETE FROM {name}")  # what `migrate` puts into an empty desk
+        cursor.execute(f"DELETE FROM {name}")  # Migrations may have put rows into the table.
         while batch := list(islice(lines, _batch_size(table))):
             cursor.executemany(insert, [list(_decoded(fields, line)) for line in batch])
             count += len(batch)

@@ -1,4 +1,4 @@
-"""Prometheus gauges. All come from the database, so every web process gives the same."""
+"""Prometheus gauges. They come from the database, so every web process reports the same."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -18,7 +18,7 @@ from caops.notices.worker.progress import progress_of_all
 from caops.outbox.delivery import backlog
 
 
-class _Desk(Collector):
+class _DatabaseCollector(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         steps = progress_of_all(afresh=bool(quiet_parts()))
         oldest_mail = backlog().aggregate(first=Min("created_at"))["first"]
@@ -49,7 +49,7 @@ class _Desk(Collector):
 
 def metrics() -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Desk())
+    registry.register(_DatabaseCollector())
     return generate_latest(registry)
 
 

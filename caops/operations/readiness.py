@@ -1,4 +1,4 @@
-"""Whether the desk could run a close now."""
+"""Checks whether this installation could process a close now."""
 
 import logging
 import os
@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 
 def readiness() -> dict[str, bool]:
-    """Causes go to the log alone, since they can name hosts."""
+    """Returns whether each check passes. Causes go only to the log, since they can name hosts."""
     checks = {"database": _database, "broker": _broker, "sweep": lambda: not quiet_parts()}
     return {name: _passes(name, check) for name, check in checks.items()}
 

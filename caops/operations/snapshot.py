@@ -1,4 +1,4 @@
-"""Reading the whole database as it was at one moment, while the desk goes on writing."""
+"""Reads the whole database as it was at one moment, while other processes go on writing."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from django.db import connection
 
 _BEGIN = {
-    # Not `atomic`, which on SQLite would take the write lock.
+    # Django's `atomic` is not used, because on SQLite it would take the write lock.
     "sqlite": "BEGIN DEFERRED",
     "postgresql": "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
 }

@@ -20,10 +20,11 @@ from caops.outbox.models import Mail
 LEASE = timedelta(seconds=60)
 FIRST_PAUSE = timedelta(seconds=5)
 LONGEST_PAUSE = timedelta(minutes=10)
-MOST_ATTEMPTS = 300  # about two days
+MOST_ATTEMPTS = 300  # This many attempts take about two days.
 BATCH = 50
 
-# These concern one message. Any other error is the server's, and would meet the next one too.
+# These errors concern one message. Any other is the server's, and the next message would meet it
+# too.
 _REFUSALS = (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError, ValueError)
 
 
@@ -32,7 +33,10 @@ def backlog() -> QuerySet[Mail]:
 
 
 def is_due() -> bool:
-    """One sender at a time, so that a slow mail server cannot occupy every worker."""
+    """Whether mail is due and no worker is sending.
+
+    Only one worker sends at a time, so that a slow mail server cannot occupy them all.
+    """
     now = clock.now()
     is_sending = backlog().filter(leased_until__gt=now)
     return backlog().filter(due_at__lte=now).exists() and not is_sending.exists()
@@ -49,7 +53,7 @@ def send_due() -> None:
                     _send(server, mail)
         except OSError as error:
             for mail in backlog().filter(leased_until=lease):
-                _put_off(mail, error)
+                _retry_later(mail, error)
             return
         finally:
             with suppress(OSError):
@@ -75,7 +79,7 @@ def _claim() -> tuple[datetime, list[Mail]]:
 
 
 def _send(server: BaseEmailBackend, mail: Mail) -> None:
-    # The same id each time, by which a mail program can drop a second copy.
+    # Every attempt has the same Message-ID, so that a mail program can drop a second copy.
     name = sha256(f"{mail.occasion} {mail.recipient} {mail.created_at}")[:32]
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     headers = {"Message-ID": f"<{name}@{domain}>", "Auto-Submitted": "auto-generated"}
@@ -85,7 +89,7 @@ def _send(server: BaseEmailBackend, mail: Mail) -> None:
     try:
         server.send_messages([message])
     except _REFUSALS as refusal:
-        _put_off(mail, refusal, for_good=_is_permanent(refusal))
+        _retry_later(mail, refusal, for_good=_is_permanent(refusal))
         return
     Mail.objects.filter(pk=mail.pk).update(
         state=Mail.State.SENT, sent_at=clock.now(), leased_until=None, error=""
@@ -98,7 +102,7 @@ def _is_permanent(refusal: Exception) -> bool:
     return not isinstance(refusal, smtplib.SMTPDataError) or refusal.smtp_code >= 500
 
 
-def _put_off(mail: Mail, error: Exception, *, for_good: bool = False) -> None:
+def _retry_later(mail: Mail, error: Exception, *, for_good: bool = False) -> None:
     given_up = for_good or mail.attempts >= MOST_ATTEMPTS
     backlog().filter(pk=mail.pk).update(
         state=Mail.State.FAILED if given_up else Mail.State.WAITING,

@@ -12,7 +12,8 @@ class Mail(models.Model):
         SENT = "sent"
         FAILED = "failed"
 
-    occasion = models.CharField(max_length=100)  # nobody is written to twice about the same one
+    # What the mail is about. Nobody gets two mails on the same occasion.
+    occasion = models.CharField(max_length=100)
     recipient = models.EmailField()
     subject = models.CharField(max_length=300)
     body = models.TextField()

@@ -20,7 +20,10 @@ The link works once, for {minutes} minutes. If you did not ask, do nothing.
 
 
 def send_password_links(*, name: str, address: str) -> None:
-    """To each account with this username or email address. `address` is the client's."""
+    """Mails a link to each account with this username or email address.
+
+    `address` is the IP address of the client that asked.
+    """
     named = User.objects.filter(Q(username__iexact=name) | Q(email__iexact=name))
     for user in named.filter(is_active=True).exclude(email=""):
         _send_link(user, address)
@@ -29,7 +32,8 @@ def send_password_links(*, name: str, address: str) -> None:
 def _send_link(user: User, address: str) -> None:
     period = int(clock.now().timestamp()) // _SECONDS_BETWEEN_MAILS
     occasion = f"password of user {user.pk} in period {period}"
-    # An account without a password belongs to the provider, which may have shut its user out.
+    # An account without a password signs in through the provider, which may have disabled its user.
+    # A link would get around that.
     if not user.has_usable_password() or Mail.objects.filter(occasion=occasion).exists():
         return
     minutes = settings.PASSWORD_RESET_TIMEOUT // 60

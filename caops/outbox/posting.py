@@ -1,4 +1,4 @@
-"""Putting mail in the outbox. Inside a write, it is stored exactly when that commits."""
+"""Puts mail in the outbox. Inside a write, the mail is stored only if the write commits."""
 
 from collections.abc import Iterable
 from textwrap import shorten
@@ -10,10 +10,10 @@ from caops.outbox.models import Mail
 
 
 def post(mails: Iterable[Mail]) -> None:
-    """Skips any without an address, and any whose recipient has been told of the occasion."""
+    """Adds mails to the outbox, except those with no recipient or whose recipient has been told."""
     addressed = [mail for mail in mails if mail.recipient]
     for mail in addressed:
-        # This also joins its lines, so that nothing typed can become a header.
+        # Shortening also joins the subject's lines, so that nothing typed can become a header.
         mail.subject = shorten(mail.subject, 200, placeholder="…")
     Mail.objects.bulk_create(addressed, ignore_conflicts=True)
 

@@ -1,4 +1,4 @@
-"""Reads the tables a desk is sent, as people save or paste them, and never guesses.
+"""Reads tables from CSV, workbooks or pasted cells, as people save them, and never guesses.
 
     try:
         table = read(upload, SERIES, Options(date_order="dmy"))

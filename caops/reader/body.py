@@ -16,11 +16,14 @@ _BATCH = 500
 
 
 class Body:
+    """The rows under a header, as raw cells by column, with the problems found so far."""
+
     def __init__(self, header: Header, layout: AnyLayout) -> None:
         self.lines = array("L")
         self.columns = {name: RawColumn() for name in header.columns.values()}
         self.problems: list[LineProblem] = []
-        # The first row whose cells fit the headings only if none of them has slipped.
+        # The first row with too few or too many cells. It is right only if none of them has
+        # shifted.
         self.uneven: LineProblem | None = None
 
         self._header = header
@@ -36,7 +39,7 @@ class Body:
         self._gather()
 
     def line_of(self, column: str, text: str) -> int:
-        """The first line on which a column holds this text."""
+        """Returns the first line on which a column holds this text."""
         cells = map(trimmed, self.columns[column].cells)
         return next(line for line, cell in zip(self.lines, cells, strict=True) if cell == text)
 
@@ -54,14 +57,15 @@ class Body:
         self._note_merges()
 
     def _rows(self) -> Iterator[list[Cell]]:
-        """The data rows, each as wide as the header."""
+        """Yields the data rows, each as wide as the header."""
         header, width = self._header, self._width
         lines = header.source.lines()
         headings = self._skip_titles(lines)
         probe = min(header.columns)
         is_padded = self._named_width < width
         for line, cells in lines:
-            # One cell settles nearly every row, which matters a million times over.
+            # Testing one cell shows that nearly every row is not empty, which saves time in a file
+            # of a million rows.
             if len(cells) <= probe or not is_filled(cells[probe]):
                 if self._is_empty(cells):
                     continue
@@ -75,7 +79,10 @@ class Body:
             yield cells
 
     def _skip_titles(self, lines: Iterator[Line]) -> list[Cell]:
-        """Reads up to the header and gives its cells. Sorting a sheet can put rows above it."""
+        """Reads up to the header, and returns its cells.
+
+        A data row above the header is a problem. Sorting a sheet can put one there.
+        """
         line, cells = next(lines)
         while line < self._header.line:
             if self._looks_like_a_row(cells):
@@ -98,7 +105,10 @@ class Body:
         )
 
     def _is_empty(self, cells: list[Cell]) -> bool:
-        """True also of a lone remark in an ignored column, but not of a line that did not split."""
+        """Whether a line is blank, apart from at most one remark in an ignored column.
+
+        A line that the separator did not split is never empty, as it may be a malformed row.
+        """
         filled = [at for at, cell in enumerate(cells) if is_filled(cell)]
         is_split = self._header.source.separator is None or len(cells) >= self._named_width
         return not filled or (
@@ -106,7 +116,10 @@ class Body:
         )
 
     def _fits(self, line: int, cells: list[Cell]) -> bool:
-        """A sheet's cells know their column. In text, a separator too many or few shifts them."""
+        """Whether a row of unusual width can be read. If not, its problem is noted.
+
+        A sheet's cells know their column, but in text a missing or extra separator shifts them.
+        """
         separator = self._header.source.separator
         if separator is None:
             return True
@@ -130,7 +143,7 @@ class Body:
             raise FileRefusal.of_rows(self.problems)
 
     def _note_merges(self) -> None:
-        """All but one cell of a merged block are stored as blank, though they look filled."""
+        """Notes merged cells as a problem: all but one are stored as blank, yet look filled."""
         for merge in self._header.source.merges:
             names = [name for at, name in self._header.columns.items() if at in merge.positions]
             if names and self.lines and self._header.line < merge.lines.start <= self.lines[-1]:

@@ -16,8 +16,8 @@ class Number(NamedTuple):
     """A workbook's numeric cell, which needs no decimal mark to be understood."""
 
     stored: str
-    width: int  # a format such as 000000 shows leading zeros that the value lacks
-    epoch: datetime.date  # day 0, should the number be a date that lost its format
+    width: int  # The digits that its format pads to. A format such as 000000 shows leading zeros.
+    epoch: datetime.date  # The workbook's day 0, in case the number is a date that lost its format.
 
     def __str__(self) -> str:
         # A spreadsheet keeps 15 digits. The rest, as in 8.1999999999999993, is binary noise.
@@ -58,12 +58,12 @@ class CellSource:
     encoding: str | None = None
     separator: str | None = None
     sheet: str | None = None
-    # A sheet lists these after its rows, so they are known once the lines have been read.
+    # A sheet lists its merged cells after its rows, so this is filled once the lines are read.
     merges: set[Merge] = field(default_factory=set)
 
 
 def trimmed(cell: Cell) -> str:
-    """The cell as a person sees it."""
+    """Returns the cell's text as a person sees it, without invisible padding."""
     return str(cell).strip(_PADDING)
 
 
@@ -72,6 +72,6 @@ def is_filled(cell: Cell) -> bool:
 
 
 def word_key(text: str) -> str:
-    """The same for every spelling of a word: Kontraktgröße, KONTRAKT_GROESSE."""
+    """Returns one key for every spelling of a word, such as Kontraktgröße and KONTRAKT_GROESSE."""
     folded = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
     return re.sub(r"[^\w%#]|_", "", folded)

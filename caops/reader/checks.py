@@ -13,7 +13,10 @@ Columns = Mapping[str, Sequence[Value]]
 def problems_across_cells(
     layout: AnyLayout, lines: Sequence[int], columns: Columns, bad_lines: set[int]
 ) -> Iterator[LineProblem]:
-    """Lines with an unreadable cell are left out: it would be reported twice."""
+    """Yields the problems that involve several cells.
+
+    Lines with an unreadable cell are skipped, or their fault would be reported twice.
+    """
     for pair in layout.together:
         yield from _half_filled(pair, lines, columns, bad_lines)
     if layout.key:

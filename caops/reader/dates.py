@@ -19,7 +19,7 @@ EXCEL_EPOCH = date(1899, 12, 30)
 EXCEL_MAC_EPOCH = date(1904, 1, 1)
 
 _YEARS = range(1970, 2200)
-# Narrow, so that a stray figure is seldom taken for a date.
+# The range is narrow, so that a stray figure is seldom taken for a spreadsheet's date.
 _SERIAL_YEARS = range(2000, 2100)
 _LONGEST = 60
 _LANGUAGES = ("en_US", "en_GB", "de", "de_AT")
@@ -36,7 +36,7 @@ _PART = re.compile(r"([0-9]+)(?:st|nd|rd|th)?|([^\W\d_]+)", re.IGNORECASE)
 
 
 def parse_date(text: str, order: DateOrder | None) -> date:
-    """The day that `text` names. `order` matters only where it is all figures, as 03/04/2027."""
+    """Reads a date. `order` matters only for one that is all figures, such as 03/04/2027."""
     if len(text) > _LONGEST:
         raise BadValue("is not a date")
     text = _without_time(text)
@@ -55,13 +55,13 @@ def parse_date(text: str, order: DateOrder | None) -> date:
 
 
 def separator_of(text: str) -> str | None:
-    """What divides a date that depends on the order; None for any other spelling."""
+    """Returns the separator of a date whose meaning depends on the order, and otherwise None."""
     match = _IN_FIGURES.match(text)
     return match[2] if match else None
 
 
 def from_serial(days: float, epoch: date) -> date:
-    """A spreadsheet's count of days, found where a date should be."""
+    """Converts a spreadsheet's count of days, found where a date should be."""
     if 0 < days < 100_000 and (day := epoch + timedelta(int(days))).year in _SERIAL_YEARS:
         return day
     raise BadValue("is not a date")
@@ -110,8 +110,8 @@ def _date(year: str, month: str, day: str) -> date:
 
 @cache
 def _names() -> tuple[dict[str, str], set[str]]:
-    """Month numbers by name, and the names of the weekdays."""
-    months = {"mrz": "3"}  # German Excel's own abbreviation
+    """Returns the month numbers by name, and the names of the weekdays."""
+    months = {"mrz": "3"}  # German Excel has its own abbreviation for March.
     weekdays: set[str] = set()
     for language in _LANGUAGES:
         for width in ("wide", "abbreviated"):

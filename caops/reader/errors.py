@@ -42,7 +42,7 @@ class ReadError(Exception):
 
 
 class FileRefusal(ReadError):
-    """The file has to be mended. `problems` is empty where no one line is to blame."""
+    """The file must be corrected. `problems` is empty if no single line is at fault."""
 
     def __init__(self, message: str, problems: Iterable[LineProblem] = ()) -> None:
         super().__init__(message)
@@ -71,10 +71,11 @@ class Question(ReadError):
 
 
 class HeadingQuestion(Question):
-    """Answered heading by heading; the answers are the layout's columns.
+    """Asks which of the layout's columns each heading stands for.
 
-    `mapping` holds every heading in the file with the column it is taken for so far, and
-    `unsettled` the columns in doubt. `suspect` is the heading that it asks about, if only one.
+    `mapping` holds every heading in the file, with the column that it is taken for so far.
+    `unsettled` holds the columns in doubt. `suspect` is the heading in question, if there is only
+    one.
     """
 
     def __init__(
@@ -93,5 +94,5 @@ class HeadingQuestion(Question):
 
 
 def quoted(value: str) -> str:
-    """Text from a file, made short and safe to print."""
+    """Quotes text from a file, shortened and safe to print."""
     return repr(value if len(value) <= _QUOTED_LENGTH else f"{value[:_QUOTED_LENGTH]}…")

@@ -24,8 +24,8 @@ class Header:
     source: CellSource
     line: int
     headings: list[str]
-    columns: dict[int, str]  # the column at each position that is read
-    unknown: list[int]  # positions that neither the layout nor the user has spoken for
+    columns: dict[int, str]  # The name of the column at each position that is read.
+    unknown: list[int]  # The positions whose headings neither the layout nor the user knows.
 
     @property
     def mapping(self) -> dict[str, str | None]:
@@ -33,7 +33,7 @@ class Header:
 
     @property
     def recognised(self) -> int:
-        """How many columns it names. One is too few to count: a title may say "Date"."""
+        """How many columns the line names. One alone counts as none: a title may say "Date"."""
         count = len(set(self.columns.values()))
         return count if count > 1 else 0
 
@@ -44,15 +44,18 @@ class Header:
 
 
 def find_header(sources: Sequence[CellSource], layout: AnyLayout, options: Options) -> Header:
-    """The header, once every column that the layout needs has exactly one heading."""
+    """Finds the header, and checks that each column the layout needs has exactly one heading."""
     chosen = _chosen_headings(layout, options.headings)
     found = [header for source in sources if (header := _best_line(source, layout, chosen))]
     if not found:
         raise FileRefusal("The file is empty.")
-    header = _choose_sheet(found, options.sheet) if found[0].source.sheet else max(found, key=_fit)
+    header = (
+        _choose_sheet(found, options.sheet) if found[0].source.sheet else max(found, key=_score)
+    )
     if len(header.headings) > MAX_COLUMNS:
         raise FileRefusal(f"Line {header.line} has more than {MAX_COLUMNS:,} columns.")
-    # Mapping the cells of a first row as if they were headings would lose that row.
+    # A first line with figures in it is probably a data row. Treating it as headings would lose
+    # that row.
     if not header.recognised or any(_FIGURES.fullmatch(header.headings[i]) for i in header.columns):
         _require_headings(header, layout)
     _require_one_heading_each(header, layout)
@@ -85,11 +88,14 @@ def _best_line(
         _as_header(source, line, headings, layout, chosen)
         for line, headings in islice(filled, MAX_TITLE_ROWS + 1)
     ]
-    return max(candidates, key=_fit, default=None)
+    return max(candidates, key=_score, default=None)
 
 
-def _fit(header: Header) -> tuple[bool, int]:
-    """Of equals, max() takes the first, so a repeated header never hides the rows above it."""
+def _score(header: Header) -> tuple[bool, int]:
+    """Scores a line as the header.
+
+    Among equal scores `max` takes the first, so a repeated header never hides the rows above it.
+    """
     return bool(header.recognised), header.recognised or sum(map(bool, header.headings))
 
 
@@ -157,7 +163,8 @@ def _require_columns(header: Header, layout: AnyLayout) -> None:
             message += f" These headings are unknown: {', '.join(map(quoted, unknown))}."
         raise header.question(message, layout, missing)
 
-    # A near miss is more likely an optional column, misspelt, than an extra one.
+    # An unknown heading that resembles an absent column is more likely a misspelling than an extra
+    # column.
     absent = {key: name for key, name in layout.known_headings.items() if name not in present}
     for heading in unknown:
         key = _heading_key(heading)

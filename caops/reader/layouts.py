@@ -1,4 +1,4 @@
-"""The tables that the desk takes. The examples are made up, and fill each layout's template."""
+"""The kinds of table that caops imports. Each has made-up example rows for its template."""
 
 from . import columns
 from .rows import CloseRow, PositionRow, ProductRow, SeriesRow, SettlementRow

@@ -1,4 +1,4 @@
-"""How much the reader takes. docs/files.md states the same figures."""
+"""The limits on what the reader accepts. docs/files.md states the same figures."""
 
 MEGABYTE = 1024 * 1024
 

@@ -22,12 +22,13 @@ from .value_types import Day, Figure, Notation
 Form = TypeVar("Form", bound=str)
 Reading = Decimal | datetime.date
 
-# Enough to outvote a typing error. Every value is held to the winning form afterwards.
+# This many decisive values outvote a typing error. Every value is checked against the winning form
+# afterwards.
 _ENOUGH_VOTES = 200
 
 
 class _Doubt(NamedTuple, Generic[Form]):
-    """A value that means different things in the forms that are left."""
+    """A value that means different things in the forms that are still possible."""
 
     column: str
     text: str
@@ -36,16 +37,16 @@ class _Doubt(NamedTuple, Generic[Form]):
 
 @dataclass(frozen=True)
 class _Evidence(Generic[Form]):
-    """The values of a file whose reading can depend on the form."""
+    """The values of a file whose meaning can depend on the form: a decimal mark or a date order."""
 
     body: Body
     parsers: Mapping[str, Callable[[str, Form], Reading]]
     depends_on_form: Callable[[str], bool]
 
-    def survivors(self, forms: Sequence[Form]) -> list[Form]:
-        """The forms that fit every value; if none does, the one that fits most.
+    def possible_forms(self, forms: Sequence[Form]) -> list[Form]:
+        """Returns the forms that fit every value or, if none does, the one that fits most.
 
-        Empty where no value depends on the form.
+        The list is empty if no value depends on the form.
         """
         votes: Counter[Form] = Counter()
         voters = 0
@@ -101,7 +102,10 @@ class _Evidence(Generic[Form]):
 
 
 def decide_notation(body: Body, header: Header, layout: AnyLayout, options: Options) -> Notation:
-    """The forms that the options give or the file proves. Otherwise, a question."""
+    """Returns the notation that the options give or the file proves.
+
+    Otherwise raises a Question.
+    """
     kinds = {column.name: column.kind for column in layout.columns if column.name in body.columns}
     days = [name for name, kind in kinds.items() if isinstance(kind, Day)]
     figures = {name: kind for name, kind in kinds.items() if isinstance(kind, Figure)}
@@ -121,8 +125,9 @@ def _decimal_mark(
     body: Body, figures: Mapping[str, Figure], looks_clean: bool
 ) -> DecimalMark | None:
     evidence = _Evidence(body, {name: kind.spelled for name, kind in figures.items()}, has_mark)
-    marks = evidence.survivors(MARKS)
-    # The clean form must read back as it was written, even if its only price is 2.125.
+    marks = evidence.possible_forms(MARKS)
+    # A file that `clean_csv` wrote must read back without a question, even if its only price is an
+    # ambiguous 2.125.
     if not (looks_clean and all(map(_is_clean_spelling, evidence.doubts(marks)))):
         names = {mark: f"decimal {mark}" for mark in MARKS}
         evidence.ask(marks, "the decimal mark", "decimal_mark", names)
@@ -141,13 +146,16 @@ def _date_order(body: Body, columns: Sequence[str]) -> DateOrder | None:
     evidence: _Evidence[DateOrder] = _Evidence(
         body, dict.fromkeys(columns, parse_date), lambda text: bool(separator_of(text))
     )
-    orders = evidence.survivors(list(ORDERS))
+    orders = evidence.possible_forms(list(ORDERS))
     evidence.ask(orders, "the order of day and month", "date_order", ORDERS)
     return orders[0] if orders else None
 
 
 def _refuse_half_converted_dates(body: Body, columns: Sequence[str]) -> None:
-    """Excel in the wrong locale turns 03/04/2027 into 4 March, and leaves 19/03/2027 as text."""
+    """Refuses a sheet in which Excel seems to have swapped day and month.
+
+    In the wrong locale, Excel turns 03/04/2027 into 4 March and leaves 19/03/2027 as text.
+    """
     cells = [cell for name in columns for cell in body.columns[name].distinct()]
     converted = [cell for cell in cells if isinstance(cell, datetime.date)]
     left = [cell for cell in cells if isinstance(cell, str) and separator_of(cell) in ("/", "-")]

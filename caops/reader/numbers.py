@@ -28,7 +28,7 @@ _SPELLINGS = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
 
 
 def parse_number(text: str, mark: DecimalMark) -> Decimal:
-    """The number that `text` spells with this decimal mark, without trailing zeros."""
+    """Reads a number that is written with this decimal mark, and drops its trailing zeros."""
     sign, digits = ("", text) if text[:1].isdigit() and text[-1].isdigit() else _split_sign(text)
     match = _SPELLINGS[mark].fullmatch(digits) if len(digits) <= _LONGEST else None
     if match is None:
@@ -50,13 +50,13 @@ def has_mark(text: str) -> bool:
 
 
 def plain(number: Decimal) -> str:
-    """The clean form: a decimal point, no exponent and no trailing zeros."""
+    """Writes a number with a decimal point, no exponent and no trailing zeros."""
     text = f"{number:f}" if number else "0"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def _split_sign(text: str) -> tuple[str, str]:
-    """Ledgers also write -5 as (5) and as 5-."""
+    """Splits a number into its sign and its digits. Ledgers also write -5 as (5) and as 5-."""
     if text.startswith("(") and text.endswith(")"):
         return "-", text[1:-1]
     if text.startswith(tuple(_MINUS)):

@@ -7,13 +7,14 @@ from .cells import Cell, trimmed
 from .errors import BadValue
 from .value_types import Value
 
-# A column repeats a few values or hardly any. Remembering more would only cost memory.
+# A column either repeats a few values or hardly any, so remembering more distinct cells would only
+# cost memory.
 _REMEMBERED = 150_000
 _BATCH = 10_000
 
 
 class RawColumn:
-    """Equal cells share one object, and are parsed once."""
+    """The unparsed cells of one column. Equal cells share one object, and are parsed once."""
 
     def __init__(self) -> None:
         self.cells: list[Cell] = []
@@ -28,19 +29,20 @@ class RawColumn:
                 self._shared = None
 
     def distinct(self) -> Iterable[Cell]:
-        """Every cell at least once, and as a rule only once."""
+        """Returns every cell at least once. Repeats remain only in a column of very many values."""
         return self.cells if self._shared is None else self._shared
 
     def texts(self) -> Iterator[str]:
-        """The distinct cells that are text, trimmed."""
+        """Yields the distinct cells that are text, trimmed."""
         return (trimmed(cell) for cell in self.distinct() if isinstance(cell, str))
 
     def into_values(
         self, parse: Callable[[Cell], Value], max_faults: int
     ) -> tuple[list[Value], list[tuple[int, Cell, str]]]:
-        """The values, and the index, cell and reason of each fault. Stops past `max_faults`.
+        """Parses the cells. Returns the values, and the index, cell and reason of each fault.
 
-        The values replace the cells, so the column is empty afterwards.
+        Parsing stops after more than `max_faults` faults. The values replace the cells, so the
+        column is empty afterwards.
         """
         slots: list[Any] = self.cells
         self.cells, self._shared = [], None

@@ -1,4 +1,4 @@
-"""From a file to a table: find the header, gather the cells, settle the forms, parse, check."""
+"""Reads a file into a table: finds the header, gathers the cells, then parses and checks them."""
 
 from functools import partial
 from itertools import islice
@@ -21,17 +21,18 @@ from .workbook import is_workbook, workbook_sources
 def read(
     content: bytes | str, layout: Layout[Row], options: Options | None = None
 ) -> ParsedTable[Row]:
-    """All the rows of a file (bytes) or of pasted cells (text), or none of them.
+    """Reads all the rows of a file (bytes) or of pasted cells (text), or none of them.
 
-    Raises a Refusal if the file must be mended, or a Question if an option can settle the matter.
+    Raises a FileRefusal if the file must be corrected, or a Question if an option can settle how to
+    read it.
     """
     options = options or Options()
     header = find_header(_sources(content, options), layout, options)
     body = Body(header, layout)
     if not body.lines and not body.problems:
         raise FileRefusal(f"There are no rows under the headings on line {header.line}.")
-    forms = decide_notation(body, header, layout, options)
-    columns = _parse_columns(body, layout, forms)
+    notation = decide_notation(body, header, layout, options)
+    columns = _parse_columns(body, layout, notation)
     if body.uneven and options.uneven_rows != "accept":
         raise Question(
             f"Line {body.uneven.line} {body.uneven.reason}. If it was cut short, or has lost or "
@@ -39,7 +40,7 @@ def read(
             "uneven_rows",
             [Answer("accept", "yes, every cell is under its own heading")],
         )
-    return ParsedTable(layout, _understood(header, forms), body.lines, columns)
+    return ParsedTable(layout, _detected_format(header, notation), body.lines, columns)
 
 
 def _sources(content: bytes | str, options: Options) -> list[CellSource]:
@@ -50,12 +51,12 @@ def _sources(content: bytes | str, options: Options) -> list[CellSource]:
     return text_sources(content, options.encoding)
 
 
-def _parse_columns(body: Body, layout: AnyLayout, forms: Notation) -> list[list[Value]]:
+def _parse_columns(body: Body, layout: AnyLayout, notation: Notation) -> list[list[Value]]:
     problems = list(body.problems)
     columns: dict[str, list[Value]] = {}
     for column in layout.columns:
         if raw := body.columns.get(column.name):
-            parse = partial(_parse_cell, column, forms)
+            parse = partial(_parse_cell, column, notation)
             columns[column.name], faults = raw.into_values(parse, MAX_PROBLEMS)
             problems += (
                 LineProblem(body.lines[at], column.name, trimmed(cell), reason)
@@ -72,17 +73,17 @@ def _parse_columns(body: Body, layout: AnyLayout, forms: Notation) -> list[list[
     return list(columns.values())
 
 
-def _parse_cell(column: LayoutColumn, forms: Notation, cell: Cell) -> Value:
+def _parse_cell(column: LayoutColumn, notation: Notation, cell: Cell) -> Value:
     if isinstance(cell, UnusableCell):
         raise BadValue(cell.reason)
     if text := trimmed(cell):
-        return column.kind.parse(cell, text, forms)
+        return column.kind.parse(cell, text, notation)
     if column.required:
         raise BadValue("is blank")
     return column.default
 
 
-def _understood(header: Header, forms: Notation) -> DetectedFormat:
+def _detected_format(header: Header, notation: Notation) -> DetectedFormat:
     return DetectedFormat(
         encoding=header.source.encoding,
         separator=header.source.separator,
@@ -90,6 +91,6 @@ def _understood(header: Header, forms: Notation) -> DetectedFormat:
         header_line=header.line,
         headings={heading: column for heading, column in header.mapping.items() if column},
         ignored=tuple(heading for heading, column in header.mapping.items() if not column),
-        decimal_mark=forms.decimal_mark,
-        date_order=forms.date_order,
+        decimal_mark=notation.decimal_mark,
+        date_order=notation.date_order,
     )

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 
 class SeriesRow(NamedTuple):
+    """One series on one day, with its terms and perhaps its settlement price and open interest."""
+
     line: int
     date: datetime.date
     product: str
@@ -20,6 +22,8 @@ class SeriesRow(NamedTuple):
 
 
 class CloseRow(NamedTuple):
+    """A share's closing price on one day."""
+
     line: int
     date: datetime.date
     isin: str
@@ -29,6 +33,8 @@ class CloseRow(NamedTuple):
 
 
 class SettlementRow(NamedTuple):
+    """A series' settlement price and open interest on one day."""
+
     line: int
     date: datetime.date
     product: str
@@ -38,6 +44,8 @@ class SettlementRow(NamedTuple):
 
 
 class ProductRow(NamedTuple):
+    """One product's contract specification."""
+
     line: int
     code: str
     isin: str
@@ -55,6 +63,8 @@ class ProductRow(NamedTuple):
 
 
 class PositionRow(NamedTuple):
+    """A member's position in one series, in contracts."""
+
     line: int
     product: str
     series_id: str
@@ -64,5 +74,8 @@ class PositionRow(NamedTuple):
 
     @property
     def signed_quantity(self) -> int:
-        """Some systems mark a short position by its sign, some by its side, and some by both."""
+        """The number of contracts, negative if short.
+
+        Some systems mark a short position by its sign, some by its side, and some by both.
+        """
         return -abs(self.quantity) if self.side == "short" else self.quantity

@@ -12,13 +12,15 @@ Row = TypeVar("Row", bound=tuple[Value, ...], covariant=True)
 
 @dataclass(frozen=True)
 class LayoutColumn:
+    """One column that a kind of table can have."""
+
     name: str
     kind: ValueType
-    headings: str = ""  # other names for it, separated by commas
+    headings: str = ""  # Other headings that mean this column, separated by commas.
     required: bool = True
     default: Value = None
-    # Where the column is absent but an ignored one holds one of these words, the reader asks:
-    # leaving the column out would change what the rows mean.
+    # If this column is absent and an ignored one holds one of these words, the reader asks about
+    # it, because ignoring it would change what the rows mean.
     telltales: tuple[str, ...] = ()
 
 
@@ -30,9 +32,10 @@ class Layout(Generic[Row]):
     row: type[Row]
     columns: tuple[LayoutColumn, ...]
     example: tuple[str, ...]
-    key: tuple[str, ...] = ()  # rows that agree in these columns must agree in all
-    expected: tuple[str, ...] = ()  # columns that must be there, though a cell may be blank
-    together: tuple[tuple[str, str], ...] = ()  # pairs that are both filled or both blank
+    key: tuple[str, ...] = ()  # Rows that agree in these columns must agree in all.
+    expected: tuple[str, ...] = ()  # These columns must be present, though a cell may be blank.
+    # The columns of each pair must be both filled or both blank.
+    together: tuple[tuple[str, str], ...] = ()
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -40,7 +43,7 @@ class Layout(Generic[Row]):
 
     @cached_property
     def known_headings(self) -> dict[str, str]:
-        """Column names by the word key of each heading that they go by."""
+        """The name of the column for each known heading, under the heading's `word_key`."""
         return {
             word_key(heading): column.name
             for column in self.columns

@@ -24,12 +24,12 @@ class Style(NamedTuple):
 
 
 class Book(NamedTuple):
-    """What a sheet needs from its workbook."""
+    """The parts of a workbook that are needed to read one of its sheets."""
 
     texts: list[str]
     styles: dict[str, Style]
     epoch: date
-    uncalculated: bool  # written by a program that left the formulas for Excel to work out
+    uncalculated: bool  # Whether the program that wrote it left the formulas for Excel to work out.
 
 
 _GENERAL = Style()
@@ -111,7 +111,7 @@ class Sheet(TextHandler):
         value, kind = self._value, self._attributes.get("t", "n")
         if kind == "inlineStr":
             return self.take_text()
-        # Such programs store nothing, or a zero, where the result belongs.
+        # A program that does not calculate stores nothing, or a zero, as a formula's result.
         if self._is_formula and kind == "n" and value in ("", "0" * self._book.uncalculated):
             return _NO_RESULT
         if not value:
@@ -150,7 +150,7 @@ class Sheet(TextHandler):
 
 @lru_cache(maxsize=MAX_COLUMNS)
 def _position(letters: str) -> int:
-    """A is 0, Z is 25 and AA is 26."""
+    """Converts a column's letters to its position: A is 0, Z is 25 and AA is 26."""
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError("not a column")
     position = 0

@@ -1,4 +1,4 @@
-"""What reading gives: typed rows, and an account of how the file was understood."""
+"""The result of reading: typed rows, and the format that the reader detected."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ from .value_types import Value
 
 @dataclass(frozen=True, kw_only=True)
 class DetectedFormat:
-    """For the user to check. None marks what does not apply to this file."""
+    """How the reader understood a file, for the user to check. None means "does not apply"."""
 
     encoding: str | None
     separator: str | None
     sheet: str | None
     header_line: int
-    headings: Mapping[str, str]  # heading to column
+    headings: Mapping[str, str]  # The column that each heading was read as.
     ignored: tuple[str, ...]
     decimal_mark: DecimalMark | None
     date_order: DateOrder | None
@@ -51,6 +51,6 @@ class ParsedTable(Generic[Row]):
         return self._fields[1 + self.layout.names.index(name)]
 
     def take(self, indexes: Sequence[int]) -> list[Row]:
-        """The rows at these positions, counted from 0."""
+        """Returns the rows at these positions, counted from 0."""
         picked = (map(field.__getitem__, indexes) for field in self._fields)
         return list(map(self.layout.row, *picked))

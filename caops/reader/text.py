@@ -1,4 +1,4 @@
-"""Delimited text: its encoding, its separator and its lines."""
+"""Reads delimited text: finds its encoding, and splits it into lines and cells."""
 
 import codecs
 import csv
@@ -38,7 +38,7 @@ _OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 
 
 def text_sources(content: bytes | str, encoding: str | None) -> list[CellSource]:
-    """The text split at each separator that it might use."""
+    """Returns one source of cells for each separator that the text might use."""
     if isinstance(content, str):
         data, codec, encoding = content.encode(errors="replace"), "utf-8", None
     else:
@@ -80,7 +80,7 @@ def _encoding(data: bytes, chosen: str | None) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """In UTF-16, every other byte of Latin text is zero."""
+    """Recognises UTF-16 without a byte-order mark, since every other byte of Latin text is zero."""
     start = data[:4096]
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) <= len(start) / 4:
@@ -99,7 +99,7 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _open(data: bytes, encoding: str) -> io.TextIOWrapper:
-    """Decodes as it goes, so that a large file is never held twice."""
+    """Opens the bytes as a stream of text, so that a large file is never held twice."""
     codec = "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
     return io.TextIOWrapper(io.BytesIO(data), codec, errors="replace", newline="")
 
@@ -108,7 +108,7 @@ def _physical_lines(stream: io.TextIOWrapper) -> Iterator[str]:
     for number, line in enumerate(iter(partial(stream.readline, MAX_LINE_LENGTH + 1), ""), 1):
         if len(line) > MAX_LINE_LENGTH:
             raise FileRefusal(f"Line {number} is longer than {MAX_LINE_LENGTH:,} characters.")
-        # Blanked, not skipped, so that line numbers stay those of the file.
+        # The "sep=" line is blanked and not skipped, so that line numbers stay those of the file.
         yield "" if number == 1 and _DECLARED_SEPARATOR.fullmatch(line) else line
 
 
@@ -140,7 +140,7 @@ def _lines(data: bytes, encoding: str, separator: str) -> Iterator[Line]:
 
 
 def _swallows_rows(cells: list[Cell], separator: str) -> bool:
-    """Two stray quotation marks make one valid cell of all the rows between them."""
+    """Whether a cell holds whole rows, as happens between two stray quotation marks."""
     return len(cells) > 2 and any(
         len(text.splitlines()) > 1 and text.count(separator) >= len(cells) - 1
         for text in map(str, cells)

@@ -21,22 +21,22 @@ from .options import DateOrder, DecimalMark
 
 Value = Decimal | datetime.date | str | int | None
 
-# How exporters stop Excel from dropping leading zeros: ="004711" and '004711.
+# Exporters write ="004711" or '004711 to stop Excel from dropping the leading zeros.
 _GUARDED = re.compile(r"=\"(.+)\"|'(\d+)")
 _SHORTENED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
 _PENCE = {"gbx", "p", "pence"}
 
 
 class Notation(NamedTuple):
-    """How one file writes numbers and dates. None where nothing in it depends on that."""
+    """How one file writes numbers and dates. A field is None if no value depends on it."""
 
     decimal_mark: DecimalMark | None
     date_order: DateOrder | None
 
 
 class ValueType(Protocol):
-    def parse(self, cell: Cell, text: str, forms: Notation) -> Value:
-        """The value of a filled cell, whose trimmed text is `text`. Raises BadValue."""
+    def parse(self, cell: Cell, text: str, notation: Notation) -> Value:
+        """Reads a filled cell, whose trimmed text is `text`. Raises BadValue if it cannot."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ class Figure:
     whole: bool = False
     at_most: int | None = None
 
-    def parse(self, cell: Cell, text: str, forms: Notation) -> Decimal | int:
+    def parse(self, cell: Cell, text: str, notation: Notation) -> Decimal | int:
         if isinstance(cell, str):
-            number = self.spelled(text, forms.decimal_mark or "point")
+            number = self.spelled(text, notation.decimal_mark or "point")
         elif isinstance(cell, Number):
             number = self._whole_if_required(_stored_number(text))
         else:
@@ -69,7 +69,7 @@ class Figure:
         return number
 
     def spelled(self, text: str, mark: DecimalMark) -> Decimal:
-        """The number before any check of its size: what tells one decimal mark from the other."""
+        """Reads the number without checking its range, to test whether a decimal mark fits."""
         return self._whole_if_required(parse_number(text, mark))
 
     def _whole_if_required(self, number: Decimal) -> Decimal:
@@ -81,12 +81,12 @@ class Figure:
 class Day:
     """A date. A time of day beside it is dropped."""
 
-    def parse(self, cell: Cell, text: str, forms: Notation) -> datetime.date:
+    def parse(self, cell: Cell, text: str, notation: Notation) -> datetime.date:
         if isinstance(cell, datetime.date):
             return in_range(cell)
         if isinstance(cell, Number) and not re.fullmatch(r"\d{8}", text):
             return from_serial(float(_stored_number(text)), cell.epoch)
-        return parse_date(text, forms.date_order)
+        return parse_date(text, notation.date_order)
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Code:
     longest: int
     upper: bool = False
 
-    def parse(self, cell: Cell, text: str, forms: Notation) -> str:
+    def parse(self, cell: Cell, text: str, notation: Notation) -> str:
         if isinstance(cell, datetime.date):
             raise BadValue("is a date, not an identifier; the spreadsheet may have converted it")
         if not (text.isascii() and text.isalnum()):
@@ -105,7 +105,7 @@ class Code:
                 text = guarded[1] or guarded[2]
             if _SHORTENED.fullmatch(text):
                 raise BadValue("was shortened by a spreadsheet; format the column as text")
-            # A spreadsheet would run these as formulas, or wrote them as errors.
+            # A spreadsheet would run such text as a formula, or has written it as an error.
             if text[0] in "=+-@#" or not text.isprintable():
                 raise BadValue("is not an identifier: none starts with = + - @ or #")
         return _no_longer_than(self.longest, text.upper() if self.upper else text)
@@ -117,7 +117,7 @@ class Name:
 
     longest: int
 
-    def parse(self, cell: Cell, text: str, forms: Notation) -> str:
+    def parse(self, cell: Cell, text: str, notation: Notation) -> str:
         name = unicodedata.normalize("NFC", " ".join(text.split()))
         if name.startswith("=") or not name.isprintable():
             raise BadValue("is not a name")
@@ -125,7 +125,7 @@ class Name:
 
 
 class Isin:
-    def parse(self, cell: Cell, text: str, forms: Notation) -> str:
+    def parse(self, cell: Cell, text: str, notation: Notation) -> str:
         try:
             return isin.validate(text)
         except InvalidChecksum:
@@ -135,9 +135,9 @@ class Isin:
 
 
 class Currency:
-    """An ISO 4217 code, or GBX for pence. Here alone, letter case carries meaning."""
+    """An ISO 4217 code, or GBX for pence. Letter case matters here, because GBp means pence."""
 
-    def parse(self, cell: Cell, text: str, forms: Notation) -> str:
+    def parse(self, cell: Cell, text: str, notation: Notation) -> str:
         if text == "GBp" or text.lower() in _PENCE:
             return "GBX"
         code = text.upper()
@@ -158,8 +158,8 @@ class OneOf:
         self._values = {word_key(word): value for value in words for word in spellings[value]}
         self._expected = ", ".join(listed[0] for listed in spellings.values())
 
-    def parse(self, cell: Cell, text: str, forms: Notation) -> str | bool | None:
-        # The key drops signs, and -1 must not pass for 1.
+    def parse(self, cell: Cell, text: str, notation: Notation) -> str | bool | None:
+        # Text with digits is matched as it is, because `word_key` would turn -1 into 1.
         key = text if any(map(str.isdigit, text)) else word_key(text)
         if key not in self._values:
             raise BadValue(f"is not one of: {self._expected}")

@@ -32,7 +32,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_sources(data: bytes) -> list[CellSource]:
-    """The visible worksheets."""
+    """Returns one source of cells for each visible worksheet."""
     if data.startswith(_COMPOUND_FILE):
         raise FileRefusal(
             "This workbook is in the old XLS format or has a password. Save it as XLSX."
@@ -92,7 +92,7 @@ class _Index(Handler):
             self._relations.append((attributes["Id"], attributes["Type"], attributes["Target"]))
 
     def parts(self, kind: str) -> dict[str, str]:
-        """Paths in the archive, by relation."""
+        """Returns the paths of the archive's parts of one kind, by the id of their relationship."""
         return {
             relation: posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
             for relation, uri, target in self._relations

@@ -1,4 +1,4 @@
-"""A layout's clean form: its own headings, commas, ISO dates, decimal points, no trailing zeros."""
+"""Writes a layout's clean form: its own headings, commas, ISO dates and plain decimals."""
 
 import csv
 import io
@@ -11,7 +11,7 @@ from .value_types import Value
 
 
 def clean_csv(layout: Layout[Row], rows: Iterable[Row]) -> str:
-    """The rows as CSV text, which reads back the same without a question."""
+    """Writes the rows as CSV text, which reads back the same without a question."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(layout.names)
@@ -20,7 +20,7 @@ def clean_csv(layout: Layout[Row], rows: Iterable[Row]) -> str:
 
 
 def template(layout: AnyLayout) -> str:
-    """The clean form with a few example rows."""
+    """Returns a layout's template, which is its clean form with a few example rows."""
     return "\n".join([",".join(layout.names), *layout.example, ""])
 
 

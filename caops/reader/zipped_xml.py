@@ -13,7 +13,8 @@ from .limits import MAX_PACKING_RATIO, MAX_UNPACKED_BYTES, MEGABYTE
 
 _CHUNK = 64 * 1024
 _SMALL_PART = 20 * MEGABYTE
-# Far beyond any real workbook. Each bounds something that the parser itself keeps in memory.
+# These limits are far beyond any real workbook. Each bounds something that the parser itself keeps
+# in memory.
 _MAX_PARTS = 10_000
 _MAX_DEPTH = 100
 _MAX_NAMES = 2_000
@@ -51,7 +52,8 @@ class Archive:
         with _refusing_damage():
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._parts = {part.filename.lower(): part for part in self._zip.infolist()}
-        # zipfile stops at the size that a part declares, so a false one gains nothing.
+        # zipfile stops at the size that a part declares, so a false size cannot get past this
+        # limit.
         unpacked = sum(part.file_size for part in self._parts.values())
         if unpacked > min(MAX_UNPACKED_BYTES, _SMALL_PART + MAX_PACKING_RATIO * len(data)):
             raise FileRefusal(
@@ -72,7 +74,8 @@ class Archive:
             part = self._parts[name.lower()]
             if part.file_size > limit:
                 raise FileRefusal(f"Part of the workbook unpacks to over {limit // MEGABYTE} MB.")
-            # zipfile unpacks the other methods without a bound.
+            # Other methods of compression are refused, because zipfile unpacks them without a
+            # bound.
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise ValueError("unusual compression")
             with self._zip.open(part) as stream:
@@ -112,7 +115,7 @@ def _feed(chunks: Iterator[bytes], handler: Handler) -> Iterator[None]:
 
 
 def _forbid_doctype(*declaration: object) -> NoReturn:
-    """Without a DTD there are no entities to expand or fetch."""
+    """Refuses a DTD. Without one there are no entities to expand or fetch."""
     raise ValueError("document type declaration")
 
 

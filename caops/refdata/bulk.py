@@ -1,4 +1,4 @@
-"""Thousands of values at a time. Taking each through the ORM would cost most of an import."""
+"""Looks up and inserts thousands of rows in plain SQL. The ORM would cost most of an import."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -14,7 +14,7 @@ _ROWS_A_STATEMENT = 100
 
 
 def among(values: Collection[str] | Collection[int]) -> RawSQL | list[Any]:
-    """For an `__in` lookup."""
+    """Wraps many values for an `__in` lookup, which the ORM would prepare one at a time."""
     if not values:
         return []
     if connection.vendor == "postgresql":
@@ -23,7 +23,7 @@ def among(values: Collection[str] | Collection[int]) -> RawSQL | list[Any]:
 
 
 def insert(model: type[models.Model], columns: Sequence[str], rows: Rows, **shared: Any) -> None:
-    """The values must be checked already, and in the form that the database keeps them in.
+    """Inserts rows whose values are already checked, and in the form that the database stores.
 
     Each keyword is a further column, with the one value that all the rows have in it.
     """
@@ -38,12 +38,15 @@ def insert(model: type[models.Model], columns: Sequence[str], rows: Rows, **shar
 
 
 def insert_numbered(model: type[models.Model], columns: Sequence[str], rows: Rows) -> Sequence[int]:
-    """Also gives the rows' ids, in their order. Inside a `write`, nobody else takes any."""
+    """Inserts rows as `insert` does, and returns their ids in order.
+
+    Call it inside a `write`, where no other process can take an id.
+    """
     ids = model._base_manager.order_by("pk").values_list("pk", flat=True)
     before = ids.last() or 0
     insert(model, columns, rows)
     last = ids.last() or 0
-    # Otherwise there is a gap, such as a rolled-back import leaves on PostgreSQL.
+    # The ids can have a gap before them, such as a rolled-back import leaves on PostgreSQL.
     is_unbroken = last - before == len(rows)
     return range(before + 1, last + 1) if is_unbroken else list(ids.filter(pk__gt=before))
 

@@ -1,4 +1,4 @@
-"""Trading days and closing times: the packaged calendars, with the desk's closures on top."""
+"""Trading days and closing times, from the packaged calendars and the closures entered here."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -26,9 +26,13 @@ _SATURDAY = 5
 
 @dataclass(frozen=True)
 class Calendar:
+    """The trading days of one venue, and when it closes on each."""
+
     name: str
-    closes: Mapping[date, datetime]  # in the venue's own time zone
-    overrides: Mapping[date, bool]  # whether the desk says that it is closed
+    # The close of each packaged trading day, in the venue's own time zone.
+    closes: Mapping[date, datetime]
+    # The days on which the desk has overruled the packaged calendar. True means closed.
+    overrides: Mapping[date, bool]
 
     def is_open(self, day: date) -> bool:
         if not FIRST_DAY <= day <= LAST_DAY:
@@ -55,7 +59,10 @@ class Calendar:
         return day
 
     def close(self, day: date) -> datetime:
-        """A day that the desk has opened closes at the usual time, not at a half day's."""
+        """Returns when the venue closes on a day.
+
+        A holiday that the desk has opened closes at the usual time, and not at a half day's.
+        """
         return self.closes.get(day) or self.usual_close(day)
 
     def usual_close(self, day: date) -> datetime:
@@ -64,7 +71,7 @@ class Calendar:
         return datetime.combine(day, usual.time(), usual.tzinfo)
 
     def unusual_days(self, first: date, last: date) -> Iterator[date]:
-        """Closed weekdays, half days, and days that the desk has opened."""
+        """Yields the closed weekdays, the half days, and the days that the desk has opened."""
         for ordinal in range(
             max(first, FIRST_DAY).toordinal(), min(last, LAST_DAY).toordinal() + 1
         ):
@@ -77,11 +84,11 @@ class Calendar:
                 yield day
 
     def today(self) -> date:
-        """The date at the venue."""
+        """Returns today's date at the venue."""
         return clock.now().astimezone(_time_zone(self.closes)).date()
 
     def last_closed(self) -> date:
-        """The latest trading day whose close has passed."""
+        """Returns the latest trading day whose close has passed."""
         day = self.on_or_before(self.today())
         while self.close(day) > clock.now():
             day = self.before(day)
@@ -126,7 +133,8 @@ def _overrule(user: User, closure: Closure) -> None:
         before={"is_closed": not closure.is_closed},
         after={"is_closed": closure.is_closed, "reason": closure.reason},
     )
-    # The desk keeps its word only where it differs, so that a newer packaged calendar still counts.
+    # A closure is kept only where it differs from the packaged calendar, so that a newer packaged
+    # calendar still counts.
     if closure.is_closed == (closure.day not in calendar.closes):
         closure.delete()
 
@@ -145,7 +153,7 @@ def _require_change(calendar: Calendar, closure: Closure) -> None:
 
 @cache
 def _packaged_closes(venue: str) -> dict[date, datetime]:
-    # Imported here because it loads pandas, which commands such as `calculate` do without.
+    # The import is here because it loads pandas, which most commands do not need.
     import exchange_calendars
 
     packaged = exchange_calendars.get_calendar(venue, start=str(FIRST_DAY), end=str(LAST_DAY))

@@ -1,4 +1,4 @@
-"""Figures and identifiers, in the database and as people type them."""
+"""The fields and validators for figures and identifiers, in the database and in forms."""
 
 import re
 from decimal import Decimal
@@ -19,7 +19,7 @@ _Set = TypeVar("_Set", contravariant=True)
 _Get = TypeVar("_Get", covariant=True)
 
 validate_code = RegexValidator(r"\A[A-Z0-9]+\Z", "Use capital letters and digits only.")
-# The first character keeps a spreadsheet from reading an id as a formula.
+# An id must start with a letter or a digit, so that no spreadsheet reads it as a formula.
 IDENTIFIER = re.compile(r"\A\w[\w .,:/+#-]*\Z")
 validate_identifier = RegexValidator(
     IDENTIFIER.pattern, "Start with a letter or digit; after it . , : / + # - are allowed too."
@@ -60,7 +60,7 @@ def exact(value: object) -> Decimal:
 
 
 class FigureField(forms.Field):
-    """Takes 0,80 as well as 0.80, and refuses what could mean two things."""
+    """A form field for a decimal. It takes 0,80 as well as 0.80, and refuses what is ambiguous."""
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
 
@@ -82,7 +82,7 @@ class FigureField(forms.Field):
 class ExactField(models.Field[_Set, _Get]):
     """A decimal kept as its digits. SQLite would keep a DecimalField as a float."""
 
-    # What the django-stubs plugin reads a field's types from.
+    # The django-stubs plugin reads the field's types from these two attributes.
     _pyi_private_set_type: Decimal | str | int
     _pyi_private_get_type: Decimal
 

@@ -1,4 +1,4 @@
-"""A market's logo. It is drawn afresh as a small PNG, so nothing else in the upload survives."""
+"""A market's logo. An upload is redrawn as a small PNG, so that nothing else in it survives."""
 
 import io
 from base64 import b64encode
@@ -16,11 +16,11 @@ MOST_BYTES = 5_000_000
 _MOST_PIXELS = 25_000_000
 _FORMATS = ["PNG", "JPEG"]
 _START_OF_SCAN, _END_OF_JPEG = b"\xff\xda", b"\xff\xd9"
-_BOX = (600, 200)  # about 400 dots an inch on the letterhead
+_BOX = (600, 200)  # In pixels, which is about 400 dots an inch on the letterhead.
 
 
 def logo_address(market: Market) -> str:
-    """With the image inside it, so that a published page needs no other file."""
+    """Returns the logo as a data URL, so that a published page needs no other file."""
     logo = Logo.objects.filter(market=market).first()
     return f"data:image/png;base64,{b64encode(logo.png).decode()}" if logo else ""
 
@@ -47,16 +47,19 @@ def as_logo(upload: bytes) -> bytes:
 
 
 def _require_whole(upload: bytes) -> None:
-    """Once WeasyPrint is loaded, Pillow draws what there is of a file that was cut short."""
+    """Raises an error if the image is cut short.
+
+    Pillow does not notice that itself once WeasyPrint is loaded, and draws what there is.
+    """
     with Image.open(io.BytesIO(upload), formats=_FORMATS) as image:
-        image.verify()  # which checks only a PNG
+        image.verify()  # This checks only a PNG.
         if image.format != "PNG" and upload.rfind(_END_OF_JPEG) < upload.rfind(_START_OF_SCAN):
             raise ValueError("The last scan has no end.")
 
 
 @write
 def set_logo(*, administrator: User, market: Market, png: bytes | None) -> None:
-    """`png` comes from `as_logo`. None removes the logo."""
+    """Stores a market's logo, made by `as_logo`. None removes the logo."""
     administrator.require(Role.ADMINISTRATOR)
     old = Logo.objects.filter(market=market).first()
     before = {"logo": sha256(bytes(old.png))} if old else {}

@@ -50,9 +50,10 @@ def _keep_numbers_gapless(market: Market) -> None:
 
 
 def _keep_addresses_apart(market: Market) -> None:
-    """A notice's slug is its market's code and its number, and no two may ever be the same.
+    """Refuses a change that could give a future notice the address of a published one.
 
-    Codes keep markets apart. Within a market, a new format could spell an old number again.
+    A notice's slug is its market's code and its number. The code keeps markets apart, but within a
+    market a new number format could spell an old number again.
     """
     published = list(
         market.notices.exclude(slug="").values_list("year", "serial", "slug", "number")
@@ -72,7 +73,7 @@ def _keep_addresses_apart(market: Market) -> None:
 
 
 def _slug_pattern(market: Market) -> re.Pattern[str]:
-    """Matches every slug that the market's number format can give."""
+    """Returns a pattern that matches every slug that the market's number format can give."""
     shape = market.notice_slug(market.number_format)
     shape = re.sub(r"\{(n+)\}", lambda token: rf"(?P<serial>\d{{{len(token[1])},}})", shape)
     shape = re.sub(r"\{(y+)\}", lambda token: rf"(?P<year>\d{{{len(token[1])}}})", shape)
@@ -92,7 +93,7 @@ def letterhead_of(market: Market, language: str) -> Letterhead:
 
 
 def missing_letterheads(market: Market) -> list[str]:
-    """The market's languages that have none yet."""
+    """Returns the market's languages that have no letterhead yet."""
     written = {letterhead.language for letterhead in market.letterheads.all()}
     return [language for language in market.language_codes if language not in written]
 
@@ -130,12 +131,14 @@ def delete_edition(*, administrator: User, edition: DeskEdition) -> None:
 
 
 class InForce(NamedTuple):
+    """The rulebook edition that applies on a day."""
+
     rulebook: Rulebook
-    in_a_request: str | dict[str, Any]  # how a request names it
+    in_a_request: str | dict[str, Any]  # How the engine's request names the edition.
 
 
 def edition_in_force(market: Market, effective_date: date) -> InForce:
-    """The desk's own editions go before the packaged ones."""
+    """Finds the edition that applies on a day. A market's own editions override packaged ones."""
     if own := market.editions.filter(in_force_from__lte=effective_date).last():
         named = {"id": own.name, "base": own.base, **in_key_order(own.settings)}
         return InForce(own.rulebook, named)

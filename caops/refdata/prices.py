@@ -28,12 +28,12 @@ def exchange_rates(base: str, quote: str) -> QuerySet[ExchangeRate]:
 
 
 def settlements_on(day: date, products: Iterable[Product]) -> dict[int, Settlement]:
-    """The newest row of each series, by series."""
+    """Returns the latest settlement of each series on a day, by the series' primary key."""
     return {settlement.series_id: settlement for settlement in settlement_rows(day, products)}
 
 
 def settlement_rows(day: date, products: Iterable[Product]) -> QuerySet[Settlement]:
-    """Oldest first, with those that a newer one has replaced."""
+    """Returns a day's settlements, oldest first, including those that newer ones have replaced."""
     return Settlement.objects.filter(day=day, series__product__in=list(products)).order_by("id")
 
 
@@ -50,7 +50,7 @@ def settlement_history() -> QuerySet[Settlement]:
 
 
 def _history(rows: QuerySet[Price], *identity: str) -> QuerySet[Price]:
-    """Newest first. A row `is_replaced` if a newer one has taken its place."""
+    """Orders prices newest first, and marks as `is_replaced` each one that a newer has replaced."""
     same = {name: OuterRef(name) for name in ("day", *identity)}
     newer = rows.filter(id__gt=OuterRef("id"), **same)
     marked: QuerySet[Price] = rows.annotate(is_replaced=Exists(newer))
@@ -59,12 +59,12 @@ def _history(rows: QuerySet[Price], *identity: str) -> QuerySet[Price]:
 
 @write
 def record_close(*, operator: User, close: Close) -> None:
-    """A repeat changes nothing."""
-    _sign(close, operator)
+    """Records a share's close. Recording the same price again changes nothing."""
+    _attribute_to(close, operator)
     check_close(close)
     same_kind = close.share.closes.filter(day=close.day, is_official=close.is_official)
     code = AuditCode.CLOSE_RECORDED if close.is_official else AuditCode.INDICATIVE_PRICE_RECORDED
-    _replace(same_kind.order_by("id").last(), close, code)
+    _store_if_changed(same_kind.order_by("id").last(), close, code)
 
 
 def check_close(close: Close) -> None:
@@ -83,10 +83,10 @@ def check_close(close: Close) -> None:
 
 @write
 def record_rate(*, operator: User, rate: ExchangeRate) -> None:
-    _sign(rate, operator)
+    _attribute_to(rate, operator)
     check_rate(rate)
     earlier = exchange_rates(rate.base, rate.quote).filter(day=rate.day).last()
-    _replace(earlier, rate, AuditCode.RATE_RECORDED)
+    _store_if_changed(earlier, rate, AuditCode.RATE_RECORDED)
 
 
 def check_rate(rate: ExchangeRate) -> None:
@@ -99,9 +99,9 @@ def check_rate(rate: ExchangeRate) -> None:
 
 @write
 def record_rates(*, operator: User, rates: Sequence[ExchangeRate]) -> tuple[int, int]:
-    """Stores those that say something new. Counts the new ones, and those that replace one."""
+    """Stores the rates that are new or changed, and returns how many there are of each."""
     for rate in rates:
-        _sign(rate, operator)
+        _attribute_to(rate, operator)
         check_rate(rate)
     days = [rate.day for rate in rates]
     stored = ExchangeRate.objects.filter(day__range=(min(days), max(days))).order_by("id")
@@ -117,8 +117,8 @@ def record_rates(*, operator: User, rates: Sequence[ExchangeRate]) -> tuple[int,
 
 @write
 def record_settlement(*, operator: User, settlement: Settlement) -> None:
-    """One series' figures, typed by hand, for a day on which it traded."""
-    _sign(settlement, operator)
+    """Records one series' typed price or open interest, for a day on which it traded."""
+    _attribute_to(settlement, operator)
     settlement.clean_fields()
     series, day = settlement.series, settlement.day
     if settlement.price is None and settlement.open_interest is None:
@@ -135,13 +135,13 @@ def record_settlement(*, operator: User, settlement: Settlement) -> None:
 def record_settlements(
     *, operator: User, product: Product, day: date, settlements: Sequence[Settlement]
 ) -> None:
-    """Stores those that say something new. A blank never erases a figure."""
+    """Stores the settlements that are new or changed. A blank never erases a stored figure."""
     _require_past(day)
     known, new = settlements_on(day, [product]), []
     before: dict[str, object] = {}
     after: dict[str, object] = {}
     for settlement in settlements:
-        _sign(settlement, operator)
+        _attribute_to(settlement, operator)
         settlement.day = day
         old = known.get(settlement.series_id) or Settlement()
         if settlement.price is None:
@@ -165,7 +165,7 @@ def _figures(settlement: Settlement) -> dict[str, object]:
     return {"price": settlement.price, "open_interest": settlement.open_interest}
 
 
-def _sign(observation: Close | ExchangeRate | Settlement, operator: User) -> None:
+def _attribute_to(observation: Close | ExchangeRate | Settlement, operator: User) -> None:
     operator.require(Role.OPERATOR)
     observation.entered_by = operator
 
@@ -182,7 +182,7 @@ def _require_past(day: date) -> None:
         raise ValidationError({"day": f"{in_words(day)} is still to come."})
 
 
-def _replace(
+def _store_if_changed(
     earlier: Close | ExchangeRate | None, new: Close | ExchangeRate, code: AuditCode
 ) -> None:
     if earlier and earlier.price == new.price:

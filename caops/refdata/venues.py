@@ -1,4 +1,4 @@
-"""The trading venues whose calendars the desk knows, by market identifier code."""
+"""The trading venues whose calendars caops knows, by market identifier code (MIC)."""
 
 SHARE_VENUES = {
     "XAMS": "Euronext Amsterdam",
@@ -25,7 +25,7 @@ SHARE_VENUES = {
     "XNAS": "Nasdaq",
     "XTSE": "Toronto Stock Exchange",
 }
-# Eurex closes at the end of evening trading, which is no share's close.
+# Eurex is no share's home market: it closes at the end of evening trading.
 VENUES = SHARE_VENUES | {"XEUR": "Eurex"}
 
 

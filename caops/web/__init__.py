@@ -1,1 +1,1 @@
-"""The screens. Each view makes one call down."""
+"""The screens. Each view calls a service of a lower layer."""

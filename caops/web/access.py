@@ -1,4 +1,4 @@
-"""Who may use a route. One that declares nothing is closed to everybody."""
+"""Enforces each view's access rule. A view that declares none is closed to everybody."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,7 +27,7 @@ __all__ = [
     "rule_of",
 ]
 
-# All that is open to a user who must have a second factor and has none.
+# Only these routes are open to a user who must have a second factor and has none yet.
 _BEFORE_THE_SECOND_FACTOR = {
     "second-factor",
     "sign-in",
@@ -41,7 +41,7 @@ _BEFORE_THE_SECOND_FACTOR = {
 
 
 class SignedInRequest(HttpRequest):
-    """What a view behind `allow` is given: the user is signed in."""
+    """The type of the request in a view behind `allow`, whose user is signed in."""
 
     user: User
     htmx: HtmxDetails
@@ -59,28 +59,32 @@ class DenyByDefault(MiddlewareMixin):
             if rule.roles is not None:
                 return _turn_away(request, "sign-in")
         elif user.lacks_second_factor and route not in _BEFORE_THE_SECOND_FACTOR:
-            # A form goes by the sign-in page, which keeps it.
+            # A posted form is sent through the sign-in page, which keeps what was typed.
             return _turn_away(request, "second-factor" if request.method in READ else "sign-in")
         elif not rule.admits(user):
             user.require(*rule.roles or ())
-        if any(map(_names_nothing, parts.values())):
+        if any(map(_cannot_be_a_key, parts.values())):
             raise Http404
         return None if request.method in rule.methods else HttpResponseNotAllowed(rule.methods)
 
     def process_response(self, request: SignedInRequest, response: HttpResponse) -> HttpResponse:
-        """Likewise, nothing is cached unless its view says so."""
+        """Forbids caching a response, unless its view has said how it may be cached."""
         if not response.has_header("Cache-Control"):
             add_never_cache_headers(response)
         return response
 
 
-def _names_nothing(part: object) -> bool:
-    """A database would not even look for it: SQLite fails on such a number, PostgreSQL on a NUL."""
+def _cannot_be_a_key(part: object) -> bool:
+    """Whether a part of a URL is one that no row can have, and that would make the query fail.
+
+    SQLite fails on a number of more than 63 bits, and PostgreSQL on a NUL character.
+    """
     return part >= 2**63 if isinstance(part, int) else "\0" in str(part)
 
 
 def _turn_away(request: SignedInRequest, route: str) -> HttpResponse:
-    # A fragment must not be swapped for the sign-in page, nor its form be left.
+    # An htmx request gets no redirect. It would put the sign-in page in a fragment's place, or
+    # leave a half-typed form.
     if request.htmx:
         return HttpResponse("Sign in again.", status=401)
     return redirect_to_login(request.get_full_path(), reverse(route))

@@ -1,4 +1,4 @@
-"""Who is reading: a token's owner, or else whoever is signed in."""
+"""Identifies the reader of a public page: a token's owner, or else the signed-in user."""
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
@@ -8,7 +8,10 @@ from caops.accounts.tokens import UNKNOWN_TOKEN, use_token
 
 
 def reader_of(request: HttpRequest) -> object:
-    """A calendar program cannot send a header, so a token that can only read may be in the URL."""
+    """Returns the owner of the request's token, or else the session's user.
+
+    A token that can only read may be in the URL, because a calendar program cannot send a header.
+    """
     scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
     bearer = credentials.strip() if scheme.lower() == "bearer" else ""
     if not (secret := request.GET.get("token") or bearer):

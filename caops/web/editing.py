@@ -1,4 +1,4 @@
-"""Forms that change stored rows. One that was opened before another change never undoes it."""
+"""Saves forms that change stored rows, so that an old form never undoes a newer change."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,10 @@ _OPENED = "opened"
 
 
 def saved(form: forms.BaseForm, service: Callable[[], object], *rows: Model) -> bool:
-    """Like `carried_out`. After a conflict the form holds both changes, and may be sent again."""
+    """Calls the service as `carried_out` does, unless the rows changed after the form was opened.
+
+    After such a conflict the form shows both sets of changes, and may be sent again.
+    """
     fields = [each for each in form if not each.field.disabled]
     stored = {each.name: _text(each.field.prepare_value(each.initial)) for each in fields}
     now = {"state": state_of(rows), "fields": stored}
@@ -31,7 +34,7 @@ def saved(form: forms.BaseForm, service: Callable[[], object], *rows: Model) -> 
             for each in fields:
                 if (shown := opened["fields"].get(each.name)) != stored[each.name]:
                     is_untouched = _text(each.data) == shown
-                    form.add_error(each.name, _news(each, is_untouched))
+                    form.add_error(each.name, _conflict_message(each, is_untouched))
                     if is_untouched:
                         data[each.name] = stored[each.name]
             form.data = data | {_OPENED: form.fields[_OPENED].prepare_value(now)}
@@ -41,13 +44,13 @@ def saved(form: forms.BaseForm, service: Callable[[], object], *rows: Model) -> 
 
 
 def _text(value: object) -> str:
-    """As a browser sends it."""
+    """Returns a field's value as the text that a browser would send."""
     if isinstance(value, bool):
         return "on" if value else ""
     return as_text(value)
 
 
-def _news(field: forms.BoundField, is_untouched: bool) -> str:
+def _conflict_message(field: forms.BoundField, is_untouched: bool) -> str:
     if is_untouched:
         return "This has been changed meanwhile. The form now has the new value."
     if isinstance(field.initial, bool):

@@ -10,11 +10,12 @@ M = TypeVar("M", bound=Model)
 
 
 class Filters(forms.Form):
-    """A filter that cannot be read shows its message and narrows nothing."""
+    """The filters of a list. One that cannot be read shows its message and narrows nothing."""
 
-    searched: ClassVar[tuple[str, ...]] = ()  # where the field `q` looks
-    lookups: ClassVar[dict[str, str]] = {}  # what each other field must match
-    folded: ClassVar[tuple[str, ...]] = ()  # shown on request, unless in use
+    # The model's fields in which the search box `q` looks.
+    searched: ClassVar[tuple[str, ...]] = ()
+    lookups: ClassVar[dict[str, str]] = {}  # The ORM lookup for each other field of the form.
+    folded: ClassVar[tuple[str, ...]] = ()  # Fields that are hidden until opened or in use.
 
     def chosen(self, name: str) -> Any:
         self.is_valid()

@@ -1,11 +1,11 @@
-"""What a form's fields hold, as a browser would post it. Prefilling and merging work on this."""
+"""A form's values as a browser would post them, for prefilling and merging forms."""
 
 from collections.abc import Iterable
 
 from django import forms
 from django.http import QueryDict
 
-# By the field's name on the page. A tick that can be changed is a bool.
+# Each value is under its field's name on the page. A checkbox that can be changed is a bool.
 Entries = dict[str, str | bool]
 
 
@@ -35,7 +35,7 @@ def in_words(field: forms.BoundField | None, entry: str | bool) -> str:
 def _entry(field: forms.BoundField) -> str | bool:
     if field.widget_type == "checkbox":
         is_ticked = bool(field.value())
-        # A browser never posts a disabled tick, which must not pass for clearing it.
+        # A browser never posts a disabled checkbox, which must not be taken for clearing it.
         return ("on" if is_ticked else "") if field.field.disabled else is_ticked
     text = as_text(field.value())
     offered = [as_text(value) for value, _ in getattr(field.field.widget, "choices", [])]

@@ -67,7 +67,10 @@ class TranslatedForm(forms.Form):
             options.pop("help_text", None)
 
     def translated(self, name: str) -> dict[str, str]:
-        """Call it while cleaning: a text given in one language is needed in all."""
+        """Returns a text by language. Call it while cleaning the form.
+
+        A text that is given in one language gets an error in each language that lacks it.
+        """
         texts = {code: self.cleaned_data.get(f"{name}_{code}", "") for code in self.languages}
         for code, text in texts.items():
             if any(texts.values()) and not text and not self.has_error(f"{name}_{code}"):
@@ -76,7 +79,10 @@ class TranslatedForm(forms.Form):
 
 
 def carried_out(form: forms.BaseForm, service: Callable[[], object]) -> bool:
-    """Calls the service if the form is valid, and puts a refusal on the form."""
+    """Calls the service if the form is valid, and returns whether it succeeded.
+
+    If the service refuses, its messages are added to the form's errors.
+    """
     if not form.is_valid():
         return False
     try:
@@ -91,7 +97,7 @@ def carried_out(form: forms.BaseForm, service: Callable[[], object]) -> bool:
 
 
 def reported(request: HttpRequest, service: Callable[[], object], success: str) -> None:
-    """For a button without a form: calls the service and says how it went on the next page."""
+    """Calls a service for a button without a form, and shows the outcome on the next page."""
     try:
         service()
     except ValidationError as error:

@@ -1,4 +1,4 @@
-"""Where a form came from, and where it leads."""
+"""Links back from a form to the page that it was opened from."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ def link(title: str, route: str, *args: object) -> Link:
 
 
 def way_back(request: HttpRequest, usual: Link) -> Link:
-    """The page of this desk that `?next=` names, or else the usual one."""
+    """Returns the page of this site that `?next=` names, or else the usual one."""
     url = request.GET.get("next", "")
     return Link("Back", url) if is_ours(url) else usual
 

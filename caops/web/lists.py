@@ -13,10 +13,14 @@ PAGE_SIZE = 50
 
 
 def in_order(request: HttpRequest, rows: QuerySet[M], columns: Mapping[str, str]) -> QuerySet[M]:
-    """`columns` maps the names that `?sort=` takes to fields. Without one, the order stays."""
+    """Sorts the rows by `?sort=`, whose values `columns` maps to fields.
+
+    Otherwise the order stays.
+    """
     name = request.GET.get("sort", "")
     if field := columns.get(name.removeprefix("-")):
-        # The databases disagree on where blanks go. Saying so where there are none costs the index.
+        # The databases disagree on where blanks sort, so the query says "last". It does not for a
+        # required field, where saying so would keep the index from being used.
         is_required = any(f.name == field and not f.null for f in rows.model._meta.fields)
         direction = F(field).desc if name.startswith("-") else F(field).asc
         return rows.order_by(direction(nulls_last=None if is_required else True), "pk")

@@ -1,4 +1,4 @@
-"""What a load balancer and Prometheus ask."""
+"""The readiness check for a load balancer, and the metrics for Prometheus."""
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse

@@ -16,6 +16,8 @@ _WORKING_DAYS = 5
 
 @dataclass(frozen=True)
 class CalendarItem:
+    """One ex-date in the month's grid."""
+
     day: date
     title: str
     url: str
@@ -29,7 +31,7 @@ class Month:
 
     @classmethod
     def asked_for(cls, request: HttpRequest) -> Self:
-        """`?month=2027-03`, or else this one."""
+        """Returns the month in the URL, such as `?month=2027-03`, or else the current month."""
         try:
             first = date.fromisoformat(f"{request.GET.get('month') or f'{clock.today():%Y-%m}'}-01")
         except ValueError:
@@ -40,12 +42,12 @@ class Month:
 
     @property
     def days(self) -> tuple[date, date]:
-        """The first and the last."""
+        """The month's first and last day."""
         following = (self.first + timedelta(days=31)).replace(day=1)
         return self.first, following - timedelta(days=1)
 
     def context(self, entries: Iterable[CalendarItem]) -> dict[str, Any]:
-        """For `parts/month.html`. A weekend is shown only if a venue has an ex-date on it."""
+        """Returns the context of `parts/month.html`. Weekends show only if one has an ex-date."""
         by_day: dict[date, list[CalendarItem]] = {}
         for entry in entries:
             by_day.setdefault(entry.day, []).append(entry)

@@ -1,4 +1,4 @@
-"""Keeps a typed price, and what would give it away, from a supervisor who has yet to re-key it."""
+"""Hides a typed price, and whatever would reveal it, from a supervisor who has yet to re-key it."""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -25,42 +25,45 @@ class PriceMask:
         self._user = user
 
     @cached_property
-    def _unseen(self) -> HiddenPrices:
+    def _hidden(self) -> HiddenPrices:
         return unseen_by(self._user) if isinstance(self._user, User) else HiddenPrices()
 
     def __contains__(self, row: object) -> bool:
         if not isinstance(row, Close | ExchangeRate) or row.source != Source.TYPED:
             return False
-        return row.key in self._unseen.price_keys
+        return row.key in self._hidden.price_keys
 
     @property
     def action_ids(self) -> set[int]:
-        return self._unseen.action_ids
+        return self._hidden.action_ids
 
     def over(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        """Yields the audit entries, with each value that would reveal a price hidden."""
         for entry in entries:
-            entry.after |= dict.fromkeys(self._telling(entry), HIDDEN)
+            entry.after |= dict.fromkeys(self._revealing_values(entry), HIDDEN)
             yield entry
 
     def over_findings(self, findings: list[Finding]) -> list[Finding]:
-        """An import says what each of its closes would replace."""
+        """Hides the stored closes that an import's findings say it would replace."""
         return [
             each._replace(stored=HIDDEN)
-            if each.column == "close" and each.stored and self._unseen.price_keys
+            if each.column == "close" and each.stored and self._hidden.price_keys
             else each
             for each in findings
         ]
 
-    def _telling(self, entry: Entry) -> set[str]:
+    def _revealing_values(self, entry: Entry) -> set[str]:
+        """Returns the names of the values in an entry that would reveal a hidden price."""
         if entry.subject_type == "action":
             names = {"ratio", "typed", "acknowledged"} & entry.after.keys()
-            return names if names and entry.subject_id in self._unseen.action_ids else set()
-        if entry.subject_type == "import" and entry.subject == str(Upload()):  # pasted cells
+            return names if names and entry.subject_id in self._hidden.action_ids else set()
+        # An import without a file name is one of pasted cells.
+        if entry.subject_type == "import" and entry.subject == str(Upload()):
             names = entry.after.keys() - {"file", "sha256", "source", "stored", "breaks"}
-            return names if self._unseen.price_keys else set()
+            return names if self._hidden.price_keys else set()
         key = f"{entry.subject_type} {entry.subject_id}"
         is_typed = entry.after.get("source") == Source.TYPED
-        return {"price"} if is_typed and key in self._unseen.price_keys else set()
+        return {"price"} if is_typed and key in self._hidden.price_keys else set()
 
 
 def price_mask(request: HttpRequest) -> dict[str, Any]:

@@ -24,7 +24,7 @@ def text(wording: str | dict[str, str]) -> str:
 
 @register.filter
 def figure(value: object) -> str:
-    """Every digit as it is stored. What is unknown is a dash, never a zero."""
+    """Shows a figure with every digit as it is stored. An unknown one is a dash, never a zero."""
     if value is None or value == "":
         return "–"
     return digits(value) if isinstance(value, Decimal) else str(value)
@@ -32,7 +32,7 @@ def figure(value: object) -> str:
 
 @register.filter
 def price(value: Decimal | str | None) -> str:
-    """With at least two decimals, so that a column of prices lines up."""
+    """Shows a price with at least two decimals, so that a column of prices lines up."""
     return figure(value if value is None else padded(Decimal(value), 2))
 
 
@@ -48,7 +48,7 @@ def moment(value: datetime | None) -> str:
 
 @register.filter
 def venue_time(value: datetime) -> str:
-    """In the venue's own time zone, which is how traders know its close."""
+    """Shows a time in the venue's own time zone, which is how traders know its close."""
     return dateformat.format(
         value, "D j M, H:i T" if value.year == clock.now().year else "j M Y, H:i T"
     )
@@ -81,7 +81,7 @@ def words(name: object) -> str:
 
 @register.filter
 def in_use(fields: list[forms.BoundField]) -> bool:
-    """Whether a folded group of fields has anything in it to be seen."""
+    """Whether any field of a folded group has a value or an error to show."""
     return any(field.errors or field.value() not in (None, "") for field in fields)
 
 
@@ -94,7 +94,7 @@ def error_summary(*given: forms.BaseForm | list[forms.BaseForm] | None) -> dict[
 def errors_of(
     *given: forms.BaseForm | list[forms.BaseForm] | None,
 ) -> list[tuple[str, str, object]]:
-    """Every error of these forms, each with the id and the label of its field."""
+    """Returns every error of these forms, each with the id and the label of its field."""
     found = [
         form for each in given if each for form in (each if isinstance(each, list) else [each])
     ]
@@ -107,7 +107,7 @@ def errors_of(
 
 @register.simple_tag(takes_context=True)
 def sortable(context: template.RequestContext, name: str, title: str, css: str = "") -> str:
-    """A column's head, which sorts by it and keeps the filters."""
+    """Renders a column's heading as a link that sorts by it and keeps the filters."""
     query = context.request.GET.copy()
     order = {name: "ascending", f"-{name}": "descending"}.get(query.get("sort", ""), "none")
     query["sort"] = f"-{name}" if order == "ascending" else name

@@ -11,7 +11,7 @@ from caops.jobs.demo.staff import Staff
 
 @transaction.atomic
 def load_demo(password: str) -> None:
-    """Loads it whole or not at all. A second call only brings the passwords up to date."""
+    """Loads the demo, whole or not at all. A second call only brings the passwords up to date."""
     if User.objects.exists():
         for user in User.objects.filter(username__in=Role.values):
             if not user.check_password(password):

@@ -57,7 +57,7 @@ def awaiting_approval(staff: Staff, market: Market) -> None:
 
 
 def in_draft(staff: Staff, market: Market) -> None:
-    """A cash offer, with the ten days of prices that its volatilities are implied from."""
+    """Drafts a cash offer, with the ten days of prices that its volatilities are implied from."""
     euronext = calendar_of("XAMS")
     share = staff.share("Zeepaard Logistiek NV", _isin("NL000DEMO03"), "XAMS")
     products = _products(staff, market, share, "ZPL", "24 26 28 30")
@@ -81,7 +81,7 @@ def in_draft(staff: Staff, market: Market) -> None:
 
 
 def products_of_the_template(staff: Staff, market: Market) -> None:
-    """So that the template of the series import can be loaded as it is."""
+    """Lists the products that the series import's template names, so that it loads unchanged."""
     share = staff.share("Müller AG", _isin("DE000DEMO04"), "XETR")
     staff.product(market, share, "MUE", "option")
     staff.product(market, share, "MUEF", "future")

@@ -185,7 +185,10 @@ def corio(staff: Staff, market: Market) -> None:
 def _flexible_products(
     staff: Staff, market: Market, share: Share, stem: str, expiries: list[str], strikes: str
 ) -> list[Product]:
-    """London lists a code for each style and kind of settlement. Which is which is made up."""
+    """Lists London's flexible products, one for each exercise style and kind of settlement.
+
+    Which code stands for which is made up.
+    """
     products = []
     for letter, kind, style, settlement in [
         ("U", "option", "american", "physical"),

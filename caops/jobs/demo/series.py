@@ -21,7 +21,7 @@ def list_series(
     strikes: str = "",
     sides: str = "CP",
 ) -> None:
-    """For each expiry a future, or an option of each strike and side."""
+    """Lists, for each expiry, one future or else an option of each strike and side."""
     options = list(combinations(strikes.split(), sides)) or [("", "")]
     for expiry, (strike, side) in combinations(expiries, options):
         day = date.fromisoformat(str(expiry))
@@ -40,7 +40,10 @@ def settle(
     close: str | Decimal,
     given: Mapping[str, tuple[str, int]] | None = None,
 ) -> None:
-    """`given` has the price and open interest of the series for which they are not made up."""
+    """Records a settlement price and open interest for each live series.
+
+    They are made up, except for the series in `given`.
+    """
     day = date.fromisoformat(str(day))
     economy = Economy(spot=float(close), rates=((365, 0.02),), dividends=())
     for product in products:

@@ -24,7 +24,7 @@ from caops.refdata.prices import record_close
 
 @contextmanager
 def on(day: date | str, hour: int = 10) -> Iterator[None]:
-    """Work done on a day gone by."""
+    """Sets the clock to a past day for the work in the block."""
     moment = datetime.combine(date.fromisoformat(str(day)), time(hour), UTC)
     with clock.set_to(min(moment, datetime.now(UTC))):
         yield

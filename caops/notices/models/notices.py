@@ -16,11 +16,12 @@ from caops.refdata.models import Market
 
 
 class Content(models.Model):
-    """Everything that a supervisor signs, under the hash that the approval names."""
+    """Everything that a supervisor approves, stored under the hash that the approval names."""
 
     frozen_when = "TRUE"
 
     sha256 = models.CharField(max_length=64, primary_key=True)
+    # Canonical JSON, with the worded notice, its data files and its warnings.
     text = models.TextField()
 
     def __str__(self) -> str:
@@ -35,20 +36,21 @@ class Content(models.Model):
 class NoticeQuerySet(models.QuerySet["Notice"]):
     def pending(self) -> "NoticeQuerySet":
         states = [Notice.State.SUBMITTED, Notice.State.APPROVED]
-        return self.filter(state__in=states, published_at=None)  # which has an index
+        # The condition on `published_at` lets the query use an index.
+        return self.filter(state__in=states, published_at=None)
 
     def published(self) -> "NoticeQuerySet":
         return self.filter(state=Notice.State.PUBLISHED).order_by("published_at", "year", "serial")
 
     def visible_to(self, user: object) -> "NoticeQuerySet":
-        """Nobody sees a draft this way."""
+        """Returns the published notices that this reader may see. Drafts are never among them."""
         if reads_every_market(user):
             return self.published()
         return self.published().filter(market__is_public=True)
 
 
 class Notice(models.Model):
-    """A draft until it is published, then frozen."""
+    """A notice to a market's members. It is a draft until it is published, and then frozen."""
 
     frozen_when = "OLD.state = 'published'"
 
@@ -68,34 +70,40 @@ class Notice(models.Model):
 
     action = models.ForeignKey(Action, models.PROTECT, related_name="notices")
     market = models.ForeignKey(Market, models.PROTECT, related_name="notices")
+    # The step that a final notice or a correction is about.
     step = models.ForeignKey(Step, models.PROTECT, null=True, related_name="notices")
     calculation = models.ForeignKey(Calculation, models.PROTECT, null=True, related_name="notices")
     kind = models.CharField(max_length=10, choices=Kind)
     state = models.CharField(max_length=10, choices=State, default=State.SUBMITTED)
     content = models.ForeignKey(Content, models.PROTECT, related_name="+")
-    reason = models.JSONField(default=dict)  # of a withdrawal, by language
+    reason = models.JSONField(default=dict)  # Why the action is withdrawn, by language.
 
-    # Copied, so that a list shows what the notice says even after a company is renamed.
+    # These facts are copied, so that a list shows what the notice says even after a company is
+    # renamed.
     title = models.CharField(max_length=200)
     isin = models.CharField(max_length=12)
     event_type = models.CharField(max_length=30)
-    names = models.TextField()  # of its shares and products, with their ISINs and codes
+    # The names, ISINs and codes of the shares and products, for the search.
+    names = models.TextField()
     effective_date = models.DateField(null=True)
-    languages = models.CharField(max_length=20)
+    languages = models.CharField(max_length=20)  # Codes separated by commas, such as "en,de".
 
+    # Null if the worker submitted the notice.
     submitted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     submitted_at = models.DateTimeField(default=clock.now)
+    # The supervisor who approved or rejected the notice.
     decided_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     decided_at = models.DateTimeField(null=True)
-    why_not_published = models.TextField(blank=True)
+    why_not_published = models.TextField(blank=True)  # Why the notice was rejected or went stale.
 
     year = models.PositiveSmallIntegerField(null=True)
+    # The position in the market's numbering for that year.
     serial = models.PositiveIntegerField(null=True)
-    number = models.CharField(max_length=60, blank=True)
+    number = models.CharField(max_length=60, blank=True)  # As printed, such as "CA/2025/001".
     slug = models.SlugField(max_length=80, blank=True)
     issued_on = models.DateField(null=True)
     published_at = models.DateTimeField(null=True)
-    # The number of its entry in the audit log. Unlike the time, it rises with every publication.
+    # The number of the publication's audit entry. Unlike the time, it rises with every publication.
     sequence = models.PositiveBigIntegerField(null=True, unique=True)
 
     objects = NoticeQuerySet.as_manager()
@@ -143,7 +151,10 @@ class Notice(models.Model):
         return f"{self.get_kind_display()} {self.number}".strip()
 
     def overtakes(self, earlier: "Notice") -> bool:
-        """A final notice gives way only to its correction, not to the next step's notices."""
+        """Whether this notice supersedes an earlier one of the same action.
+
+        A final notice is superseded only by its correction, and not by the next step's notices.
+        """
         return earlier.step_id is None or self.step_id == earlier.step_id
 
     def superseded_by(self) -> "Notice | None":
@@ -162,7 +173,7 @@ Chains = Mapping[int, list[Notice]]
 
 
 def chains_of(notices: Collection[Notice]) -> Chains:
-    """By the id of each of their actions, its published notices in order."""
+    """Returns the published notices of these notices' actions, in order, by the action's id."""
     chains = defaultdict(list)
     related = Notice.objects.published().filter(action__in={each.action_id for each in notices})
     for each in related.order_by("sequence"):
@@ -171,7 +182,7 @@ def chains_of(notices: Collection[Notice]) -> Chains:
 
 
 def successors_of(notices: Collection[Notice], chains: Chains | None = None) -> dict[int, Notice]:
-    """By the id of each notice that has been overtaken, the latest one that has done so."""
+    """Returns, by the id of each superseded notice, the latest notice that supersedes it."""
     chains = chains or chains_of(notices)
     return {
         notice.pk: later
@@ -182,7 +193,7 @@ def successors_of(notices: Collection[Notice], chains: Chains | None = None) -> 
 
 
 class Rekeying(models.Model):
-    """A supervisor has typed a price that an operator typed, unseen, and the two agree."""
+    """The record that a supervisor typed an operator's price again, unseen, and the two agreed."""
 
     frozen_when = "TRUE"
 

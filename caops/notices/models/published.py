@@ -1,4 +1,4 @@
-"""What a notice has once it is published."""
+"""The rows that a notice gains when it is published."""
 
 from django.db import models
 
@@ -7,12 +7,13 @@ from caops.notices.models.notices import Notice
 
 
 class NoticeFile(models.Model):
-    """Stored once at publication, and never rendered again."""
+    """One file of a published notice. It is stored at publication, and never rendered again."""
 
     frozen_when = "TRUE"
 
     notice = models.ForeignKey(Notice, models.PROTECT, related_name="files")
-    suffix = models.CharField(max_length=20)  # such as "de.pdf" or "csv"
+    # The end of the file's name, such as "de.pdf" or "csv".
+    suffix = models.CharField(max_length=20)
     content = models.BinaryField()
     sha256 = models.CharField(max_length=64, db_index=True)
 
@@ -24,7 +25,7 @@ class NoticeFile(models.Model):
 
 
 class Keyword(models.Model):
-    """The search's index: a word by which a published notice is found."""
+    """A word by which the search finds a published notice."""
 
     LONGEST = 60
 
@@ -36,14 +37,16 @@ class Keyword(models.Model):
 
 
 class ExDate(models.Model):
-    """A step's effective date, as members were last told it."""
+    """A step's effective date, as it was last announced to members."""
 
     action = models.ForeignKey(Action, models.PROTECT, related_name="+")
-    position = models.PositiveSmallIntegerField()
+    position = models.PositiveSmallIntegerField()  # The step's position in its action.
     day = models.DateField(db_index=True)
-    is_cancelled = models.BooleanField(default=False)  # it then keeps the last day that it had
+    # A cancelled ex-date keeps the last day that it had.
+    is_cancelled = models.BooleanField(default=False)
     revision = models.PositiveIntegerField(default=0)
-    notice = models.ForeignKey(Notice, models.PROTECT, related_name="+")  # the latest word on it
+    # The latest notice about this date.
+    notice = models.ForeignKey(Notice, models.PROTECT, related_name="+")
 
     class Meta:
         constraints = [
@@ -55,10 +58,11 @@ class ExDate(models.Model):
 
 
 class Alert(models.Model):
-    """An input of a published final notice has changed, so it may need a correction."""
+    """A warning that an input of a final notice has changed, so it may need a correction."""
 
     notice = models.ForeignKey(Notice, models.PROTECT, related_name="alerts")
     text = models.TextField()
+    # Why a supervisor let the published figures stand.
     dismissed_because = models.CharField(max_length=300, blank=True)
 
     def __str__(self) -> str:

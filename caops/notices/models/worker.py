@@ -6,21 +6,29 @@ from caops.actions.models import Action
 
 
 class Job(models.Model):
-    """The worker's place in one action. This row is the truth; a Celery message is a hint."""
+    """The worker's state for one action. Work is due by this row, and never by a Celery message."""
 
     action = models.OneToOneField(Action, models.CASCADE, related_name="job")
-    seen = models.PositiveBigIntegerField(default=0)  # the last audit entry that it has acted on
-    wanted = models.PositiveBigIntegerField(default=1)  # the last that it must act on
-    wake_at = models.DateTimeField(null=True)  # the close that it is waiting for
+    # The number of the last audit entry that the job has acted on.
+    seen = models.PositiveBigIntegerField(default=0)
+    # The number of the last audit entry that concerns the job. It is due while `seen` is lower.
+    wanted = models.PositiveBigIntegerField(default=1)
+    # When time alone makes the job due, such as at the close.
+    wake_at = models.DateTimeField(null=True)
+    # No other worker may claim the job before this time.
     leased_until = models.DateTimeField(null=True)
-    holder = models.UUIDField(null=True)  # names the claim that has the lease
-    attempts = models.PositiveSmallIntegerField(default=0)  # since it last succeeded
-    failures = models.PositiveSmallIntegerField(default=0)  # those that ended in its own error
+    holder = models.UUIDField(null=True)  # Identifies the claim that holds the lease.
+    # The runs that were started since the job last succeeded.
+    attempts = models.PositiveSmallIntegerField(default=0)
+    # The attempts that ended in an error of the job's own.
+    failures = models.PositiveSmallIntegerField(default=0)
     error = models.TextField(blank=True)
-    activity = models.CharField(max_length=100, blank=True)  # the long work that it is at
+    # The long work that is under way, as the board shows it.
+    activity = models.CharField(max_length=100, blank=True)
     active_since = models.DateTimeField(null=True)
 
-    # What it last found, so that the board need not work it out again for each action.
+    # The step's close and what it waits for, as the job last found them. The board reads these
+    # instead of working them out for each action.
     close = models.DateTimeField(null=True)
     waits = models.JSONField(null=True)
 
@@ -29,7 +37,7 @@ class Job(models.Model):
 
 
 class Pulse(models.Model):
-    """When a part of the desk last showed that it is running."""
+    """The last heartbeat of the scheduler or of the worker."""
 
     class Part(models.TextChoices):
         SCHEDULER = "scheduler"
@@ -43,7 +51,7 @@ class Pulse(models.Model):
 
 
 class Watermark(models.Model):
-    """How far one of the sweep's readers has come in a table that only grows."""
+    """The last row of an append-only table that one of the sweep's checks has dealt with."""
 
     name = models.CharField(max_length=50, primary_key=True)
     last_id = models.BigIntegerField()

@@ -14,7 +14,9 @@ from caops.notices.models import Job
 
 @dataclass(frozen=True)
 class Blockers:
-    close: datetime | None = None  # on the step's last cum day
+    """What keeps an action's open step from being calculated, as of `made_at`."""
+
+    close: datetime | None = None  # When the share's market closes on the step's last cum day.
     waits: list[Wait] = field(default_factory=list)
     made_at: datetime = field(default_factory=clock.now)
 
@@ -28,10 +30,11 @@ class Blockers:
 
     @classmethod
     def kept_by(cls, job: Job) -> Self:
+        """Returns the blockers that the job stored when it last ran."""
         return cls(job.close, [Wait(code, text) for code, text in job.waits or []])
 
     def meeting(self, obstacle: str) -> Self:
-        """What stopped the calculation matters only once nothing else is awaited."""
+        """Adds what stopped the last calculation, which matters only if nothing else is awaited."""
         if self.waits or not obstacle:
             return self
         return replace(self, waits=[Wait("input", obstacle)])
@@ -51,6 +54,6 @@ class Blockers:
 
     @property
     def wake_at(self) -> datetime | None:
-        """When time alone will change it."""
+        """The next moment at which time alone will change these blockers."""
         moments = [*(wait.until for wait in self.waits), self.overdue_at]
         return min((each for each in moments if each and each > self.made_at), default=None)

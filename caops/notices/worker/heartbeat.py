@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from caops import clock
 from caops.notices.models import Pulse
 
-# Each gives a sign every five seconds.
+# Both record a heartbeat every five seconds. One that is silent for this long counts as stopped.
 QUIET_AFTER = timedelta(seconds=45)
 
 
@@ -17,7 +17,7 @@ def record_heartbeat(part: Pulse.Part) -> None:
 
 
 def quiet_parts() -> dict[str, datetime | None]:
-    """Each with when it was last heard from, if ever."""
+    """Returns the parts that have stopped, each with its last heartbeat if it had one."""
     heard = dict(Pulse.objects.values_list("part", "at"))
     return {
         part: heard.get(part)

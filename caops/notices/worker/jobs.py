@@ -1,8 +1,8 @@
 """Finds due work in the database, and runs it under a lease.
 
-An open action is due when something that bears on it has been written since its job last ran, or
-when the close that it waits for has passed.
-So a lost message, or a night with the worker down, only delays.
+An open action is due when something that concerns it has been written since its job last ran, or
+when the close that it waits for has passed. So a lost message, or a night with the worker down,
+only delays the work.
 """
 
 import logging
@@ -28,8 +28,9 @@ from caops.notices.worker.lease import LEASE, renewing
 BACKOFF = timedelta(seconds=5)
 MOST_FAILURES = 5
 
-# Being cut off is seldom a job's own fault. So it gets many more attempts, and the later ones are
-# spread out: bad luck passes, while a job that kills its worker does so every time.
+# A job is seldom to blame when its worker is killed, so it gets many more attempts for that than
+# for its own errors. The later attempts are spread out, because bad luck passes, while a job that
+# kills its worker does so every time.
 PROMPT_TAKEOVERS = 5
 TAKEOVER_PAUSE = timedelta(seconds=30)
 MOST_ATTEMPTS = 20
@@ -42,27 +43,32 @@ logger = logging.getLogger(__name__)
 
 
 def due_jobs() -> list[int]:
-    """Their ids, with those that have an approved notice to publish first."""
-    if new := _with_work().filter(job=None):
+    """Returns the ids of the due jobs. Those with an approved notice to publish come first."""
+    if new := _actions_with_work().filter(job=None):
         Job.objects.bulk_create([Job(action=action) for action in new], ignore_conflicts=True)
-    trigger_jobs(_with_work())
+    trigger_jobs(_actions_with_work())
     approved = Notice.objects.filter(action=OuterRef("action"), state=Notice.State.APPROVED)
     return list(_due().order_by(Exists(approved).desc(), "id").values_list("id", flat=True))
 
 
 def publishing_jobs() -> list[int]:
-    """Those with an approved notice. On a busy evening their own messages are far back."""
+    """Returns the ids of the jobs that have an approved notice to publish.
+
+    Every task runs these too, so that a long queue does not delay a notice.
+    """
     approved = Notice.objects.pending().filter(state=Notice.State.APPROVED)
     jobs = Job.objects.filter(action__in=approved.values("action"))
     return list(jobs.values_list("id", flat=True))
 
 
 def run_job(job_id: int) -> None:
-    """Does nothing unless this worker is the one that claims the job."""
-    # A write that lands while the job runs finds it leased, so it looks again before it leaves.
+    """Claims a due job and runs it. Does nothing if it is not due, or another worker has it."""
+    # A write that commits while the job runs finds it leased. So the loop checks again whether the
+    # job is due before it ends.
     while True:
         seen, holder = latest_number(), uuid4()
-        # Counted before the work starts, so that a job which kills its worker is given up too.
+        # The attempt is counted before the work starts, so that a job which kills its worker is
+        # given up too.
         claim = {"leased_until": clock.now() + LEASE, "attempts": F("attempts") + 1}
         if not _due().filter(pk=job_id).update(holder=holder, **claim):
             return
@@ -75,12 +81,12 @@ def run_job(job_id: int) -> None:
                 blockers = advance(job.action_id, partial(_report, held))
         except Exception as error:
             logger.exception("The job for action %s failed", job.action_id)
-            _put_off(held, job.failures, error)
+            _retry_later(held, job.failures, error)
             return
         waits = [[wait.code, wait.text] for wait in blockers.waits]
         found = {"wake_at": blockers.wake_at, "close": blockers.close, "waits": waits}
         held.update(seen=seen, **found, **_AFRESH, **_RELEASED)
-        trigger_jobs(_with_work())
+        trigger_jobs(_actions_with_work())
 
 
 def _report(job: QuerySet[Job], activity: str) -> None:
@@ -88,8 +94,8 @@ def _report(job: QuerySet[Job], activity: str) -> None:
     record_heartbeat(Pulse.Part.WORKER)
 
 
-def _put_off(job: QuerySet[Job], failures: int, error: Exception) -> None:
-    # A database that is restarted or busy is no more the job's fault than a kill is.
+def _retry_later(job: QuerySet[Job], failures: int, error: Exception) -> None:
+    # A database that is restarting or busy is not the job's fault, so it counts as no failure.
     is_own = not isinstance(error, OperationalError | InterfaceError)
     job.update(
         leased_until=clock.now() + BACKOFF * 2**failures,
@@ -111,17 +117,18 @@ def retry_job(*, user: User, job: Job) -> None:
         record(user, AuditCode.JOB_RESTARTED, job.action, before={"error": job.error})
 
 
-def _with_work() -> QuerySet[Action]:
-    """The open ones, and any other with a pending notice that must be set aside."""
+def _actions_with_work() -> QuerySet[Action]:
+    """Returns the open actions, and any other whose pending notice must be set aside."""
     pending = Notice.objects.pending().values("action")
     return Action.objects.filter(Q(state__in=Action.OPEN) | Q(pk__in=pending))
 
 
 def _due() -> QuerySet[Job]:
     now = clock.now()
-    # A subquery, not a join: a claim must test and update the job's own row in one statement.
+    # The actions are in a subquery and not a join, because a claim must test and update the job's
+    # own row in one statement.
     return Job.objects.filter(
-        Q(action__in=_with_work()),
+        Q(action__in=_actions_with_work()),
         Q(seen__lt=F("wanted")) | Q(wake_at__lte=now),
         Q(leased_until=None)
         | Q(leased_until__lte=now, attempts__lt=F("failures") + PROMPT_TAKEOVERS)

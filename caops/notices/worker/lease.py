@@ -1,4 +1,8 @@
-"""A worker's hold on a job: short, so that its death is soon made good, and renewed as it works."""
+"""The lease by which a worker holds a job.
+
+A lease is short, so that another worker soon takes over from a dead one. A thread renews it for as
+long as the work goes on.
+"""
 
 import logging
 import time
@@ -24,9 +28,13 @@ logger = logging.getLogger(__name__)
 
 @contextmanager
 def renewing(held: QuerySet[Job]) -> Iterator[None]:
-    """`held` must match the job only for as long as this worker holds it."""
+    """Renews the job's lease in a thread, for the length of the block.
+
+    `held` must match the job only for as long as this worker holds it.
+    """
     finished = Event()
-    # No other connection, the thread's included, can see a lease that has not been committed.
+    # Inside a transaction no renewal is needed or possible: no other connection, the thread's
+    # included, can see the lease.
     if not connection.in_atomic_block:
         Thread(target=_renew, args=(held.all(), finished), name="lease", daemon=True).start()
     try:

@@ -1,4 +1,4 @@
-"""Finds the rows that have been added since a reader last looked."""
+"""Finds the rows that have been added to a table since one of the sweep's checks last looked."""
 
 from typing import TypeVar
 
@@ -10,7 +10,10 @@ M = TypeVar("M", bound=Model)
 
 
 class NewRows:
-    """Writes take turns, so ids appear in order. Until `done`, the same rows come up again."""
+    """The rows that are new to one named check. They come up again until it calls `done`.
+
+    Writes take turns, so rows become visible in the order of their ids.
+    """
 
     def __init__(self, reader: str) -> None:
         self._reader = reader

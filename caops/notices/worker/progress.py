@@ -15,22 +15,26 @@ from caops.notices.worker.blockers import Blockers
 from caops.notices.worker.jobs import failed_jobs
 from caops.refdata.calendars import time_zone_of
 
-# Time, or the work on another step, will end these.
+# These waits end with time or with the work on another step, so nobody has to act.
 _NOBODY_TO_ACT = {"close", "order"}
 
 
 class ActionStatus(NamedTuple):
+    """An action's state as the board shows it."""
+
     state: str
-    tone: str = ""  # of the badge that shows the state
-    actor: str = ""
+    tone: str = ""  # The colour of the state's badge.
+    actor: str = ""  # The role that must act next, or blank if nobody must.
 
 
 @dataclass(frozen=True)
 class Progress:
+    """An action with its blockers, its latest notice and its job."""
+
     action: Action
     steps: list[Step]
     blockers: Blockers = field(default_factory=Blockers)
-    last: Notice | None = None  # the latest notice, whatever became of it
+    last: Notice | None = None  # The latest notice, whether or not it was published.
     job: Job | None = None
     has_failed: bool = False
 
@@ -40,7 +44,7 @@ class Progress:
 
     @property
     def close(self) -> datetime | None:
-        """In the time zone of the share's home market."""
+        """The close that the step depends on, in the time zone of the share's home market."""
         close = self.blockers.close
         return close and close.astimezone(time_zone_of(self.action.share.home_market))
 
@@ -108,7 +112,11 @@ def progress_of(plan: Plan) -> Progress:
 
 
 def progress_of_all(*, afresh: bool) -> list[Progress]:
-    """Of every open action, from what the worker last found unless that is not to be trusted."""
+    """Returns the progress of every open action.
+
+    The blockers are those that the worker last stored. They are worked out now if it has stored
+    none, or if `afresh` is set, unless the job has failed.
+    """
     actions = Action.objects.filter(state__in=Action.OPEN)
     notices = Notice.objects.filter(action__in=actions)
     latest = notices.values("action").annotate(last=Max("id")).values("last")

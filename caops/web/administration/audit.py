@@ -1,3 +1,5 @@
+"""The audit log's screens, and its export."""
+
 from django import forms
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -53,7 +55,8 @@ def audit_log(request: SignedInRequest) -> HttpResponse:
 @allow(*STAFF)
 def audit_export(request: SignedInRequest) -> HttpResponseBase:
     filters = AuditFilters(request.GET)
-    if not filters.is_valid():  # else the file would hold more than was asked for, unnoticed
+    # An invalid filter would be ignored, and the file would hold more than was asked for.
+    if not filters.is_valid():
         return audit_log(request)
     entries = PriceMask(request.user).over(filters.narrow(Entry.objects.all()).iterator())
     headers = {"Content-Disposition": 'attachment; filename="audit-log.csv"'}

@@ -18,8 +18,10 @@ _Names = dict[tuple[type[Model], int], str]
 
 @dataclass(frozen=True)
 class ChangedValue:
+    """One value that an audit entry changed."""
+
     label: str
-    before: str  # blank where there was nothing
+    before: str  # Blank where there was no value.
     after: str
 
 
@@ -40,7 +42,7 @@ def _differences(entry: Entry, names: _Names) -> Iterator[ChangedValue]:
 
 
 def _leaves(value: Any, path: _Path = ()) -> Iterator[tuple[_Path, Any]]:
-    """Nested values are compared one by one, so that one changed term is one line."""
+    """Yields each nested value with its path, so that one changed term makes one line."""
     if isinstance(value, list):
         value = dict(enumerate(value, start=1))
     if isinstance(value, dict):
@@ -61,7 +63,7 @@ def _in_words(value: Any, field: Field[Any, Any] | None, names: _Names) -> str:
 
 
 def _names_behind_keys(entries: list[Entry]) -> _Names:
-    """The log holds a market or a share by its key. One query for each kind finds their names."""
+    """Finds the names of the rows that these entries refer to by key, in one query a model."""
     keys: defaultdict[type[Model], set[int]] = defaultdict(set)
     for entry in entries:
         for name, value in [*entry.before.items(), *entry.after.items()]:
@@ -81,7 +83,7 @@ def _model_behind(field: Field[Any, Any] | None) -> type[Model] | None:
 
 @cache
 def _fields_of(subject_type: str) -> dict[str, Field[Any, Any]]:
-    """Under their names, and under the names of their columns."""
+    """Returns the fields of a subject's model, under their names and their column names."""
     model = model_of(subject_type)
     fields = model._meta.fields if model else ()
     return {name: field for field in fields for name in (field.name, field.attname)}

@@ -13,7 +13,7 @@ from caops.web.administration.rulebook_settings import SETTINGS, in_words
 @dataclass(frozen=True)
 class EditionColumn:
     rulebook: Rulebook
-    in_force_from: date | None  # None for a family's first edition
+    in_force_from: date | None  # None for a rulebook's first edition.
     own: DeskEdition | None = None
 
 

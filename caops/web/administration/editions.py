@@ -1,3 +1,5 @@
+"""The screens that derive and delete a market's own rulebook editions."""
+
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse, QueryDict
@@ -28,7 +30,7 @@ class EditionForm(forms.Form):
         self.fields |= {name: field_for(setting) for name, setting in SETTINGS.items()}
 
     def settings(self) -> list[tuple[forms.BoundField, str]]:
-        """Each with the value that the base gives it."""
+        """Returns each setting's field, with the value that the base edition gives it."""
         return [(self[name], in_words(getattr(self.base, name))) for name in SETTINGS]
 
     def edition(self, market: Market) -> DeskEdition:

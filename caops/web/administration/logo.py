@@ -1,3 +1,5 @@
+"""The screens that upload and remove a market's logo."""
+
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse

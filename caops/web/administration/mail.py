@@ -1,4 +1,7 @@
-"""What has become of the mail. Bodies are not shown, as some hold links that act for a user."""
+"""The list of sent and unsent mail.
+
+Bodies are not shown, as some hold links that act for a user.
+"""
 
 from django.conf import settings
 from django.http import HttpResponse

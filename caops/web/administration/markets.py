@@ -1,3 +1,5 @@
+"""The screens for markets and their letterheads."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,7 +33,7 @@ from caops.web.links import link
 from caops.web.lists import in_order, page_of
 
 _COLUMNS = {"name": "name", "code": "code", "rulebook": "rulebook", "products": "product_count"}
-_NEVER_THE_PUBLISHED = "A change never alters a published notice. One awaiting approval goes stale."
+_EFFECT_ON_NOTICES = "A change never alters a published notice. One awaiting approval goes stale."
 
 
 class MarketFilters(Filters):
@@ -117,7 +119,7 @@ class LetterheadForm(forms.ModelForm[Letterhead]):
             self.fields[name].widget.attrs["rows"] = 3
 
     def clean(self) -> dict[str, Any]:
-        """Browsers end a line with CR LF, which would count as a change at every save."""
+        """Turns the CR LF that browsers send into LF, or every save would count as a change."""
         return {
             name: value.replace("\r\n", "\n") if isinstance(value, str) else value
             for name, value in self.cleaned_data.items()
@@ -145,7 +147,7 @@ def market_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "logo": logo_address(market),
         "next_number": market.notice_number(year, next_serial(market, year)),
         "latest_notice": market.notices.published().last(),
-        # A form knows each part's label, so the page lists the letterhead through one.
+        # The page lists each letterhead through its form, which knows the labels of its parts.
         "letterheads": [
             LetterheadForm(instance=letterhead_of(market, code)) for code in market.language_codes
         ],
@@ -171,7 +173,7 @@ def edit_market(request: SignedInRequest, pk: int) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     page = {
         "title": f"Edit {market}",
-        "lead": _NEVER_THE_PUBLISHED,
+        "lead": _EFFECT_ON_NOTICES,
         "button": "Save the market",
         "back": link(market.name, "market", pk),
     }
@@ -184,7 +186,7 @@ def _market_form(
     form = MarketForm(request.POST or None, instance=market)
     if saved(form, lambda: save_market(administrator=request.user, market=market), market):
         messages.success(request, f"{market} is saved.")
-        return _onwards(market)
+        return _next_page(market)
     return render(request, "form_page.html", {"form": form, **page})
 
 
@@ -199,18 +201,18 @@ def edit_letterhead(request: SignedInRequest, pk: int, language: str) -> HttpRes
         form, lambda: save_letterhead(administrator=request.user, letterhead=letterhead), letterhead
     ):
         messages.success(request, f"The {LANGUAGES[language]} letterhead is saved.")
-        return _onwards(market)
+        return _next_page(market)
     context = {
         "form": form,
         "title": f"{LANGUAGES[language]} letterhead of {market}",
-        "lead": f"Notices leave out what is blank. {_NEVER_THE_PUBLISHED}",
+        "lead": f"Notices leave out what is blank. {_EFFECT_ON_NOTICES}",
         "button": "Save the letterhead",
         "back": link(market.name, "market", pk),
     }
     return render(request, "form_page.html", context)
 
 
-def _onwards(market: Market) -> HttpResponse:
+def _next_page(market: Market) -> HttpResponse:
     if missing := missing_letterheads(market):
         return redirect("letterhead", market.pk, missing[0])
     return redirect("market", market.pk)

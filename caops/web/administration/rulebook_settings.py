@@ -1,4 +1,4 @@
-"""A rulebook's settings on screen. All comes from `Rulebook`, so a new one needs nothing here."""
+"""The form fields for a rulebook's settings. They follow `Rulebook`, so a new one needs no code."""
 
 from decimal import Decimal
 from typing import Literal, get_args, get_origin
@@ -14,7 +14,7 @@ SETTINGS = {name: info for name, info in Rulebook.model_fields.items() if name !
 
 
 def field_for(setting: FieldInfo) -> forms.Field:
-    """It reads the value only. The rulebook itself checks the range."""
+    """Builds the form field for a setting. The rulebook itself checks the value's range."""
     kind, label = setting.annotation, setting.title
     if kind is bool:
         return forms.BooleanField(label=label, required=False)

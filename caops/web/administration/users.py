@@ -1,3 +1,5 @@
+"""The screens on which an administrator manages users, and reads their sign-ins."""
+
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.forms import SetPasswordForm, UserCreationForm
@@ -113,7 +115,8 @@ def edit_user(request: SignedInRequest, pk: int) -> HttpResponse:
 def reset_password(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     if user == request.user:
-        return redirect("password")  # which asks for the old one
+        # One's own password is changed on the page that asks for the old one.
+        return redirect("password")
     form = SetPasswordForm(user, request.POST or None)
     if carried_out(
         form,

@@ -47,7 +47,7 @@ def _filled_form(
     form = PlanForm(stored, None)
     held, fields = form.entries(), form.fields()
     changed = [name for name, entry in entries.items() if entry != held.get(name, "")]
-    # A post is refused by the service instead, which keeps what was typed on the page.
+    # A post is not checked here. The service refuses it, which keeps what was typed on the page.
     if request.method != "POST":
         objection = objection_to_using(announcement, stored.action)
         if not stored.action.is_open or any(fields[n].field.disabled for n in changed if n in held):
@@ -73,13 +73,17 @@ def _filled_form(
 
 
 def _entries(announcement: Announcement, action: Action) -> Entries:
-    """A term that the sender has taken back is cleared. One that the operator supplied stays."""
+    """Returns the form's values that a message gives.
+
+    A term that the sender has taken back is cleared, and one that the operator supplied stays.
+    """
     earlier = last_used(announcement, action) if action.pk else None
     entries: Entries = {term.name: "" for term in (earlier.terms if earlier else []) if term.value}
     entries |= {term.name: term.value for term in announcement.terms if term.value}
     if entries.get("currency") == announcement.share.currency:
         entries["currency"] = ""
-    if not action.pk:  # so that each row of a list is shown, even without its first column
+    # A new form gets every term, even a blank one, so that each row of a list is shown.
+    if not action.pk:
         entries = {**{term.name: "" for term in announcement.terms}, **entries}
     return {"event_type": announcement.event_type, **entries}
 

@@ -19,7 +19,7 @@ from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.lists import in_order, page_of
 
-# Pasted text has left behind the encoding that its file declared.
+# Pasted text is no longer in the encoding that its XML declaration names, so that is removed.
 _DECLARATION = re.compile(r"\A\ufeff?\s*<\?xml[^>]*\?>")
 
 

@@ -19,10 +19,12 @@ from caops.web.drafting.documents import INERT
 
 @dataclass(frozen=True)
 class OnMarket:
+    """What a message means for one market."""
+
     market: Market
     proposal: Proposal | None
-    action: Action | None  # that follows the event
-    others: list[Action]  # open on the share: one may be this event, drafted by hand
+    action: Action | None  # The action that follows the message's event.
+    others: list[Action]  # The share's open actions. One may be this event, drafted by hand.
 
     @property
     def may_still_use_it(self) -> bool:
@@ -55,7 +57,10 @@ def download(request: SignedInRequest, pk: int) -> HttpResponse:
 
 
 def _compared_with(announcement: Announcement) -> Announcement | None:
-    """Where replacements pile up, what matters is how the last differs from the one in use."""
+    """Returns the earlier message to compare this one with.
+
+    If several replacements have come, that is the one whose terms the action still has.
+    """
     for proposal in announcement.proposals.all():
         if proposal.is_undecided and proposal.action:
             return last_used(announcement, proposal.action) or last_with_terms(announcement)

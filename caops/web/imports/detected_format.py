@@ -20,9 +20,7 @@ def title_of(column: str) -> str:
     return _TITLES.get(column) or column.replace("_", " ").capitalize()
 
 
-def understood_context(
-    upload: Upload, table: ParsedTable[Any], markets: list[str]
-) -> dict[str, Any]:
+def format_context(upload: Upload, table: ParsedTable[Any], markets: list[str]) -> dict[str, Any]:
     headings = {column: heading for heading, column in table.understood.headings.items()}
     figures = {each.name for each in table.layout.columns if isinstance(each.kind, Figure)}
     names = [name for name in table.layout.names if name in headings]
@@ -63,5 +61,5 @@ def _facts(table: ParsedTable[Any], markets: list[str]) -> dict[str, str | None]
 
 
 def _shown(value: Cell) -> str:
-    """A month in letters shows at a glance whether it was taken for the day."""
+    """Writes a cell for the preview. A month is in letters, to show that it is not the day."""
     return f"{value.day} {value:%b %Y}" if isinstance(value, date) else spelled(value)

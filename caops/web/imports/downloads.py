@@ -1,4 +1,4 @@
-"""Lists as CSV files."""
+"""Sends the lists of the import screens as CSV files."""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -25,6 +25,9 @@ def csv_attachment(
 
 
 def _harmless(cell: Cell) -> str:
-    """A bad cell is quoted as it came, and a spreadsheet must not run it as a formula."""
+    """Writes a cell so that no spreadsheet runs it as a formula.
+
+    Bad cells are shown as they came.
+    """
     text = spelled(cell)
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text

@@ -31,7 +31,7 @@ class FileForm(forms.Form):
     cells = forms.CharField(
         label="Or paste cells",
         required=False,
-        strip=False,  # a tab at either end stands for a blank cell
+        strip=False,  # A tab at either end stands for a blank cell.
         widget=forms.Textarea(attrs={"rows": 6, "wrap": "off", "spellcheck": "false"}),
         help_text="Copy them from a spreadsheet, with their headings.",
     )
@@ -81,7 +81,10 @@ class ImportForm(FileForm):
 
 
 class AnswerForm(forms.Form):
-    """No answer is ticked in advance: that would be a guess."""
+    """The form for one of the reader's questions.
+
+    No answer is preselected: that would be a guess.
+    """
 
     def __init__(self, *args: Any, question: Question, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -99,7 +102,7 @@ class AnswerForm(forms.Form):
 
 
 class HeadingsForm(forms.Form):
-    """A column for each heading. `suspect` is one that the user must decide on."""
+    """The form that picks a column for each heading. The user must decide on the `suspect` one."""
 
     def __init__(
         self,
@@ -137,7 +140,10 @@ class HeadingsForm(forms.Form):
         }
 
     def decided(self) -> dict[str, str | None]:
-        """A heading that was merely left alone stays open, so the reader can still ask about it."""
+        """Returns the headings that the user changed or was asked about.
+
+        A heading that was merely left alone stays open, so the reader can still ask about it.
+        """
         return {
             heading: column
             for heading, column in self.mapping().items()

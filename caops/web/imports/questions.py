@@ -1,4 +1,4 @@
-"""Where reading stops short of a table: the question to answer, or the faults to mend."""
+"""The pages for a file that cannot be read yet: a question to answer, or faults to correct."""
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -24,8 +24,11 @@ def page_for(upload: Upload) -> str:
     return reverse(name, args=[upload.pk])
 
 
-def stopped(request: SignedInRequest, upload: Upload, error: ReadError) -> HttpResponse:
-    """Stands in for the page that needed the table. An answer is posted to that page."""
+def question_or_refusal(request: SignedInRequest, upload: Upload, error: ReadError) -> HttpResponse:
+    """Shows the reader's question or refusal in place of the page that needed the table.
+
+    An answer is posted back to that same page.
+    """
     data = request.POST or None
     if isinstance(error, HeadingQuestion):
         form = HeadingsForm(data, kind=upload.kind, mapping=error.mapping, suspect=error.suspect)

@@ -12,10 +12,10 @@ from caops.importer.findings import Cell
 from caops.reader import ReadError
 from caops.refdata.models.imports import ImportKind
 from caops.web.access import FORM, SignedInRequest, allow
-from caops.web.imports.detected_format import understood_context
+from caops.web.imports.detected_format import format_context
 from caops.web.imports.downloads import csv_attachment
 from caops.web.imports.forms import FileForm
-from caops.web.imports.questions import own_upload, page_for, stopped
+from caops.web.imports.questions import own_upload, page_for, question_or_refusal
 from caops.web.lists import page_of
 
 _HEADINGS = ["difference", "product", "series_id", "line", "column", "file", "desk", "notice"]
@@ -38,9 +38,9 @@ def result(request: SignedInRequest, pk: int) -> HttpResponse:
         table = uploads.read_upload(upload)
         found = reconcile(table, uploads.market_of(upload))
     except ReadError as error:
-        return stopped(request, upload, error)
+        return question_or_refusal(request, upload, error)
     counts = Counter(each.mismatch for each in found.differences)
-    context = understood_context(upload, table, found.markets) | {
+    context = format_context(upload, table, found.markets) | {
         "found": found,
         "counts": {mismatch: counts[mismatch] for mismatch in Mismatch},
         "page": page_of(request, found.differences),

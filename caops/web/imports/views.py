@@ -1,4 +1,4 @@
-"""From a file to the desk: send it, read what it would change, store it."""
+"""The import screens: send a file, review what it would change, and store it."""
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -13,10 +13,10 @@ from caops.refdata.listings import KEEPERS
 from caops.refdata.models import Import
 from caops.refdata.models.imports import ImportKind
 from caops.web.access import FORM, POST, SignedInRequest, allow
-from caops.web.imports.detected_format import understood_context
+from caops.web.imports.detected_format import format_context
 from caops.web.imports.downloads import attachment, csv_attachment
 from caops.web.imports.forms import ImportForm, kinds_for
-from caops.web.imports.questions import own_upload, page_for, stopped
+from caops.web.imports.questions import own_upload, page_for, question_or_refusal
 from caops.web.lists import PAGE_SIZE
 from caops.web.price_masking import PriceMask
 
@@ -54,9 +54,9 @@ def review(request: SignedInRequest, pk: int) -> HttpResponse:
         table = uploads.read_upload(upload)
         comparison = compare(table, uploads.market_of(upload))
     except reader.ReadError as error:
-        return stopped(request, upload, error)
+        return question_or_refusal(request, upload, error)
     found = comparison.findings
-    context = understood_context(upload, table, comparison.markets) | {
+    context = format_context(upload, table, comparison.markets) | {
         "comparison": comparison,
         "counts": {outcome.name.lower(): found.rows[outcome] for outcome in RowOutcome},
         "listed": _listed(request, found),

@@ -1,4 +1,4 @@
-"""After a final notice, every member fetches the same file at once."""
+"""Keeps published files in memory, since all members fetch a final notice at the same time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from caops.notices.downloads import StoredFile
 from caops.web.site.session_lookup import plainly_signed_in
 
 _MOST_BYTES = 64_000_000
-# Building it through the ORM would take longer than all the rest of the answer.
+# This query is plain SQL, because the ORM would take longer to build it than all the rest of the
+# response takes.
 _IS_PUBLIC = """
     SELECT market.is_public FROM notices_noticefile file
     JOIN notices_notice notice ON notice.id = file.notice_id
@@ -22,44 +23,46 @@ _IS_PUBLIC = """
 
 
 @dataclass(frozen=True)
-class _Answer:
+class _CachedResponse:
     file: tuple[int, str]
     content: bytes
     headers: dict[str, str]
 
 
 class RepeatPopularFiles:
-    """Repeats an earlier answer from memory, once the database has said that the client may see it.
+    """Middleware that repeats a download from memory, if the database lets the client see it.
 
-    It never refuses: whatever it is not sure of goes the usual way.
+    It never refuses a request. Any that it is not sure of goes on to the view.
     """
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self._get_response = get_response
-        self._answers: dict[str, _Answer] = {}
+        self._cached: dict[str, _CachedResponse] = {}
         self._lock = Lock()
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         if not _is_plain(request):
             return self._get_response(request)
-        answer = self._answers.get(request.path)
-        if answer and _may_have(request, answer.file):
-            return HttpResponse(answer.content, headers=answer.headers)
+        cached = self._cached.get(request.path)
+        if cached and _may_have(request, cached.file):
+            return HttpResponse(cached.content, headers=cached.headers)
         response = self._get_response(request)
         route = request.resolver_match and request.resolver_match.view_name
         if route == "notice-file" and isinstance(response, StoredFile):
-            self._keep(request.path, _Answer(response.file, response.content, {**response.headers}))
+            self._keep(
+                request.path, _CachedResponse(response.file, response.content, {**response.headers})
+            )
         return response
 
-    def _keep(self, path: str, answer: _Answer) -> None:
+    def _keep(self, path: str, cached: _CachedResponse) -> None:
         with self._lock:
-            self._answers[path] = answer
-            while sum(len(each.content) for each in self._answers.values()) > _MOST_BYTES:
-                del self._answers[next(iter(self._answers))]
+            self._cached[path] = cached
+            while sum(len(each.content) for each in self._cached.values()) > _MOST_BYTES:
+                del self._cached[next(iter(self._cached))]
 
 
 def _is_plain(request: HttpRequest) -> bool:
-    """It has no condition, and no token in a header or in its address."""
+    """Whether the request is a GET with no condition, no token and no query string."""
     extras = ("HTTP_IF_NONE_MATCH", "HTTP_IF_MATCH", "HTTP_AUTHORIZATION", "QUERY_STRING")
     return request.method == "GET" and not any(map(request.META.get, extras))
 

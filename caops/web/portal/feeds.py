@@ -65,7 +65,10 @@ def ical(request: HttpRequest) -> HttpResponse:
 
 
 def _event(ex_date: ExDate) -> icalendar.Event:
-    """Its id stays and its sequence rises, so a calendar moves or cancels the entry that it has."""
+    """Builds the calendar entry for an ex-date.
+
+    The entry keeps its id and its sequence rises, so that a calendar moves or cancels its copy.
+    """
     notice, event = ex_date.notice, icalendar.Event()
     step = f", step {ex_date.position}" if ex_date.position > 1 else ""
     host = urlsplit(settings.BASE_URL).hostname
@@ -87,7 +90,7 @@ def _event(ex_date: ExDate) -> icalendar.Event:
 
 
 def _refusal(filters: PortalFilters) -> HttpResponse:
-    """A program would not notice that a filter was ignored."""
+    """Refuses invalid filters, because a program would not notice if one were ignored."""
     return HttpResponseBadRequest(filters.errors.as_text(), "text/plain; charset=utf-8")
 
 
@@ -99,5 +102,5 @@ def _summary(notice: Notice) -> str:
 
 
 def _printable(text: str) -> str:
-    """Neither format can hold a control character."""
+    """Replaces control characters with spaces, since neither format can hold them."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

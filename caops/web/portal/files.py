@@ -24,9 +24,9 @@ _STANDING_ALONE = {"style-src": ["'unsafe-inline'"]} | {
 
 
 @public(per_minute=None)
-@csp_replace(_STANDING_ALONE)  # type: ignore[arg-type]  # typed for views without arguments
+@csp_replace(_STANDING_ALONE)  # type: ignore[arg-type]  # It is typed for views without arguments.
 def notice_file(request: HttpRequest, slug: str, suffix: str) -> HttpResponseBase:
-    """The stored bytes. A plain `.pdf` or `.html` is in the notice's first language."""
+    """Sends a stored file. A plain `.pdf` or `.html` is in the notice's first language."""
     notice = get_object_or_404(Notice.objects.visible_to(reader_of(request)), slug=slug)
     stored = f"{notice.language_codes[0]}.{suffix}" if suffix in ("pdf", "html") else suffix
     file = get_object_or_404(NoticeFile.objects.defer("content"), notice=notice, suffix=stored)

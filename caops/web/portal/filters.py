@@ -1,4 +1,4 @@
-"""What a reader may see, and what they have asked for."""
+"""The portal's filters, over the notices and markets that a reader may see."""
 
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The screens on which a member subscribes to mail about new notices, or unsubscribes."""
+
 from django import forms
 from django.contrib import messages
 from django.core.signing import BadSignature
@@ -29,7 +31,7 @@ class SubscriptionForm(forms.Form):
 
 
 @public()
-def be_told(request: HttpRequest) -> HttpResponse:
+def subscriptions_page(request: HttpRequest) -> HttpResponse:
     return _page(request, SubscriptionForm(initial=request.GET.dict()))
 
 
@@ -49,11 +51,11 @@ def remove(request: SignedInRequest, pk: int) -> HttpResponse:
     return redirect("subscriptions")
 
 
-# A mail program posts here with neither a session nor a form: the signed link is the proof.
+# A mail program posts here with no session and no CSRF token. The signed link authorises it.
 @public(methods=FORM)
 @csrf_exempt
 def by_link(request: HttpRequest, token: str) -> HttpResponse:
-    """Opening the link changes nothing, because virus scanners open them all."""
+    """Unsubscribes on a POST. A GET changes nothing, because virus scanners open links."""
     try:
         subscriptions = subscriptions_in(token)
     except BadSignature:

@@ -1,3 +1,5 @@
+"""The portal's pages: the notices, one notice, the ex-dates and the non-standard contracts."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse

@@ -1,3 +1,5 @@
+"""The screens that show a venue's calendar, and close or open a day in it."""
+
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -34,8 +36,8 @@ _A_YEAR = timedelta(days=365)
 @dataclass(frozen=True)
 class UnusualDay:
     day: date
-    closes_at: str  # blank on a closed day
-    closure: Closure | None  # the desk's own word on it
+    closes_at: str  # Blank on a closed day.
+    closure: Closure | None  # Set if the desk has overruled the packaged calendar on this day.
 
 
 class CalendarFilters(Filters):

@@ -15,18 +15,18 @@ _LABELS = {
 
 
 @dataclass(frozen=True)
-class ChangedValue:
+class ChangeByNotice:
     adjustment: Adjustment
     label: str
     before: str | None
     after: str | None
 
 
-def changes_of(listed: Share | Product) -> list[ChangedValue]:
-    """Newest first."""
+def changes_of(listed: Share | Product) -> list[ChangeByNotice]:
+    """Lists what notices have changed in a share or a product, newest first."""
     changes = listed.changes.select_related("adjustment").order_by("-id")
     return [
-        ChangedValue(
+        ChangeByNotice(
             change.adjustment,
             _LABELS.get(name, name.capitalize()),
             _in_words(name, change.before[name]),

@@ -1,3 +1,5 @@
+"""The screens that list and record closes and exchange rates."""
+
 from django import forms
 from django.contrib import messages
 from django.db.models import Q

@@ -1,3 +1,5 @@
+"""The screens that list, show, add and edit products."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -84,7 +86,10 @@ class ProductForm(forms.ModelForm[Product]):
                 self.fields[name].disabled = True
 
     def clean_code(self) -> str:
-        """The database refuses a duplicate too, but not beside the field."""
+        """Refuses a duplicate code.
+
+        The database would too, but with no message beside the field.
+        """
         code: str = self.cleaned_data["code"]
         others = Product.objects.exclude(pk=self.instance.pk)
         if others.filter(market=self.cleaned_data.get("market"), code=code).exists():
@@ -95,7 +100,7 @@ class ProductForm(forms.ModelForm[Product]):
 @allow(*STAFF)
 def product_list(request: SignedInRequest) -> HttpResponse:
     filters = ProductFilters(request.GET)
-    # A subquery, so that only the page's products are counted.
+    # The count is a subquery, so that only the series of the page's products are counted.
     series = Series.objects.filter(product=OuterRef("pk"), expiry__gte=clock.today())
     live = Coalesce(Subquery(series.values("product").annotate(n=Count("pk")).values("n")), 0)
     products = Product.objects.select_related("market", "share").annotate(live_series=live)

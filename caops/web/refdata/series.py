@@ -1,3 +1,5 @@
+"""The screens that show, list, amend and remove a series, and record its settlement."""
+
 from typing import Any
 
 from django import forms
@@ -61,7 +63,7 @@ class SeriesForm(forms.Form):
                 del self.fields[name]
 
     def listing(self) -> dict[str, Any]:
-        """The series and its terms, as typed."""
+        """Returns the series and its terms as they were typed, as arguments for `save_series`."""
         for name, value in self.cleaned_data.items():
             setattr(self.series if name in _OF_SERIES else self.terms, name, value)
         self.terms.effective_from = self.cleaned_data["effective_from"] or ALWAYS

@@ -36,7 +36,7 @@ class SeriesFilters(Filters):
 def series_table(request: SignedInRequest, product: Product) -> dict[str, Any]:
     asked = request.GET.copy()
     if not product.series.filter(expiry__gte=clock.today()).exists():
-        asked.setdefault("show", "all")  # or the page would open on an empty list
+        asked.setdefault("show", "all")  # Otherwise the page would open on an empty list.
     filters = SeriesFilters(asked)
     if not product.is_option:
         del filters.fields["put_call"]
@@ -64,7 +64,8 @@ def _terms_with_settlements(product: Product, day: date) -> QuerySet[Terms]:
         .filter(series__product=product)
         .select_related("series")
         .annotate(
-            # Figures are stored as text, in which 100 comes before 20. The float only sorts.
+            # Figures are stored as text, in which 100 comes before 20. The float is only for
+            # sorting.
             strike_order=Cast("strike", FloatField()),
             settled_on=Subquery(latest.values("day")),
             settlement_price=Subquery(latest.values("price")),

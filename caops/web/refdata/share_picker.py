@@ -45,7 +45,7 @@ class ShareField(forms.Field):
 
 
 def share_in_address(request: SignedInRequest) -> Share | None:
-    """The share that a link has chosen with `?share=`."""
+    """Returns the share that a link has chosen with `?share=`."""
     key = request.GET.get("share", "")
     return Share.objects.filter(pk=key).first() if re.fullmatch("[0-9]{1,18}", key) else None
 
@@ -58,7 +58,10 @@ def suggestions(request: SignedInRequest) -> HttpResponse:
 
 
 def _named(text: str) -> Share | None:
-    """Only an exact ISIN, name or product code counts: a near miss would price the wrong share."""
+    """Finds the one share with exactly this ISIN, name or product code.
+
+    A near match does not count, because it could put a price on the wrong share.
+    """
     text = text.strip()
     if not text or "\0" in text:
         return None

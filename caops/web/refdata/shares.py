@@ -1,3 +1,5 @@
+"""The screens that list, show, add and edit shares."""
+
 from collections.abc import Mapping
 
 from django import forms
@@ -45,7 +47,7 @@ class ShareForm(forms.ModelForm[Share]):
         field_classes = {"currency": CurrencyField}
 
     def validate_unique(self) -> None:
-        """Left to the service, which knows former ISINs too and names the share."""
+        """Leaves the check to the service, which knows former ISINs and names the share."""
 
 
 @allow(*STAFF)

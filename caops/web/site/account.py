@@ -102,5 +102,8 @@ def confirmation(request: SignedInRequest, form: forms.Form, title: str, lead: s
 
 
 def _show(request: SignedInRequest, codes: list[str], then: str) -> HttpResponse:
-    """No redirect comes first: the codes would have to wait in a cookie or in the database."""
+    """Shows new recovery codes in this very response.
+
+    A redirect would need them to wait in a cookie or in the database.
+    """
     return render(request, "site/recovery_codes.html", {"codes": codes, "next": then})

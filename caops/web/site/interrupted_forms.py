@@ -1,4 +1,4 @@
-"""A form that is sent after its sign-in has ended is kept, and offered again after the next."""
+"""Keeps a form that is posted after its session has ended, and offers it again after sign-in."""
 
 from urllib.parse import urlsplit
 
@@ -22,12 +22,16 @@ class KeepInterruptedForms(MiddlewareMixin):
         is_turned_away = target.path == resolve_url(settings.LOGIN_URL) and "next=" in target.query
         if request.method != "POST" or not is_turned_away or not _is_for_users(request):
             return response
-        # A button has no page of its own to come back to.
+        # A post that is not kept, such as a button's, has no page to come back to, so it leads
+        # home.
         return redirect_to_login(reverse("resume" if _keep(request) else "home"))
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """Signing in again in another tab outdates this one's token. No other site's form is kept."""
+    """Handles a failed CSRF check, and keeps the form if it came from this site.
+
+    The usual cause is a sign-in in another tab, which outdates this tab's token.
+    """
     is_ours = request.headers.get("Origin") == f"{request.scheme}://{request.get_host()}"
     if is_ours and "HX-Request" not in request.headers and _keep(request):
         return redirect("resume")
@@ -46,7 +50,10 @@ def _is_for_users(request: HttpRequest) -> bool:
 
 
 def _keep(request: HttpRequest) -> bool:
-    """Only what was typed into a page's form: never an approval, or one's way of signing in."""
+    """Stores a posted form in the session if it may be kept, and returns whether it was.
+
+    Only what was typed into a page's form is kept: never an approval, or a change to signing in.
+    """
     rule = request.resolver_match and rule_of(request.resolver_match.func)
     if not rule or rule.roles is None or not rule.needs_role or rule.methods != FORM:
         return False

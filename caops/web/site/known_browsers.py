@@ -1,4 +1,4 @@
-"""A signed cookie which shows that a user has signed in here before. It opens nothing by itself."""
+"""A signed cookie that shows that a user has signed in from this browser. It grants no access."""
 
 import secrets
 from datetime import timedelta
@@ -24,7 +24,10 @@ def remember(request: HttpRequest, response: HttpResponse, username: str) -> Non
 
 
 def browser_of(request: HttpRequest, username: str) -> str | None:
-    """The signature covers the cookie's name, so one user's cookie is no use for another."""
+    """Returns the browser's id, if this user has signed in from it before.
+
+    The signature covers the cookie's name, so one user's cookie is of no use for another user.
+    """
     return request.get_signed_cookie(_cookie(username), None, max_age=_AGE)
 
 

@@ -1,4 +1,4 @@
-"""How often a client may ask, and how much it may send. Both are settled before a body is read."""
+"""Limits the rate and the size of requests, before any body is read."""
 
 import threading
 import time
@@ -23,15 +23,15 @@ from caops.web.access import AccessRule, SignedInRequest, rule_of
 from caops.web.site import known_browsers
 
 STAFF_BYTES = MAX_FILE_BYTES + MEGABYTE
-# A form whose sign-in has ended is kept, and may come with a document.
+# A form that is posted after its session has ended is kept, and it may come with a document.
 INTERRUPTED_BYTES = attachments.MOST_BYTES + MEGABYTE
 INTERRUPTED_PER_MINUTE = 20
 
 _counting = threading.Lock()
 
 
-class Discarding(FileUploadHandler):
-    """Keeps an upload's name and nothing else."""
+class _DiscardingHandler(FileUploadHandler):
+    """An upload handler that keeps a file's name and discards its content."""
 
     def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
         return None
@@ -41,7 +41,7 @@ class Discarding(FileUploadHandler):
 
 
 class Limits(MiddlewareMixin):
-    """It goes before the CSRF check, which reads the form."""
+    """Middleware that enforces the limits. It runs before the CSRF check, which reads the form."""
 
     def process_view(
         self, request: SignedInRequest, view: Callable[..., Any], *_: Any
@@ -49,12 +49,12 @@ class Limits(MiddlewareMixin):
         rule = rule_of(view) or AccessRule((), ())
         per_minute, most_bytes = rule.per_minute, rule.most_bytes
         if rule.roles is not None and not _is_admitted(request, rule):
-            request.upload_handlers = [Discarding(request)]
+            request.upload_handlers = [_DiscardingHandler(request)]
             per_minute = INTERRUPTED_PER_MINUTE if request.method == "POST" else None
             most_bytes = INTERRUPTED_BYTES if known_browsers.is_known(request) else SMALL_FORM_BYTES
         elif rule.roles is not None and request.user.is_staff:
             most_bytes = STAFF_BYTES
-        if per_minute and (seconds := _wait(request, per_minute * settings.RATE_FACTOR)):
+        if per_minute and (seconds := _seconds_to_wait(request, per_minute * settings.RATE_FACTOR)):
             text = f"There have been too many requests. Try again in {seconds} seconds."
             response = refusal(request, 429, "Too many requests", text)
             response["Retry-After"] = seconds
@@ -71,8 +71,11 @@ def _is_admitted(request: SignedInRequest, rule: AccessRule) -> bool:
     return user.is_authenticated and rule.admits(user) and not user.lacks_second_factor
 
 
-def _wait(request: SignedInRequest, per_minute: int) -> int:
-    """Counted in this process's memory: it guards the process, and a flood costs no write."""
+def _seconds_to_wait(request: SignedInRequest, per_minute: int) -> int:
+    """Counts a request, and returns the seconds to wait if the client is over its limit, or 0.
+
+    The count is in this process's memory: it protects the process, and a flood costs no write.
+    """
     if not per_minute or (client := _client(request)) is None:
         return 0
     assert request.resolver_match
@@ -84,7 +87,10 @@ def _wait(request: SignedInRequest, per_minute: int) -> int:
 
 
 def _client(request: SignedInRequest) -> str | None:
-    """Members who share an address count apart. Staff are not limited."""
+    """Returns the key under which a client's requests count, or None for staff, who have no limit.
+
+    A member counts by account, so that members who share an address do not share a limit.
+    """
     secret = request.headers.get("Authorization", "").rpartition(" ")[2]
     user = owner_of(secret or request.GET.get("token", "")) or request.user
     if isinstance(user, User) and user.roles:

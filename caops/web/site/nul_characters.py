@@ -1,4 +1,4 @@
-"""PostgreSQL cannot store or look up a NUL character. Forms refuse one; this gets the rest."""
+"""Turns PostgreSQL's error on a NUL character into a 400, where no form has refused it first."""
 
 from django.db import DataError
 from django.http import HttpResponse
@@ -7,7 +7,7 @@ from django.utils.deprecation import MiddlewareMixin
 from caops.web.access import SignedInRequest
 from caops.web.site.limits import refusal
 
-# What psycopg says of text, and the server of JSON.
+# psycopg's error for text has the first of these, and the server's error for JSON the second.
 _SIGNS = ("NUL (0x00)", r"\u0000")
 
 

@@ -30,9 +30,10 @@ from caops.web.site.account import confirmation
 
 logger = logging.getLogger(__name__)
 
-_ERRAND = "provider_errand"
+_PURPOSE = "provider_errand"
 _SIGNATURES = "id_token_signing_alg_values_supported"
-# Besides its own errors, Authlib lets out those of the network and of an answer that lacks a part.
+# Besides its own errors, Authlib raises those of the network, and those of a response that lacks a
+# part.
 _FAILURES = (AuthlibBaseError, JoseError, OSError, KeyError, RuntimeError, ValueError)
 
 
@@ -40,7 +41,7 @@ _FAILURES = (AuthlibBaseError, JoseError, OSError, KeyError, RuntimeError, Value
 def start(request: HttpRequest) -> HttpResponse:
     client = _client()
     try:
-        return _leave(request, client, {"to": sessions.next_page(request)})
+        return _redirect_to_provider(request, client, {"to": sessions.next_page(request)})
     except _FAILURES as error:
         return _failed(request, error)
 
@@ -53,10 +54,11 @@ def link(request: SignedInRequest) -> HttpResponse:
         lead = "You sign in there next. From then on, that account opens this one."
         return confirmation(request, forms.Form(), f"Link {settings.OIDC_NAME}", lead)
     try:
-        url = _leave(request, client, {"link": request.user.pk})["Location"]
+        url = _redirect_to_provider(request, client, {"link": request.user.pk})["Location"]
     except _FAILURES as error:
         return _failed(request, error)
-    # The Content-Security-Policy lets no form redirect to another site.
+    # A page redirects the browser, because the Content-Security-Policy lets no form redirect to
+    # another site.
     response = render(request, "site/leaving.html", {"url": url, "provider": settings.OIDC_NAME})
     response["Refresh"] = f"0; url={url}"
     return response
@@ -74,16 +76,16 @@ def unlink(request: SignedInRequest) -> HttpResponse:
 
 
 @public(per_minute=30)
-def come_back(request: HttpRequest) -> HttpResponse:
+def callback(request: HttpRequest) -> HttpResponse:
     client, address = _client(), client_address(request)
     try:
-        errand = request.session.pop(_ERRAND)
+        purpose = request.session.pop(_PURPOSE)
         claims = _claims(request, client)
     except _FAILURES as error:
         return _failed(request, error)
-    if "link" in errand:
+    if "link" in purpose:
         own = request.user
-        if isinstance(own, User) and own.pk == errand["link"]:
+        if isinstance(own, User) and own.pk == purpose["link"]:
             done = f"You can now sign in with {settings.OIDC_NAME}."
             reported(request, lambda: link_identity(user=own, claims=claims, address=address), done)
         return redirect("account")
@@ -96,7 +98,7 @@ def come_back(request: HttpRequest) -> HttpResponse:
         return redirect("sign-in")
     if not user.roles:
         messages.info(request, "Your account has no role yet. Ask an administrator for one.")
-    return sessions.first_step_passed(request, user, means=settings.OIDC_NAME, to=errand["to"])
+    return sessions.first_step_passed(request, user, means=settings.OIDC_NAME, to=purpose["to"])
 
 
 def _client() -> Any:
@@ -115,9 +117,11 @@ def _client() -> Any:
     )
 
 
-def _leave(request: HttpRequest, client: Any, errand: dict[str, Any]) -> HttpResponse:
+def _redirect_to_provider(
+    request: HttpRequest, client: Any, purpose: dict[str, Any]
+) -> HttpResponse:
     response: HttpResponse = client.authorize_redirect(request, address_of("provider-return"))
-    request.session[_ERRAND] = errand
+    request.session[_PURPOSE] = purpose
     return response
 
 
@@ -126,7 +130,7 @@ def _claims(request: HttpRequest, client: Any) -> Claims:
         "iss": {"essential": True, "values": [settings.OIDC_ISSUER]},
         "aud": {"essential": True, "values": [settings.OIDC_CLIENT_ID]},
     }
-    # Authlib would take an unsigned token from a provider that lists "none".
+    # The algorithm "none" is removed, or Authlib would accept an unsigned token.
     metadata = client.load_server_metadata()
     metadata[_SIGNATURES] = sorted({"RS256", *metadata.get(_SIGNATURES, ())} - {"none"})
     token = client.authorize_access_token(request, claims_options=expected)

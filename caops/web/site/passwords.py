@@ -57,7 +57,7 @@ def change(request: SignedInRequest) -> HttpResponse:
 
 @public(methods=FORM, per_minute=10)
 def forgotten(request: HttpRequest) -> HttpResponse:
-    """Answers the same whether or not there is such an account."""
+    """Mails a reset link. The response is the same whether or not the account exists."""
     form = ForgottenForm(request.POST or None)
     if form.is_valid():
         send_password_links(name=form.cleaned_data["name"], address=client_address(request))
@@ -80,7 +80,7 @@ def forgotten(request: HttpRequest) -> HttpResponse:
 @public(methods=FORM, per_minute=10)
 @sensitive_post_parameters()
 def reset(request: HttpRequest, token: str) -> HttpResponse:
-    """It signs nobody in, so it is no way round the second factor."""
+    """Sets a new password from a link. Nobody is signed in, so the second factor still applies."""
     if (user := user_of_link(token)) is None:
         messages.error(request, "That link has been used or has expired. Ask for another.")
         return redirect("password-forgotten")

@@ -19,7 +19,8 @@ def log_requests(get_response: Handler) -> Handler:
         started = time.monotonic()
         response = get_response(request)
         if logger.isEnabledFor(logging.INFO):
-            # Only a user who has been looked up already: the log must not need the database.
+            # The user is logged only if already looked up, because logging must not need the
+            # database.
             user = getattr(request, "_cached_user", None)
             fields = {
                 "method": request.method,

@@ -1,4 +1,4 @@
-"""Knows a signed-in user without the ORM, for downloads that come by the thousand."""
+"""Finds the signed-in user without the ORM, for downloads that come by the thousand."""
 
 import time
 from functools import lru_cache
@@ -22,9 +22,9 @@ _decoded = lru_cache(maxsize=4096)(SessionStore().decode)
 
 
 def plainly_signed_in(request: HttpRequest) -> User | None:
-    """The user, where the middleware would let them in and have nothing to write.
+    """Returns the session's user, if the middleware would admit them and write nothing.
 
-    None says only that the request must go the usual way.
+    None does not refuse the request. It means only that the usual checks must decide.
     """
     if not (key := request.COOKIES.get(settings.SESSION_COOKIE_NAME, "")).isalnum():
         return None
@@ -42,5 +42,5 @@ def plainly_signed_in(request: HttpRequest) -> User | None:
     is_unchanged = constant_time_compare(session[HASH_SESSION_KEY], user.get_session_auth_hash())
     if not (is_unchanged and user.is_active) or user.needs_second_factor:
         return None
-    request._cached_user = user  # type: ignore[attr-defined]  # for the request's log line
+    request._cached_user = user  # type: ignore[attr-defined]  # The request's log line reads this.
     return user

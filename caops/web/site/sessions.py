@@ -1,4 +1,4 @@
-"""A sign-in's life: its two steps, how recent it is, and its end when left idle."""
+"""The life of a session: the two steps of signing in, its age, and its end when left idle."""
 
 import time
 from collections.abc import Callable
@@ -24,20 +24,23 @@ P = ParamSpec("P")
 
 SECONDS_FOR_THE_CODE = 5 * 60
 RECENT_SECONDS = 15 * 60
-# A page should not cost a write each time.
+# Activity is stored at most this often, in seconds, so that not every page costs a write.
 ACTIVITY_NOTED_EVERY = 60
 
 _HALFWAY, _SIGNED_IN_AT, ACTIVE_AT = "halfway", "signed_in_at", "active_at"
 
 
 def next_page(request: HttpRequest) -> str:
-    """Where the visitor was going, if that is on this desk."""
+    """Returns the page of this site that the visitor was going to, or else the home page."""
     wanted = request.POST.get("next") or request.GET.get("next", "")
     return wanted if is_ours(wanted) else reverse("home")
 
 
 def first_step_passed(request: HttpRequest, user: User, *, means: str, to: str) -> HttpResponse:
-    """Every way in ends here. A user with a second factor stays a stranger until its code."""
+    """Continues a sign-in after the password or the provider has identified the user.
+
+    A user with a second factor is not signed in until they have given its code.
+    """
     request.session.cycle_key()
     if not user.has_second_factor:
         return _sign_in(request, user, means, to)
@@ -88,7 +91,10 @@ def _sign_in(request: HttpRequest, user: User, means: str, to: str) -> HttpRespo
 def after_a_recent_sign_in(
     view: Callable[Concatenate[SignedInRequest, P], HttpResponse],
 ) -> Callable[Concatenate[SignedInRequest, P], HttpResponse]:
-    """A screen left unlocked must not be enough to change how its user signs in."""
+    """Makes a view ask for a new sign-in, unless the last one was recent.
+
+    A screen that was left unlocked must not be enough to change how its user signs in.
+    """
 
     @wraps(view)
     def guarded(request: SignedInRequest, /, *args: P.args, **kwargs: P.kwargs) -> HttpResponse:
@@ -106,7 +112,7 @@ class EndIdleSessions(MiddlewareMixin):
             return
         now, last_login = time.time(), request.user.last_login
         idle = now - request.session.get(ACTIVE_AT, last_login.timestamp() if last_login else 0)
-        # Pages refresh themselves by GET. What htmx posts, somebody has typed.
+        # An htmx GET is a page refreshing itself, which is no activity. An htmx POST is typing.
         is_refresh = request.htmx and request.method == "GET"
         if idle > settings.IDLE_TIMEOUT.total_seconds():
             logout(request)

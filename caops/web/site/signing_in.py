@@ -1,4 +1,4 @@
-"""The password, then the code."""
+"""The sign-in screens: first the password, then the second factor's code."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ class SignInForm(AuthenticationForm):
 
 
 class CodeForm(forms.Form):
-    # A form with "password" in a field's name is never kept across a sign-in.
+    # The field has "password" in its name, so that this form is never kept across a sign-in.
     one_time_password = forms.CharField(
         label="Code",
         max_length=40,

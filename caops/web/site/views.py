@@ -1,3 +1,5 @@
+"""The home page, the health check, and the set-up of the first administrator."""
+
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.forms import BaseUserCreationForm

@@ -1,4 +1,4 @@
-"""What `drafting/sources.html` shows, so that a page needs to give it only the action."""
+"""The tag that gathers an action's sources for `drafting/sources.html`."""
 
 from typing import Any
 

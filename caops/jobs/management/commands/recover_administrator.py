@@ -17,7 +17,7 @@ class Command(BaseCommand):
         parser.add_argument("username")
 
     def handle(self, *args: Any, username: str, **options: Any) -> None:
-        require_secret_key()  # for the link, and before anything is removed
+        require_secret_key()  # The link needs the key, so it is checked before anything is removed.
         require_database()
         administrators = User.objects.filter(is_administrator=True, is_active=True)
         if (user := administrators.filter(username=username).first()) is None:

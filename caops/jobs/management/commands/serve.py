@@ -1,4 +1,4 @@
-"""`manage.py serve`: the whole desk on one machine, with no other server."""
+"""`manage.py serve`, which runs all of caops on one machine with no other server."""
 
 import errno
 import os
@@ -36,7 +36,7 @@ class Command(BaseCommand):
         address = Address(host, port)
         _check(address, demo=demo)
         data = DataDirectory(settings.DATA_ROOT, demo=demo)
-        # Inherited, so that the database and all else the desk writes is private.
+        # The child processes inherit this mask, so the database and every other file is private.
         os.umask(0o077)
         for number in STOP_SIGNALS:
             signal.signal(number, _interrupt)
@@ -89,7 +89,7 @@ def _reserve(address: Address) -> socket.socket:
 
 
 def _prepare(data: DataDirectory, programs: Programs) -> str:
-    """Bring the secrets and the database up to date, and return how to get in."""
+    """Brings the secrets and the database up to date, and returns the text on how to sign in."""
     if not os.environ.get("CAOPS_SECRET_KEY"):
         data.keep_secret_key()
     run(programs.migrate())
