@@ -103,3 +103,16 @@ def test_each_sentence_in_the_database_of_0_1_0_has_one_code(tmp_path):
         sentences = [verb for (verb,) in database.execute("SELECT verb FROM audit_entry")]
 
     assert {len(codes_matching(sentence)) for sentence in sentences} == {1}
+
+
+def test_the_timeline_names_what_an_edit_changed_in_old_and_new_entries(desk, signed_in):
+    action = desk.draft()
+    desk.edit(action, terms={"type": "special_dividend", "amount": "2.10"})
+
+    def timeline():
+        return " ".join(signed_in(desk.operator).get(f"/actions/{action.pk}/").text.split())
+
+    assert "edited the action: step 1 terms" in timeline()
+    drop_triggers()
+    Entry.objects.update(code="")
+    assert "edited the action: step 1 terms" in timeline()

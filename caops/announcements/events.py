@@ -33,7 +33,7 @@ _FOR_THE_DESK = "the desk decides this"
 
 
 class Unsupported(ValidationError):
-    """No drafting form can hold the event."""
+    """The message announces an event that no drafting form can hold."""
 
 
 def read_terms(message: Message, share: Share) -> ExtractedTerms:

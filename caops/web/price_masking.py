@@ -67,4 +67,4 @@ class PriceMask:
 
 
 def price_mask(request: HttpRequest) -> dict[str, Any]:
-    return {"veil": PriceMask(getattr(request, "user", None))}
+    return {"price_mask": PriceMask(getattr(request, "user", None))}

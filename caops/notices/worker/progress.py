@@ -22,7 +22,8 @@ _NOBODY_TO_ACT = {"close", "order"}
 class ActionStatus(NamedTuple):
     """An action's state as the board shows it."""
 
-    state: str
+    code: str  # What templates match on, such as "rejected".
+    label: str
     tone: str = ""  # The colour of the state's badge.
     actor: str = ""  # The role that must act next, or blank if nobody must.
 
@@ -78,25 +79,29 @@ class Progress:
         return not self.pending and self.blockers.waits_for("preview", "update")
 
     @property
-    def standing(self) -> ActionStatus:
+    def status(self) -> ActionStatus:
         action, pending, waits = self.action, self.pending, self.waits
         if self.step is None:
             is_done = action.state == Action.State.COMPLETED
-            return ActionStatus(action.get_state_display(), "good" if is_done else "")
+            return ActionStatus(action.state, action.get_state_display(), "good" if is_done else "")
         if self.has_failed:
-            return ActionStatus("Failed", "bad", "Operator")
+            return ActionStatus("failed", "Failed", "bad", "Operator")
         if pending:
             actor = "Supervisor" if pending.state == Notice.State.SUBMITTED else ""
-            return ActionStatus(pending.get_state_display(), "info", actor)
+            return ActionStatus(pending.state, pending.get_state_display(), "info", actor)
         if self.activity:
-            return ActionStatus("Calculating", "info")
+            return ActionStatus("calculating", "Calculating", "info")
         if self.last and self.last.state == Notice.State.REJECTED:
-            return ActionStatus("Rejected", "bad", "Operator")
+            return ActionStatus("rejected", "Rejected", "bad", "Operator")
         if action.state == Action.State.DRAFT:
-            return ActionStatus("Draft", "", "Operator")
+            return ActionStatus("draft", "Draft", "", "Operator")
         if any(wait.code not in _NOBODY_TO_ACT for wait in waits):
-            return ActionStatus("Waiting", "warn", "Operator")
-        return ActionStatus("Waiting") if waits else ActionStatus("Calculating", "info")
+            return ActionStatus("waiting", "Waiting", "warn", "Operator")
+        return (
+            ActionStatus("waiting", "Waiting")
+            if waits
+            else ActionStatus("calculating", "Calculating", "info")
+        )
 
 
 def progress_of(plan: Plan) -> Progress:
