@@ -123,6 +123,14 @@ ensure_chromium() {
     fi
 }
 
+# The tests run the manual's examples with curl, and find the processes of `serve` with ps.
+ensure_curl_and_ps() {
+    if ! { have curl && have ps; } && ! apt_install curl procps; then
+        say "Some tests need curl and ps:"
+        say_how_to_install "curl procps" "curl procps-ng" curl
+    fi
+}
+
 ensure_servers() {
     missing=""
     have initdb || ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing=postgresql

@@ -1,50 +1,42 @@
 import gc
 import inspect
+from itertools import filterfalse
 
 import pytest
 
 from caops.collector import collect_less_often
 from caops.notices import publication
-from tests import states
+from tests import selection, states
 from tests.desk import Desk
 from tests.mail import MailServer
 from tests.replay import replaying
-from tests.running_desk import HAS_SERVICES, running_desk
 from tests.triggers import drop_triggers
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick",
+        action="store_true",
+        help="leave out the slow tests, and the later cases of those that use the database",
+    )
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
-    config.hook.pytest_deselected(items=[item for item in items if not _is_for_this_mode(item)])
-    items[:] = filter(_is_for_this_mode, items)
+    chosen = [item for item in items if selection.is_for_this_mode(item)]
+    if config.getoption("quick"):
+        chosen = list(selection.without_repeats(filterfalse(selection.is_slow, chosen)))
+    config.hook.pytest_deselected(items=list(set(items) - set(chosen)))
     if hasattr(config, "workerinput"):
         # Under xdist the long files go first, so that no process is left with one at the end.
-        items.sort(key=lambda item: not _starts_processes(item))
+        chosen.sort(key=lambda item: not selection.starts_programs(item))
+    items[:] = chosen
 
 
 def pytest_collection_finish():
     """Spares the collector from walking through all that has been imported, time and again."""
     gc.freeze()
     collect_less_often()
-
-
-def _is_for_this_mode(item):
-    """With services, only what would meet them: the database, or a desk other than the demo."""
-    marks = {mark.name for mark in item.iter_markers()}
-    if marks & {"services", "standalone"}:
-        return ("services" in marks) == HAS_SERVICES
-    has_own_desk = getattr(item.module, "running_desk", None) is running_desk
-    return not HAS_SERVICES or has_own_desk or _has_database(item)
-
-
-def _has_database(item):
-    fixtures = {"db", "transactional_db"} & set(item.fixturenames)
-    return bool(fixtures or item.get_closest_marker("django_db"))
-
-
-def _starts_processes(item):
-    has_desk = {"running_desk", "running_demo"} & set(vars(item.module))
-    return bool(has_desk or item.get_closest_marker("browser") or "/faults/" in item.nodeid)
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from caops.refdata import reader
 from caops.refdata.importing import Origin, store
 from caops.refdata.models import Source
 from tests import states
+from tests.desk import DIVIDEND
 
 LAST_CUM_ROWS = (
     "2025-05-14,OPT,C40,2025-12-19,C,40,0,100,10.5,10",
@@ -43,6 +44,6 @@ def found(comparison, outcome):
     return [(each.line, each.column, each.value_text, each.stored_text) for each in findings]
 
 
-def adjust(desk, *args, **choices):
+def adjust(desk, terms=DIVIDEND, **choices):
     """Publishes the final notice of an action, by default with a ratio of 0.96."""
-    return states.published(desk, *args, **choices)
+    return states.published(desk, terms, **choices)

@@ -6,6 +6,7 @@ arguments and clock, so no test can tell which test ran before it.
 """
 
 import hashlib
+import inspect
 import json
 import pickle
 import time
@@ -54,7 +55,9 @@ def replayed(set_up):
             return set_up(*args, **kwargs)
         _forget_old_recordings()
         before = _all_rows()
-        start = json.dumps([args, kwargs, before, _set_time()], default=_describe)
+        arguments = inspect.signature(set_up).bind(*args, **kwargs)
+        arguments.apply_defaults()
+        start = json.dumps([arguments.arguments, before, _set_time()], default=_describe)
         key = set_up, hashlib.sha256(start.encode()).digest()
         # The first test gets a copy too, so that it sees what the others see.
         recording = _recordings.get(key) or _record(set_up, *deepcopy((args, kwargs)), before)

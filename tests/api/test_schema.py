@@ -31,6 +31,7 @@ def application():
         signal.connect(close_old_connections)
 
 
+@pytest.mark.slow
 def test_no_request_gives_a_server_error_or_an_undocumented_answer(desk, application):
     slug = adjust(desk).slug
     secret = Caller(desk.operator, "read", "prices", "announcements").secret

@@ -12,6 +12,7 @@ from caops.actions.models import Step
 from caops.refdata.models import Share
 from tests import states
 from tests.desk import DIVIDEND, EX_DATE
+from tests.replay import replayed
 
 # At its intrinsic value, so that the figures can be worked out by hand.
 DELISTING = {"type": "delisting", "price": "52.00", "valuation": "intrinsic"}
@@ -22,6 +23,7 @@ def final_of(desk, terms=DIVIDEND, **choices):
     return states.published(desk, terms, **choices)
 
 
+@replayed
 def correction_of(desk, final, close="40.00"):
     open_correction(operator=desk.operator, step=final.step, reason={"en": "A wrong close."})
     desk.close(close)
@@ -34,6 +36,7 @@ def spin_off_of(desk, new_shares="1", per_held="8"):
     return {"type": "spin_off", "method": "package", "components": [component]}
 
 
+@replayed
 def both_steps_of(desk):
     """A spin-off's package, and the ratio that ends it the next day."""
     terms = spin_off_of(desk)

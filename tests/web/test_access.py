@@ -103,6 +103,7 @@ def test_a_route_admits_its_roles_and_methods_only(desk, role):
     assert wrong == []
 
 
+@pytest.mark.slow
 def test_a_guessed_id_finds_nothing(desk):
     user = add_user("all", *Role.values)
     things, visitor, wrong = things_of(desk, owner=user), Visitor(user), []

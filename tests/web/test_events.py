@@ -16,6 +16,7 @@ from caops.refdata.history import as_of
 from caops.web.drafting.event_forms import EVENT_FORMS
 from tests import states
 from tests.desk import EX_DATE, LAST_CUM_DAY, made_up_isin
+from tests.replay import replayed
 from tests.screens import Screen, start_action, words_of
 
 NEW_ISIN = made_up_isin(99)
@@ -218,6 +219,7 @@ CASES = {
 
 
 @pytest.fixture
+@replayed
 def desk(db):
     desk = states.new_desk(languages="en,de")
     desk.beta = desk.add_share("Beta AG")

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from caops.refdata.history import terms_on
 from tests import states
 from tests.desk import EX_DATE, EXPIRY, LAST_CUM_DAY, add_user
+from tests.replay import replayed
 from tests.screens import Screen, start_action, words_of
 
 ANNOUNCED = date(2025, 3, 17)
@@ -38,6 +39,7 @@ def quantlib_call(day, spot, percent):
 
 
 @pytest.fixture
+@replayed
 def desk(db):
     desk = states.new_desk(languages="en,de")
     for day, percent in zip(HISTORY, VOLATILITIES, strict=True):

@@ -1,5 +1,6 @@
 """No page takes more queries for having more rows."""
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -49,6 +50,7 @@ def grow(desk, user, number):
     desk.sweep()
 
 
+@pytest.mark.slow
 def test_no_page_makes_a_query_for_each_row(desk, signed_in):
     user = add_user("all", *Role.values)
     things, client = things_of(desk, owner=user), signed_in(user)

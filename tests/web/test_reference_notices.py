@@ -14,6 +14,8 @@ from caops.refdata.models import Market, Product
 from tests.desk import add_user
 from tests.screens import Screen, words_of
 
+pytestmark = pytest.mark.slow
+
 
 class Staff:
     def __init__(self):
