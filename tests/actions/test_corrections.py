@@ -102,6 +102,7 @@ def test_a_correction_starts_from_the_stored_earlier_terms(desk):
     assert "There is a later notice: Correction" in Screen().open(f"/notices/{final.slug}/").text
 
 
+@pytest.mark.slow
 def test_a_correction_takes_back_what_the_wrong_notice_listed(desk):
     action = completed(desk, FUT={"successor_code": "FUTG"})
     correct(desk, action)

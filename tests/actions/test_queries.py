@@ -50,6 +50,7 @@ def queries_of_a_close(desk, client, code, count, choices):
 
 
 @pytest.mark.parametrize(("rulebook", "choices"), [("eurex", {}), ("euronext", O_CLASS)])
+@pytest.mark.slow
 def test_queries_do_not_grow_with_the_series(db, signed_in, rulebook, choices):
     desk = states.new_desk(rulebook)
     client = signed_in(desk.supervisor)

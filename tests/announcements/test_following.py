@@ -87,6 +87,7 @@ def test_two_operators_cannot_both_draft_it(desk):
     assert "already has an action" in second.press("Save the action").errors[0]
 
 
+@pytest.mark.slow
 def test_a_replacement_holds_the_final_until_it_is_applied(desk):
     action = announced(desk)
     desk.prices_in()
@@ -205,6 +206,7 @@ def test_a_replacement_that_no_form_can_hold_still_holds_the_action(desk):
     assert "replacement of EV-1" in desk.waiting_for(action)
 
 
+@pytest.mark.slow
 def test_a_replacement_after_the_final_notice_leads_to_a_correction(desk):
     action = announced(desk)
     desk.prices_in()

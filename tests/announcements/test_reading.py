@@ -128,6 +128,7 @@ def test_only_an_operator_can_hand_in_a_message(desk):
         receive_announcement(operator=desk.supervisor, content=dividend().encode())
 
 
+@pytest.mark.slow
 @settings(
     max_examples=150,
     deadline=None,

@@ -58,6 +58,7 @@ def is_silent_on(notice, english, german):
     assert german not in words_of(notice, "de")
 
 
+@pytest.mark.slow
 def test_a_second_action_promises_no_second_successor(desk):
     completed(desk, FUT={"successor_code": "FUG"})
     action = desk.announce(split(1, 2), LATER)
@@ -82,6 +83,7 @@ def test_a_product_without_series_is_not_run_off_even_if_it_is_always_adjusted(d
     assert Product.objects.get(code="NEW").status == "trading"
 
 
+@pytest.mark.slow
 def test_an_option_that_is_running_off_gets_no_new_series(desk):
     completed(desk, OPT={"successor_code": "OPU"})
 
@@ -90,6 +92,7 @@ def test_an_option_that_is_running_off_gets_no_new_series(desk):
     is_silent_on(preview, "version 0 are listed", "Serien der Version 0")
 
 
+@pytest.mark.slow
 def test_a_correction_withdraws_an_o_class_that_has_no_remainder(db):
     desk = states.new_desk("euronext", languages="en,de")
     final = completed(desk, split(3, 4), OPT={"lot_treatment": "o_class", "o_class_code": "OPO"})
@@ -116,6 +119,7 @@ def test_a_correction_withdraws_a_successor(desk):
     assert Product.objects.get(code="FUG").status == "closed"
 
 
+@pytest.mark.slow
 def test_a_correction_lists_the_prices_that_changed(desk):
     action = reopen(desk, completed(desk))
     desk.close("50.50")
@@ -140,6 +144,7 @@ def test_a_corrected_value_has_its_currency_and_only_the_changed_words_stand_out
     assert bold == ["EUR\N{NO-BREAK SPACE}45.00", "EUR\N{NO-BREAK SPACE}47.50"]
 
 
+@pytest.mark.slow
 def test_a_package_s_new_quantity_follows_from_the_published_one(desk):
     beta = desk.add_share("Beta AG")
     package = completed(desk, third_of(beta))

@@ -67,6 +67,7 @@ def test_a_moved_date_updates_its_event_and_a_withdrawal_cancels_it(desk):
     assert "Alpha AG" not in Screen().open("/ex-dates/").text
 
 
+@pytest.mark.slow
 def test_a_date_appears_once_it_is_known_and_goes_when_it_is_lifted(desk):
     action, seen = states.announced(desk, day=None), []
     for day in (EX_DATE, None, MOVED):

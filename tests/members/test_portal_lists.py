@@ -12,6 +12,7 @@ def found(query, user=None):
     return [a.text[-3:] for a in screen.page.findall(".//tbody/tr/td[1]/a")]
 
 
+@pytest.mark.slow
 def test_an_isin_old_or_new_finds_all_of_its_shares_notices(desk):
     old, new = desk.share.isin, made_up_isin(77)
     dividend = states.announced(desk)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from stdnum import isin
@@ -144,6 +145,7 @@ def values_of(table):
     return [dict(zip(table.layout.names, row[1:], strict=True)) for row in table]
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=300)
 @given(tables(), styles, st.data())
 def test_a_table_reads_back_the_same_or_is_asked_about(table, style, data):

@@ -37,6 +37,7 @@ def test_the_refusal_ends_and_right_passwords_do_not_count(desk):
         assert {attempt(PASSWORD) for _ in range(7)} == {RIGHT}
 
 
+@pytest.mark.slow
 def test_one_address_cannot_lock_a_user_out_of_another(desk):
     start = clock.now()
     for minute in range(15):
@@ -46,6 +47,7 @@ def test_one_address_cannot_lock_a_user_out_of_another(desk):
             assert attempt(PASSWORD, address="198.51.100.1") == RIGHT
 
 
+@pytest.mark.slow
 def test_many_addresses_are_limited_together_but_cannot_lock_out_a_known_browser(desk):
     own, others = Client(), Client()
     attempt(PASSWORD, client=own)
@@ -61,6 +63,7 @@ def test_many_addresses_are_limited_together_but_cannot_lock_out_a_known_browser
     assert [attempt(client=own) for _ in range(11)] == [WRONG] * 10 + [REFUSED]
 
 
+@pytest.mark.slow
 def test_one_network_cannot_try_a_password_on_every_name(desk):
     tried = [attempt(name=f"user{n}", address=f"2001:db8::{n + 1:x}") for n in range(101)]
 

@@ -136,6 +136,7 @@ def test_what_is_another_users_own_is_not_found(desk):
 
 
 @pytest.mark.parametrize("role", ["stranger", "no role"])
+@pytest.mark.slow
 def test_no_public_route_shows_a_draft_or_a_members_notice(desk, role):
     user = add_user("visitor")
     things = things_of(desk, owner=user)
@@ -154,6 +155,7 @@ def test_no_public_route_shows_a_draft_or_a_members_notice(desk, role):
         assert visitor.ask("GET", url).status_code == 404, url
 
 
+@pytest.mark.slow
 def test_without_a_second_factor_no_role_opens_anything(desk):
     user = add_user("all", *Role.values)
     things = things_of(desk, owner=user)

@@ -29,6 +29,7 @@ def board(desk):
 
 
 @pytest.mark.parametrize("worker_runs", [True, False])
+@pytest.mark.slow
 def test_overdue_steps_come_first_then_tonight_then_the_coming_days(desk, worker_runs):
     with clock.set_to(at(LAST_CUM_DAY, 13, 30)):
         announce_on(desk, "Unknown", None)
@@ -79,6 +80,7 @@ def test_it_shows_long_work_while_it_lasts(desk, monkeypatch):
     assert "Laying out" not in board(desk)
 
 
+@pytest.mark.slow
 def test_its_queries_do_not_grow_with_its_rows(desk):
     def queries():
         desk.sweep()

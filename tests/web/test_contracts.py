@@ -15,6 +15,8 @@ from tests import states
 from tests.desk import EX_DATE, LAST_CUM_DAY
 from tests.screens import Screen, start_action, words_of
 
+pytestmark = pytest.mark.slow
+
 DIVIDEND = {"Amount per share": "2.00", "Effective date": str(EX_DATE)}
 
 

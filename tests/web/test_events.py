@@ -287,6 +287,7 @@ def test_a_new_name_and_isin_hold_from_the_effective_date(desk):
         assert "Final notice Tst" in Screen().open(f"/notices/?q={isin}").text
 
 
+@pytest.mark.slow
 def test_after_a_takeover_the_contracts_follow_the_bidder(desk):
     run(desk, CASES["share takeover"])
     desk.settle(date(2025, 5, 21), F1=("25", 10))
@@ -309,6 +310,7 @@ def test_pounds_are_converted_to_pence_without_a_rate(desk):
     assert "S1 − GBP 0.20 × 100 = 500 − 0.20 × 100 = 480" in words_of(final)
 
 
+@pytest.mark.slow
 def test_a_rate_is_typed_for_pounds_though_the_contracts_are_in_pence(desk):
     share = desk.add_share("Delta plc", currency="GBX", home_market="XLON")
     desk.add_series(
@@ -322,6 +324,7 @@ def test_a_rate_is_typed_for_pounds_though_the_contracts_are_in_pence(desk):
     assert desk.terms("D") == ("384", "104.1667", 1)  # USD 0.25 is 20 pence
 
 
+@pytest.mark.slow
 class TestAPackageOfSeveralCompanies:
     @pytest.fixture(autouse=True)
     def _package(self, desk):

@@ -85,6 +85,7 @@ def test_the_preview_waits_for_the_volatilities(desk, page):
         desk.submit(desk.share.actions.get())
 
 
+@pytest.mark.slow
 def test_a_price_that_implies_no_volatility_is_flagged_and_holds_the_close_out_up(desk, page):
     page.press("Imply the volatilities")
     assert "C40 19 Dec 2025 Call 40.00 30.00 All 10" in page.text
@@ -117,6 +118,7 @@ def test_a_missing_close_is_named(desk, page):
     assert "The close of Alpha AG is missing for 2025-03-17." in page.text
 
 
+@pytest.mark.slow
 def test_the_preview_publishes_the_volatilities_and_the_final_closes_the_series(desk, page):
     preview, final = close_out(desk, page)
 
@@ -135,6 +137,7 @@ def test_the_preview_publishes_the_volatilities_and_the_final_closes_the_series(
     assert {terms.status for terms in terms_on(LAST_CUM_DAY).values()} == {"trading"}
 
 
+@pytest.mark.slow
 def test_a_raised_offer_is_a_correction(desk, page):
     _, final = close_out(desk, page)
     page.open(f"/actions/{final.action_id}/").follow("Correct it")

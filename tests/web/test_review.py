@@ -22,6 +22,7 @@ def review(desk, notice):
     return Screen(desk.supervisor).open(f"/review/{notice.pk}/")
 
 
+@pytest.mark.slow
 def test_no_page_gives_a_typed_close_away_before_it_is_rekeyed(desk, final, signed_in):
     client = signed_in(desk.supervisor)
     entries = Entry.objects.filter(verb__regex="recorded the close|calculated")
