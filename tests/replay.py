@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from functools import cache, wraps
 
 from django.apps import apps
+from django.core.management.color import no_style
 from django.db import connection, models, transaction
 
 from caops import clock
@@ -94,7 +95,8 @@ def _record(set_up, args, kwargs, before):
     made_at = time.monotonic()
     with transaction.atomic():
         result = pickle.dumps(set_up(*args, **kwargs))
-        statements = list(_statements(before, _all_rows()))
+        after = _all_rows()
+        statements = [*_statements(before, after), *_sequence_resets(before, after)]
         transaction.set_rollback(True)
     return _Recording(statements, result, made_at)
 
@@ -133,3 +135,13 @@ def _statements(before, after):
                 yield f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({places})", row
             elif row != old[key]:
                 yield f"UPDATE {table} SET {assignments} {where}", (*row, key)
+
+
+def _sequence_resets(before, after):
+    """The SQL that makes new ids follow the copied ones, as they would follow the real ones.
+
+    A rollback leaves PostgreSQL's sequences ahead, and a bulk insert takes another path at a gap.
+    """
+    changed = {table for table in after if after[table] != before[table]}
+    written = [model for model in apps.get_models() if model._meta.db_table in changed]
+    return [(sql, ()) for sql in connection.ops.sequence_reset_sql(no_style(), written)]
