@@ -19,7 +19,9 @@ def as_csv(entries: Iterable[Entry]) -> Iterator[str]:
     """Yields the CSV line by line. The byte-order mark tells a spreadsheet that it is UTF-8."""
     yield "\ufeff" + _line(COLUMNS)
     for entry in entries:
-        values = (json.dumps(each, ensure_ascii=False) for each in (entry.before, entry.after))
+        values = (
+            json.dumps(each, ensure_ascii=False) for each in (entry.before, entry.after_with_code)
+        )
         when = entry.at.astimezone(UTC).isoformat()
         subject = (entry.subject_type, entry.subject_id, as_text(entry.subject))
         start = (entry.number, when, as_text(entry.actor), entry.verb)

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from caops.engine.rounding import digits
+from caops.figures import digits
 
 
 def canonical(data: Any) -> str:

@@ -80,15 +80,9 @@ def record(
 
 
 def entry_hash(entry: Entry, previous_hash: str) -> str:
-    """Hashes an entry together with the hash of the one before it.
-
-    The code comes last, and is left out where release 0.1.0 stored none. So old hashes stay
-    valid, while a code that is changed, blanked or added gives another hash.
-    """
+    """Hashes an entry together with the hash of the one before it."""
     fields = [entry.number, entry.at.astimezone(UTC), entry.actor, entry.verb, entry.subject_type]
-    fields += [entry.subject_id, entry.subject, entry.before, entry.after]
-    if entry.code:
-        fields.append(entry.code)
+    fields += [entry.subject_id, entry.subject, entry.before, entry.after_with_code]
     return sha256(canonical([previous_hash, *fields]))
 
 

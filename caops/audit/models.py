@@ -1,4 +1,5 @@
 import re
+from typing import Any
 
 from django.db import models
 
@@ -40,6 +41,16 @@ class Entry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor or 'The desk'} {self.verb}: {self.subject}"
+
+    @property
+    def after_with_code(self) -> dict[str, Any]:
+        """`after` as it is hashed and exported, with the code as one more key.
+
+        The hash then covers the code, and auditors check every entry by one recipe, whichever
+        release wrote it.
+        """
+        after: dict[str, Any] = self.after
+        return after | {"#code": self.code} if self.code else after
 
     @property
     def effective_code(self) -> str:

@@ -24,10 +24,10 @@ def test_an_auditor_can_check_the_chain_from_the_export_alone(desk, signed_in):
         fields = [previous, int(row["number"]), row["at"], row["actor"], row["verb"]]
         fields += [row["subject_type"], int(row["subject_id"]), row["subject"]]
         fields += [json.loads(row["before"]), json.loads(row["after"])]
-        fields += [row["code"]] if row["code"] else []
         text = json.dumps(fields, sort_keys=True, separators=(",", ":"))
         previous = hashlib.sha256(text.encode()).hexdigest()
         assert previous == row["hash"]
+        assert json.loads(row["after"])["#code"] == row["code"] != ""
     assert len(rows) == Entry.objects.count()
 
 
