@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from caops.actions.models import Step
+from caops.actions.models import AffectedProduct, Step
 from caops.actions.plan import Plan
 from caops.audit.hashing import canonical, plain, sha256
 from caops.audit.log import values_of
@@ -11,6 +11,8 @@ from caops.audit.log import values_of
 
 @dataclass(frozen=True)
 class UnannouncedChange:
+    """One thing in a plan that members have not been told yet."""
+
     subject: str  # a key of the terms, or of one of their steps
     step: int | None
     before: Any
@@ -23,10 +25,7 @@ def terms_of(plan: Plan) -> dict[str, Any]:
     terms: dict[str, Any] = plain(
         {
             "steps": [_step(plan, step) for step in plan.steps],
-            "products": {
-                each.product_id: {k: v for k, v in values_of(each).items() if k != "action"}
-                for each in plan.included
-            },
+            "products": {each.product_id: _choices(values_of(each)) for each in plan.included},
             "conditions": [condition.text for condition in plan.conditions],
             "background": [action.reference, action.background],
         }
@@ -35,22 +34,45 @@ def terms_of(plan: Plan) -> dict[str, Any]:
 
 
 def unannounced(plan: Plan) -> list[UnannouncedChange]:
-    before, after = plan.action.announced_terms, terms_of(plan)
-    if not before:
+    """How the plan differs from what members were last told.
+
+    An earlier release may have stored what they were told. Whatever it did not know of counts as
+    blank, so a field that a later release adds is no change until somebody fills it in.
+    """
+    if not plan.action.announced_terms:
         return []
+    before, after = as_now_stated(plan.action.announced_terms), terms_of(plan)
     found = []
     if len(before["steps"]) != len(after["steps"]):
         found.append(UnannouncedChange("steps", None, len(before["steps"]), len(after["steps"])))
     for step, old, new in zip(plan.steps, before["steps"], after["steps"], strict=False):
         if step.is_open:
-            found += [
-                UnannouncedChange(k, step.position, old[k], new[k]) for k in new if old[k] != new[k]
-            ]
-    return found + [
-        UnannouncedChange(key, None, before[key], after[key])
-        for key in after
-        if key != "steps" and before[key] != after[key]
+            found += _changes(old, new, step.position)
+    del after["steps"]
+    return found + _changes(before, after, None)
+
+
+def as_now_stated(terms: dict[str, Any]) -> dict[str, Any]:
+    """Stored terms as this release states them. Release 0.1 listed blank choices too."""
+    return terms | {"products": {key: _choices(each) for key, each in terms["products"].items()}}
+
+
+def _changes(old: dict[str, Any], new: dict[str, Any], step: int | None) -> list[UnannouncedChange]:
+    return [
+        UnannouncedChange(name, step, old.get(name), now)
+        for name, now in new.items()
+        if (old.get(name) or None) != (now or None)
     ]
+
+
+def _choices(values: dict[str, Any]) -> dict[str, Any]:
+    """The announced choices that have been made for a product, without those left as they come."""
+    untouched = values_of(AffectedProduct())
+    return {
+        name: values[name]
+        for name in AffectedProduct.ANNOUNCED
+        if values.get(name, untouched[name]) != untouched[name]
+    }
 
 
 def _step(plan: Plan, step: Step) -> dict[str, Any]:

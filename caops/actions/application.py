@@ -7,15 +7,13 @@ from decimal import Decimal
 from typing import Any
 
 from caops.actions.models import Calculation, Step
-from caops.actions.plan import Plan, eve_of
+from caops.actions.plan import Plan
 from caops.actions.requests import live_values
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import plain
 from caops.audit.log import record
-from caops.engine.contracts import o_class_id
-from caops.engine.methods import Method, Ratio
-from caops.engine.result import ProductResult, SeriesResult
-from caops.engine.rounding import digits
+from caops.engine import ProductResult, ProductTreatment, SeriesResult, o_class_id, treatment_of
+from caops.figures import digits
 from caops.refdata.bulk import insert
 from caops.refdata.fields import exact
 from caops.refdata.history import TermsValues, restore, share_by_isin
@@ -23,6 +21,7 @@ from caops.refdata.models import Adjustment, Change, Product, Series, Share, Ter
 from caops.refdata.models.contracts import Status
 
 _TERMS = ("series_id", "adjustment_id", "effective_from", "strike", "lot", "version", "status")
+_LONGEST_CODE = 12
 
 
 def apply_calculation(calculation: Calculation, *, notice_number: str, notice_slug: str) -> None:
@@ -33,21 +32,29 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
     step = plan.step(step.pk)
     old_terms = {terms.series.identifier: terms for terms in live_values(plan, step)}
     adjustment = Adjustment.objects.create(
-        effective_date=eve_of(step) + timedelta(days=1),
+        effective_date=step.eve + timedelta(days=1),
         notice_number=notice_number,
         notice_slug=notice_slug,
     )
     request, result = calculation.request, calculation.result
 
     o_classes: dict[int, Product] = {}
-    for affected, outcome in zip(plan.included, result.products, strict=True):
+    treatments = treatment_of(request).applied().products
+    for affected, treatment, outcome in zip(
+        plan.included, treatments, result.products, strict=True
+    ):
         product = affected.product
-        _change(adjustment, product, _product_values(step, request.method, outcome))
+        _change(adjustment, product, _product_values(step, treatment, outcome))
         if outcome.o_class_code:
             o_classes[product.pk] = _list(adjustment, product, outcome.o_class_code)
         if successor := outcome.successor:
-            _list(adjustment, product, successor.code, successor.standard_lot)
-    adjusted = [(old_terms[new.id], new) for new in result.series if new.adjusted]
+            _list(
+                adjustment,
+                _on_the_share_alone(product, outcome),
+                successor.code,
+                successor.standard_lot,
+            )
+    adjusted = [(old_terms[new.id], new) for new in result.series if new.adjusted or new.closed]
     rows = [_new_terms(adjustment, old.series_id, new.lot, old, new) for old, new in adjusted]
     for product_id, o_class in o_classes.items():
         rows += _o_class_terms(
@@ -57,7 +64,7 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
         )
     insert(Terms, _TERMS, rows)
 
-    identity = {"name": request.event.new_name, "isin": request.event.new_isin}
+    identity = {"name": request.new_name, "isin": request.new_isin}
     _change(adjustment, plan.action.share, {name: new for name, new in identity.items() if new})
     step.adjustment, step.correction_reason, step.obstacle = adjustment, {}, ""
     step.save(update_fields=["adjustment", "correction_reason", "obstacle"])
@@ -68,37 +75,61 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
 def _take_back(adjustment: Adjustment) -> None:
     """Goes back to the stored earlier values. Undoing by the inverse ratio would drift."""
     code = AuditCode.ADJUSTMENT_TAKEN_BACK
-    for change in adjustment.changes.order_by("-id"):
+    changes = list(adjustment.changes.order_by("-id"))
+    wanted_back = {change.before.get("code") for change in changes}
+    for product in adjustment.product_set.all():
+        before = {"status": product.status, "code": product.code}
+        product.status = Status.CLOSED
+        if product.code in wanted_back:
+            product.code = _withdrawn_code(product.code, product)
+        product.save()
+        after = {"status": product.status, "code": product.code}
+        record(None, code, product, naming=adjustment, before=before, after=after)
+    for change in changes:
         if listed := change.share or change.product:
             restore(listed, change.before)
             listed.save()
             record(None, code, listed, naming=adjustment, before=change.after, after=change.before)
-    for product in adjustment.product_set.all():
-        before, product.status = {"status": product.status}, Status.CLOSED
-        product.save()
-        record(
-            None, code, product, naming=adjustment, before=before, after={"status": product.status}
-        )
     adjustment.is_replaced = True
     adjustment.save()
 
 
-def _product_values(step: Step, method: Method, outcome: ProductResult) -> dict[str, Any]:
+def _withdrawn_code(code: str, product: Product) -> str:
+    """The code of a withdrawn successor that must give its own back to the product before it."""
+    suffix = f"-W{product.pk}"
+    return code[: _LONGEST_CODE - len(suffix)] + suffix
+
+
+def _product_values(
+    step: Step, treatment: ProductTreatment, outcome: ProductResult
+) -> dict[str, Any]:
     values: dict[str, Any] = {"code": outcome.new_code} if outcome.new_code else {}
-    if not outcome.adjusted:
-        return values
     if outcome.runs_off or outcome.closed:
         values["status"] = Status.CLOSED if outcome.closed else Status.RUNNING_OFF
+    if not outcome.adjusted:
+        return values
     if step.contract_name or outcome.package == []:
         values["contract_name"] = step.contract_name
+    underlying = treatment.new_underlying
     if outcome.package is not None:
         package = [[_share(each.share).pk, each.quantity] for each in outcome.package]
         values |= {"package": plain(package), "package_cash": outcome.package_cash}
-        if package:
-            values["share_id"] = package[0][0]
-    elif isinstance(method, Ratio) and method.bidder:
-        values["share_id"] = _share(method.bidder).pk
+        values["package_isin"] = outcome.package_isin or ""
+        underlying = outcome.package[0].share if package else underlying
+    if underlying:
+        share = _share(underlying)
+        values["share_id"] = share.pk
+        values["own_currency"] = "" if share.currency == treatment.currency else treatment.currency
     return values
+
+
+def _on_the_share_alone(product: Product, outcome: ProductResult) -> Product:
+    """The product as it would be without its new package, which is what its successor is."""
+    plain_product = copy(product)
+    if outcome.package:
+        plain_product.package, plain_product.package_cash = [], None
+        plain_product.package_isin = plain_product.contract_name = ""
+    return plain_product
 
 
 def _share(isin: str) -> Share:
@@ -123,8 +154,9 @@ def _change(adjustment: Adjustment, listed: Share | Product, values: dict[str, A
 
 
 def _list(adjustment: Adjustment, like: Product, code: str, lot: Decimal | None = None) -> Product:
-    """A successor or an O-class. A correction takes up again the one that it first listed."""
-    earlier = like.market.products.filter(code=code, listed_by__is_replaced=True).first()
+    """Lists a successor or an O-class. A correction takes up the one first listed again."""
+    withdrawn = like.market.products.filter(listed_by__is_replaced=True)
+    earlier = next((p for p in withdrawn if p.code in (code, _withdrawn_code(code, p))), None)
     product = copy(like)
     product.pk = earlier.pk if earlier else None
     product.code, product.standard_lot = code, lot or like.standard_lot

@@ -6,20 +6,20 @@ from typing import Any
 
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
-from caops.actions.prices import Need, as_prices, price_needs
-from caops.actions.requests import live_values, outline, request_data
+from caops.actions.prices import NeededPrice, price_needs
+from caops.actions.requests import live_values, request_data
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import as_text, canonical, plain, sha256
 from caops.audit.log import record, write
-from caops.engine.adjustment import calculate
-from caops.engine.parsing import read_request
-from caops.engine.result import Result
+from caops.engine import Prices, Result, calculate, read_request
 from caops.refdata.models import Close, DeskEdition, ExchangeRate
 from caops.refdata.prices import settlement_rows
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """A step's request, and where its closes and rates came from."""
+
     request_json: str
     origins: list[dict[str, Any]]
     price_givers: list[int]
@@ -35,7 +35,7 @@ def gather_inputs(plan: Plan, step: Step) -> Inputs:
     if day is None:
         raise ValueError("A step without an effective date has no inputs.")
     products = [each.product for each in plan.included]
-    needs = price_needs(plan, step, outline(plan, step))
+    needs = price_needs(plan, step)
     found = [(need, need.found) for need in needs if need.found]
 
     rows = settlement_rows(day, products).values_list(
@@ -44,8 +44,10 @@ def gather_inputs(plan: Plan, step: Step) -> Inputs:
     settlements = {series: (price, open_interest) for series, price, open_interest, _ in rows}
 
     data = request_data(plan, step, live_values(plan, step), settlements)
-    data["prices"] = as_prices({need.name: need.quote(price) for need, price in found})
-    data["previous_prices"] = as_prices({n.name: n.quote(n.previous) for n in needs if n.previous})
+    data["prices"] = Prices.nested({need.name: need.quote(price) for need, price in found})
+    data["previous_prices"] = Prices.nested(
+        {n.name: n.quote(n.previous) for n in needs if n.previous}
+    )
     data["products"] = data.pop("products")  # last, as they are long
 
     # A newer row takes over what it leaves blank, so the authors of replaced rows count too.
@@ -87,7 +89,7 @@ def _store(step: Step, inputs: Inputs, result: Result) -> Calculation:
     return calculation
 
 
-def _origin(need: Need, price: Close | ExchangeRate) -> dict[str, Any]:
+def _origin(need: NeededPrice, price: Close | ExchangeRate) -> dict[str, Any]:
     return {
         "key": price.key,
         "label": need.label,

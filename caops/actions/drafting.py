@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils.text import Truncator
 
 from caops import clock
 from caops.accounts.models import Role, User
@@ -16,8 +17,7 @@ from caops.audit.hashing import plain
 from caops.audit.log import record, values_of, write
 from caops.documents.wording import Wording
 
-# An implied volatility rests on these terms.
-_VOLATILITY_BASIS = ("type", "valuation", "announced_on", "rates", "dividends")
+_LONGEST_TITLE = 200
 
 
 @write
@@ -38,8 +38,9 @@ def save_plan(*, operator: User, plan: Plan) -> Action:
         return action
 
     first = plan.steps[0]
-    event = Wording("en").event_name(first.event)
-    action.title = f"{plan.share_before(first)}: {event[0].lower()}{event[1:]}"
+    events = Wording("en").events_name([event for step in plan.steps for event in step.events])
+    title = f"{plan.share_before(first)}: {events[0].lower()}{events[1:]}"
+    action.title = Truncator(title).chars(_LONGEST_TITLE)
     action.save(update_fields=["title", "reference", "background", "remarks"] if stored else None)
     action.steps.filter(position__gt=len(plan.steps)).delete()
     action.products.all().delete()
@@ -113,8 +114,9 @@ def require_open(action: Action) -> None:
 
 def _drop_outdated_volatilities(stored: Plan, plan: Plan) -> None:
     for old, new in zip(stored.steps, plan.steps, strict=False):
-        changed = any(old.terms.get(name) != new.terms.get(name) for name in _VOLATILITY_BASIS)
-        if changed and new.adjustment_id is None:
+        if new.adjustment_id or not new.volatilities.exists():
+            continue
+        if stored.treatment(old).valuation != plan.treatment(new).valuation:
             new.volatilities.filter(override=None).delete()
             new.volatilities.update(implied=None, observations=[])
 

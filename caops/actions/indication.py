@@ -6,15 +6,18 @@ from decimal import Decimal
 from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
-from caops.actions.requests import outline
-from caops.engine.adjustment import ratio_at
-from caops.engine.methods import FairValue, Ratio
-from caops.engine.refusal import Refusal
-from caops.engine.rounding import digits
+from caops.actions.requests import live_values
+from caops.engine import Refusal, Treatment
+from caops.figures import digits
+
+# Only a ratio beyond these is likely to round a strike or a lot to zero.
+_ORDINARY_RATIOS = (Decimal("0.5"), Decimal(2))
 
 
 @dataclass(frozen=True)
 class Indication:
+    """A step's likely ratio, and what an operator should know about it."""
+
     ratio: Decimal | None = None
     basis: list[str] = field(default_factory=list)  # the prices behind it; none for a fixed ratio
     advice: list[str] = field(default_factory=list)
@@ -25,26 +28,47 @@ def indicate(plan: Plan, step: Step) -> Indication:
 
 
 def _indicate(plan: Plan, step: Step) -> Indication:
-    request = outline(plan, step)
-    method = request.method
-    if not isinstance(method, Ratio | FairValue):
-        return Indication()
+    treatment = plan.treatment(step)
+    names = {name for formula in treatment.figures.values() for name in formula.prices()}
     day = plan.last_cum_day(step) or plan.calendar.after(plan.calendar.today())
     prices, basis = {}, []
-    for need in price_needs(plan, step, request, day):
-        if need.name in method.formula.prices():
+    for need in price_needs(plan, step, day) if names else []:
+        if need.name in names:
             latest = need.found or need.indicative or need.previous
             if latest is None:
                 return Indication()
             prices[need.name] = need.quote(latest)
             basis.append(f"{digits(latest.price)} of {latest.day.day} {latest.day:%b %Y}")
     try:
-        ratio = ratio_at(request, prices)
+        ratio = treatment.ratio_at(prices)
+        worthless = treatment.at(prices).worthless
+        advice = [caution.message for caution in treatment.cautions(prices)]
     except Refusal as refusal:
         return Indication(
             None, basis, [f"At the latest prices this is refused: {refusal.in_words()}."]
         )
-    advice = [caution.message for caution in request.event.cautions(prices, request.rulebook)]
-    if isinstance(method, Ratio) and ratio is None:
-        advice.append("At the latest price the offer has no value, so nothing would be adjusted.")
+    if worthless:
+        outcome = "it would not count" if ratio else "nothing would be adjusted"
+        advice.append(f"At the latest price the offer has no value, so {outcome}.")
+    if ratio and not _ORDINARY_RATIOS[0] <= ratio <= _ORDINARY_RATIOS[1]:
+        advice += _rounding_to_zero(plan, step, treatment, ratio)
     return Indication(ratio, basis, advice)
+
+
+def _rounding_to_zero(plan: Plan, step: Step, treatment: Treatment, ratio: Decimal) -> list[str]:
+    """Says in good time what would otherwise hold the step up on the evening of its close."""
+    by_id = dict(zip((each.product_id for each in plan.included), treatment.products, strict=True))
+    codes = set()
+    for terms in live_values(plan, step):
+        product = by_id[terms.series.product_id]
+        if "lot" in product.rules and "close_if_zero" not in product.rules:
+            strike = None if terms.series.is_lepo else terms.strike
+            if not product.rounding("lot")(terms.lot / ratio) or (
+                strike and not product.rounding("strike")(strike * ratio)
+            ):
+                codes.add(product.product.code)
+    return [
+        f"At this ratio a strike or a lot in {code} rounds to zero. Among that product's choices, "
+        "tick that such series are closed, or else nothing can be adjusted."
+        for code in sorted(codes)
+    ]

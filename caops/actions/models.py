@@ -1,5 +1,6 @@
 """An action and what belongs to it. Fields of operators' wording hold a text for each language."""
 
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any
@@ -8,11 +9,9 @@ from django.db import models
 
 from caops import clock
 from caops.accounts.models import User
-from caops.engine.events import Event
-from caops.engine.parsing import parse_event, read_request
-from caops.engine.request import Request
-from caops.engine.result import Result
+from caops.engine import Event, Request, Result, parse_events, read_request
 from caops.refdata.fields import ExactField, validate_code, validate_not_negative, validate_positive
+from caops.refdata.history import share_by_isin
 from caops.refdata.models import Adjustment, Market, Product, Series, Share
 
 # A review, its approval and its publication each read the same long texts.
@@ -53,14 +52,14 @@ class Action(models.Model):
 
 
 class Step(models.Model):
-    """One method on one effective date, which may still be unannounced."""
+    """The events of one effective date, which may still be unannounced."""
 
     action = models.ForeignKey(Action, models.CASCADE, related_name="steps")
     position = models.PositiveSmallIntegerField(default=1)
     effective_date = models.DateField(null=True, blank=True, db_index=True)
-    terms = models.JSONField()  # a request's `event`
-    reason = models.JSONField(default=dict, blank=True)
-    contract_name = models.CharField(max_length=120, blank=True)
+    terms = models.JSONField()  # a request's `event`, or its `events` where there are several
+    reason = models.JSONField(default=dict, blank=True)  # for a ruling of the exchange
+    contract_name = models.CharField(max_length=120, blank=True)  # from the effective date
     blocks_exercise = models.BooleanField(default=False)
     adjustment = models.OneToOneField(Adjustment, models.PROTECT, null=True, blank=True)
     correction_reason = models.JSONField(default=dict, blank=True)
@@ -76,8 +75,27 @@ class Step(models.Model):
         return f"step {self.position}"
 
     @property
+    def terms_by_event(self) -> list[dict[str, Any]]:
+        return self.terms if isinstance(self.terms, list) else [self.terms]
+
+    @property
+    def events(self) -> list[Event]:
+        """The step's events, in the order in which they apply."""
+        return parse_events(self.terms)
+
+    @property
     def event(self) -> Event:
-        return parse_event(self.terms)
+        """The first of the step's events."""
+        return self.events[0]
+
+    def other_shares(self) -> dict[str, Share | None]:
+        """The bidder, the companies spun off and so on, under the ISINs that the terms give."""
+        return {isin: share_by_isin(isin) for event in self.events for isin in event.shares()}
+
+    @property
+    def eve(self) -> date:
+        """The last day of the old terms. Reading as of it keeps a step from applying twice."""
+        return self.effective_date - timedelta(days=1) if self.effective_date else date.max
 
     @property
     def drafted(self) -> dict[str, Any]:
@@ -87,7 +105,7 @@ class Step(models.Model):
 
     @property
     def is_open(self) -> bool:
-        """Not yet applied, or being corrected."""
+        """Whether the step has yet to be applied, or is being corrected."""
         return self.adjustment_id is None or bool(self.correction_reason)
 
 
@@ -115,6 +133,13 @@ class AffectedProduct(models.Model):
         "successor's standard lot", null=True, blank=True, validators=[validate_positive]
     )
     dividends_paid = ExactField(null=True, blank=True, validators=[validate_not_negative])
+    close_if_zero = models.BooleanField(default=False)  # series whose new terms round to zero
+
+    # The choices that a notice commits the exchange to. Changing one takes an update notice.
+    ANNOUNCED = (
+        *("only_if_open_interest", "lot_treatment", "o_class_code", "new_code"),
+        *("successor_code", "successor_lot", "dividends_paid", "close_if_zero"),
+    )
 
     class Meta:
         ordering = ["id"]
@@ -127,6 +152,8 @@ class AffectedProduct(models.Model):
 
 
 class Condition(models.Model):
+    """Something that must have happened before an action is calculated."""
+
     action = models.ForeignKey(Action, models.CASCADE, related_name="conditions")
     text = models.JSONField()
     met_at = models.DateTimeField(null=True, blank=True)
@@ -206,7 +233,7 @@ class Volatility(models.Model):
 
     @property
     def days_without(self) -> int:
-        """Days that gave no volatility, for want of a price or because it implies none."""
+        """The number of days that gave no volatility, as they have no price or it implies none."""
         return sum(percent is None for _, _, percent in self.observations)
 
 
@@ -243,5 +270,5 @@ class Calculation(models.Model):
 
 
 def in_any_language(texts: dict[str, str]) -> str:
-    """For staff screens, which are in English."""
+    """One of these texts for staff screens, the English one if there is one."""
     return texts.get("en") or next(iter(texts.values()), "")

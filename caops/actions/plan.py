@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, Self, TypeVar
 
 from caops import clock
 from caops.actions.models import Action, AffectedProduct, Condition, Step
-from caops.engine.events.spin_offs import SpinOff
-from caops.engine.events.takeovers import CloseOut
+from caops.actions.requests import outline_of
+from caops.audit.hashing import canonical
+from caops.engine import Treatment, treatment_of
 from caops.refdata.calendars import Calendar, calendar_of
-from caops.refdata.history import Listed, as_of, share_by_isin
+from caops.refdata.history import Listed, as_of
 from caops.refdata.markets import InForce, edition_in_force
 from caops.refdata.models import Product, Share
 
@@ -19,7 +20,10 @@ T = TypeVar("T")
 
 @dataclass
 class Plan:
-    """Whatever reads a plan works on an unsaved one too, so a form can show its notice."""
+    """An action with its steps, products and conditions.
+
+    Whatever reads a plan works on an unsaved one too, so a form can show its notice.
+    """
 
     action: Action
     steps: list[Step]
@@ -33,12 +37,15 @@ class Plan:
         return cls(
             action,
             list(action.steps.all()),
-            list(action.products.select_related("product")),
+            list(action.products.select_related("product__share")),
             list(action.conditions.all()),
         )
 
     def once(self, key: Hashable, read: Callable[[], T]) -> T:
-        """Each part of a request and of a notice asks the same. A plan lasts one page or job."""
+        """Reads something the first time it is asked for, and remembers it.
+
+        Many parts of a request and of a notice ask the same, and a plan lasts one page or job.
+        """
         if key not in self._read:
             self._read[key] = read()
         found: T = self._read[key]
@@ -88,16 +95,17 @@ class Plan:
         return self.calendar.before(step.effective_date) if step.effective_date else None
 
     def settlement_day(self, step: Step) -> date | None:
-        """The contracts' own market may be closed on the share's last cum day."""
+        """The day of the settlement prices: the last cum day, if the contracts traded on it."""
         day = self.last_cum_day(step)
         return self.market_calendar.on_or_before(day) if day else None
 
+    def treatment(self, step: Step) -> Treatment:
+        """What the rulebook makes of a step. Raises the engine's Refusal if its terms are wrong."""
+        key = ("treatment", step.position, canonical(step.drafted))
+        return self.once(key, lambda: treatment_of(outline_of(self, step)))
+
     def needs_volatilities(self, step: Step) -> bool:
-        event = step.event
-        options = [
-            each for each in self.included if each.product.is_option and not each.product.package
-        ]
-        return isinstance(event, CloseOut) and event.valuation == "fair_value" and bool(options)
+        return any(each.needs_volatilities for each in self.treatment(step).products)
 
     def share_before(self, step: Step) -> Share:
         return self._before(step, [self.action.share])[0]
@@ -106,18 +114,4 @@ class Plan:
         return self._before(step, [each.product for each in self.included])
 
     def _before(self, step: Step, listed: list[Listed]) -> list[Listed]:
-        return self.once((eve_of(step), *listed), lambda: as_of(eve_of(step), listed))
-
-
-def eve_of(step: Step) -> date:
-    """The last day of the old terms. Reading as of it is what keeps a step from applying twice."""
-    return step.effective_date - timedelta(days=1) if step.effective_date else date.max
-
-
-def other_shares(step: Step) -> dict[str, Share | None]:
-    """The bidder or the spun-off companies, under the ISINs that the terms give."""
-    event = step.event
-    isins = [each.share for each in event.components] if isinstance(event, SpinOff) else []
-    if "bidder" in step.terms:
-        isins.append(step.terms["bidder"])
-    return {isin: share_by_isin(isin) for isin in isins}
+        return self.once((step.eve, *listed), lambda: as_of(step.eve, listed))

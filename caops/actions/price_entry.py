@@ -6,27 +6,22 @@ from decimal import Decimal
 from caops.accounts.models import Role, User
 from caops.actions.models import Step
 from caops.actions.plan import Plan
-from caops.actions.prices import Need
-from caops.actions.requests import live_terms, outline
+from caops.actions.prices import NeededPrice
+from caops.actions.requests import live_terms
 from caops.audit.log import write
-from caops.engine.methods import Ratio
-from caops.engine.packages import changes_package
 from caops.refdata.models import Close, ExchangeRate, Settlement, Terms
 from caops.refdata.prices import record_close, record_rate, record_settlements
 
 
 def series_to_settle(plan: Plan, step: Step) -> list[Terms]:
     """The series whose settlement price or open interest enters the calculation."""
-    request = outline(plan, step)
-    rulebook, method = request.rulebook, request.method
-    wanted = set()
-    for affected, product in zip(plan.included, request.products, strict=True):
-        priced = product.kind != "option" or rulebook.option_remainder == "equalisation"
-        by_ratio = isinstance(method, Ratio) and not changes_package(request, product)
-        tested = method.name in ("ratio", "package") and product.needs_open_interest(rulebook)
-        if tested or (priced and by_ratio):
-            wanted.add(affected.product_id)
-    last_cum_day = request.last_cum_day
+    treatment = plan.treatment(step)
+    wanted = {
+        affected.product_id
+        for affected, product in zip(plan.included, treatment.products, strict=True)
+        if product.needs_open_interest or product.needs_settlement_prices
+    }
+    last_cum_day = plan.last_cum_day(step)
     return [
         terms
         for terms in live_terms(plan, step)
@@ -40,7 +35,7 @@ def enter_prices(
     operator: User,
     plan: Plan,
     step: Step,
-    prices: Mapping[Need, Decimal],
+    prices: Mapping[NeededPrice, Decimal],
     settlements: Sequence[Settlement],
 ) -> None:
     operator.require(Role.OPERATOR)

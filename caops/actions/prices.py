@@ -3,22 +3,20 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
 
 from caops.actions.models import Step
-from caops.actions.plan import Plan, other_shares
-from caops.engine.adjustment import required_prices
-from caops.engine.pence import major, rate_scale, scaled
-from caops.engine.request import Request
+from caops.actions.plan import Plan
+from caops.currencies import major, rate_scale
+from caops.engine import FxRate, Price, Quote
+from caops.figures import scaled
+from caops.refdata.history import share_by_isin
 from caops.refdata.models import Close, ExchangeRate, Share
 from caops.refdata.prices import exchange_rates, official_close
 from caops.refdata.venues import VENUES
 
-_COMPONENT = "component_closes."
-
 
 @dataclass(frozen=True)
-class Need:
+class NeededPrice:
     """One price of the last cum day. A share's close has a `share`; a rate has a `pair`."""
 
     name: str  # as formulas call it
@@ -26,7 +24,7 @@ class Need:
     due_at: datetime
     found: Close | ExchangeRate | None
     previous: Close | ExchangeRate | None
-    indicative: Close | None = None  # of the day itself
+    indicative: Close | None = None  # a price of the day itself that is not official
     share: Share | None = None
     pair: tuple[str, str] | None = None
     scale: int = 0  # the power of ten from the stored price to the request's
@@ -42,60 +40,42 @@ class Need:
         return scaled(observation.price, self.scale)
 
 
-def price_needs(plan: Plan, step: Step, request: Request, day: date | None = None) -> list[Need]:
-    """Those of the last cum day, unless another is given. Without a day nothing is needed yet."""
+def price_needs(plan: Plan, step: Step, day: date | None = None) -> list[NeededPrice]:
+    """The step's prices of its last cum day, or of another day. There are none without a day."""
     day = day or plan.last_cum_day(step)
-    if day is None:
-        return []
-    needs = []
-    for name in required_prices(request):
-        if name == "fx_rate":
-            needs.append(_rate(plan, day, request.currency, step.terms["currency"]))
-        else:
-            needs.append(_close(plan, name, _share_of(plan, step, name), day))
-    return needs
+    return [need_of(plan, quote, day) for quote in plan.treatment(step).prices] if day else []
 
 
-def as_prices(quotes: dict[str, Decimal]) -> dict[str, Any]:
-    """Prices under formulas' names, nested as a request has them."""
-    prices: dict[str, Any] = {}
-    for name, quote in quotes.items():
-        if name.startswith(_COMPONENT):
-            prices.setdefault("component_closes", {})[name.removeprefix(_COMPONENT)] = quote
-        else:
-            prices[name] = quote
-    return prices
-
-
-def _share_of(plan: Plan, step: Step, name: str) -> Share:
-    if name == "close":
-        return plan.action.share
-    isin = step.terms["bidder"] if name == "bidder_close" else name.removeprefix(_COMPONENT)
-    share = other_shares(step)[isin]
+def need_of(plan: Plan, quote: Quote, day: date) -> NeededPrice:
+    """One price or exchange rate that a treatment names, on this day."""
+    if isinstance(quote, FxRate):
+        return _rate(plan, quote, day)
+    assert isinstance(quote, Price)
+    share = plan.action.share if quote.name == "close" else share_by_isin(quote.share or "")
     if share is None:
-        raise Share.DoesNotExist(f"No share has the ISIN {isin}.")
-    return share
+        raise Share.DoesNotExist(f"No share has the ISIN {quote.share}.")
+    return _close(plan, quote.name, share, day)
 
 
-def _close(plan: Plan, name: str, share: Share, last_cum_day: date) -> Need:
+def _close(plan: Plan, name: str, share: Share, last_cum_day: date) -> NeededPrice:
     calendar = plan.calendar_of(share.home_market)
     day = calendar.on_or_before(last_cum_day)
     previous = share.closes.filter(day__lt=day).order_by("day", "is_official", "id").last()
     indicative = share.closes.filter(day=day, is_official=False).order_by("id").last()
-    return Need(
+    return NeededPrice(
         name, day, calendar.close(day), official_close(share, day), previous, indicative, share
     )
 
 
-def _rate(plan: Plan, day: date, contracts: str, paid_in: str) -> Need:
-    base, quote = major(contracts), major(paid_in)
+def _rate(plan: Plan, rate: FxRate, day: date) -> NeededPrice:
+    base, quote = major(rate.base), major(rate.quote)
     rates = exchange_rates(base, quote)
-    return Need(
-        "fx_rate",
+    return NeededPrice(
+        rate.name,
         day,
         plan.calendar.close(day),
         found=rates.filter(day=day).last(),
         previous=rates.filter(day__lt=day).last(),
         pair=(base, quote),
-        scale=rate_scale(contracts, paid_in),
+        scale=rate_scale(rate.base, rate.quote),
     )

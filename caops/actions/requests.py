@@ -1,34 +1,35 @@
 """Turns a step and the reference data into the engine's request."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from caops import clock
 from caops.actions.models import AffectedProduct, Step
-from caops.actions.plan import Plan, eve_of
 from caops.audit.hashing import canonical, in_key_order, plain
-from caops.engine.methods import FairValue, Method, Ratio
-from caops.engine.parsing import parse_request
-from caops.engine.request import Request
-from caops.engine.rounding import digits
+from caops.engine import Request, Treatment, parse_request, sketch_treatment, treatment_of
+from caops.figures import digits
 from caops.refdata.history import TermsValues, as_of, terms_on, values_on
 from caops.refdata.models import Product, Share, Terms
 from caops.refdata.models.contracts import Status
+
+if TYPE_CHECKING:
+    from caops.actions.plan import Plan
 
 Json = dict[str, Any]
 Figures = tuple[Decimal | None, int | None]  # a settlement price and the open interest
 AnyTerms = TypeVar("AnyTerms", Terms, TermsValues)
 
+# These change a product once, so only the last step that can use one of them gets it.
+_ONCE_AN_ACTION = ("new_code", "lot_treatment", "successor")
 
-def outline(plan: Plan, step: Step) -> Request:
+
+def outline_of(plan: Plan, step: Step) -> Request:
     """The request without prices or series, but for the LEPOs, which change what is needed."""
-
-    def read() -> Request:
-        return parse_request(request_data(plan, step, live_values(plan, step, is_lepo=True), {}))
-
-    return plan.once(("outline", step.position, canonical(step.drafted)), read)
+    return parse_request(request_data(plan, step, live_values(plan, step, is_lepo=True), {}))
 
 
 def live_terms(plan: Plan, step: Step, **series_filter: Any) -> list[Terms]:
@@ -37,46 +38,88 @@ def live_terms(plan: Plan, step: Step, **series_filter: Any) -> list[Terms]:
 
 
 def live_values(plan: Plan, step: Step, **series_filter: Any) -> list[TermsValues]:
-    """What `live_terms` finds, for those who only read it."""
+    """What `live_terms` finds, as plain values, which are quicker to fetch."""
     return _live(values_on, plan, step, series_filter)
 
 
 def request_data(
     plan: Plan, step: Step, terms: list[AnyTerms], settlements: Mapping[int, Figures]
 ) -> Json:
-    share = plan.share_before(step)
-    method = step.event.method(share.currency)
+    """The step's request, with these series and without prices."""
     stored = step.volatilities.defer("observations") if step.pk else []
     volatilities = {each.series_id: each.percent for each in stored}
     series: dict[int, list[Json]] = defaultdict(list)
     for each in terms:
         entry = _series(each, settlements.get(each.series_id), volatilities.get(each.series_id))
         series[each.series.product_id].append(entry)
-    products = [
-        _product(step, method, product) | _choices(plan, step, method, affected, product)
-        for affected, product in zip(plan.included, plan.products_before(step), strict=True)
-    ]
+    data = _without_choices(plan, step, step.other_shares())
+    is_valued = treatment_before_choices(plan, step).valuation is not None
+    for index, (entry, affected) in enumerate(zip(data["products"], plan.included, strict=True)):
+        if not is_valued:
+            entry.pop("exercise_style", None)
+        entry |= plain(_given(_choices(plan, step, index)))
+        del entry["series"]  # so that they come last, as they are long
+        entry["series"] = _with_dividends(plan, step, affected, series[affected.product_id])
+    return data
+
+
+def treatment_before_choices(plan: Plan, step: Step) -> Treatment:
+    """The step's treatment as it would be if the operator had chosen nothing for any product."""
+
+    def read() -> Treatment:
+        return treatment_of(parse_request(_without_choices(plan, step, step.other_shares())))
+
+    return plan.once(("before choices", step.position, canonical(step.drafted)), read)
+
+
+def sketch_of(plan: Plan, step: Step) -> Treatment:
+    """The treatment of a step whose terms are still being typed. Only its choices are of use."""
+    data = _without_choices(plan, step, {})
+    data.pop("event", None)
+    return sketch_treatment(data | {"events": step.terms_by_event})
+
+
+def _without_choices(plan: Plan, step: Step, named: Mapping[str, Share | None]) -> Json:
+    share, products = plan.share_before(step), plan.products_before(step)
+    ids = frozenset(pk for product in products for pk, _ in product.package)
+    packaged = plan.once(
+        ("packaged", step.eve, ids), lambda: as_of(step.eve, Share.objects.filter(pk__in=ids))
+    )
+    isins = {each.pk: each.isin for each in packaged} | {share.pk: share.isin}
+    # The terms may name a share of a package by an ISIN that it has given up since.
+    current = {isin: isins.get(each.pk, isin) for isin, each in named.items() if each}
+    others = {each.isin: each for each in packaged}
+    others |= {current[isin]: each for isin, each in named.items() if each}
+    foreign = {k: v.currency for k, v in sorted(others.items()) if v.currency != share.currency}
     data = {
         "rulebook": plan.edition(step).in_a_request,
         "effective_date": step.effective_date,
         "last_cum_day": plan.last_cum_day(step),
         "currency": share.currency,
         "share": share.isin,
-        "event": in_key_order(step.terms),
-        "products": [_given(product) for product in products],
+        "quoted_in": foreign or None,
+        "events" if isinstance(step.terms, list) else "event": _renamed(
+            in_key_order(step.terms), current
+        ),
+        "products": [_given(_product(product, share, isins)) for product in products],
     }
     result: Json = plain(_given(data))
-    # The series are plain already, and too many to go through JSON once more.
-    for entry, affected in zip(result["products"], plan.included, strict=True):
-        entry["series"] = _with_dividends(plan, step, affected, series[affected.product_id])
     return result
+
+
+def _renamed(terms: Any, isins: Mapping[str, str]) -> Any:
+    if isinstance(terms, dict):
+        return {name: _renamed(value, isins) for name, value in terms.items()}
+    if isinstance(terms, list):
+        return [_renamed(each, isins) for each in terms]
+    return isins.get(terms, terms)
 
 
 def _live(
     fetch: Callable[..., dict[int, AnyTerms]], plan: Plan, step: Step, series_filter: Json
 ) -> list[AnyTerms]:
     found = fetch(
-        eve_of(step),
+        step.eve,
         product__in=[each.product for each in plan.included],
         expiry__gte=plan.last_cum_day(step) or clock.today(),
         **series_filter,
@@ -117,41 +160,50 @@ def _series(
     return fields
 
 
-def _product(step: Step, method: Method, product: Product) -> Json:
-    quantities = dict(product.package)
-    components = as_of(eve_of(step), Share.objects.filter(pk__in=quantities)) if quantities else []
-    isins = {share.pk: share.isin for share in components}
-    valued = product.is_option and isinstance(method, FairValue)
+def _product(product: Product, share: Share, isins: Mapping[int, str]) -> Json:
+    # Nearly every product is on the action's share, and then needs no query for its currency.
+    currency = product.own_currency or (share if product.share_id == share.pk else product).currency
     return {
         "code": product.code,
         "kind": product.kind,
+        "currency": currency if currency != share.currency else None,
         "strike_decimals": product.strike_decimals,
         "price_decimals": product.price_decimals,
         "flexible": product.is_flexible or None,
-        "exercise_style": product.exercise_style if valued else None,
+        "exercise_style": product.exercise_style if product.is_option else None,
         "standard_lot": product.standard_lot,
         "strike_interval": product.strike_interval,
         "running_off": product.status == Status.RUNNING_OFF or None,
         "package": [{"share": isins[pk], "quantity": q} for pk, q in product.package] or None,
         "package_cash": product.package_cash,
+        "package_isin": product.package_isin or None,
+        "series": [],
     }
 
 
-def _choices(
-    plan: Plan, step: Step, method: Method, affected: AffectedProduct, product: Product
-) -> Json:
+def _choices(plan: Plan, step: Step, index: int) -> Json:
+    """The operator's choices for one of the plan's products, as far as they belong to this step."""
+    affected, product = plan.included[index], plan.products_before(step)[index]
+    treatment = treatment_before_choices(plan, step)
+    accepted = set(treatment.products[index].accepted)
+    for later in plan.steps:
+        if later.position > step.position:
+            taken = treatment_before_choices(plan, later).products[index].accepted
+            accepted -= taken.intersection(_ONCE_AN_ACTION)
+
     choices: Json = {"only_if_open_interest": affected.only_if_open_interest}
-    if step.position == len(plan.steps):
+    if "new_code" in accepted:
         choices["new_code"] = affected.new_code or None
-    if isinstance(method, Ratio):
-        if method.unpacks and _has_been_packaged(plan, step):
-            choices["was_packaged"] = bool(product.package)
-        if affected.lot_treatment != AffectedProduct.LotTreatment.SINGLE:
-            choices["lot_treatment"] = affected.lot_treatment
-            choices["o_class_code"] = affected.o_class_code or None
-        if affected.successor_code:
-            lot = affected.successor_lot or product.standard_lot
-            choices["successor"] = {"code": affected.successor_code, "standard_lot": lot}
+    if any(each.ends_package for each in treatment.methods) and _has_been_packaged(plan, step):
+        choices["was_packaged"] = bool(product.package)
+    if "lot_treatment" in accepted and affected.lot_treatment != "single":
+        choices["lot_treatment"] = affected.lot_treatment
+        choices["o_class_code"] = affected.o_class_code or None
+    if "successor" in accepted and affected.successor_code:
+        lot = affected.successor_lot or product.standard_lot
+        choices["successor"] = {"code": affected.successor_code, "standard_lot": lot}
+    if "close_if_zero" in accepted:
+        choices["close_if_zero"] = affected.close_if_zero or None
     return choices
 
 
@@ -164,7 +216,7 @@ def _has_been_packaged(plan: Plan, step: Step) -> bool:
 def _with_dividends(
     plan: Plan, step: Step, affected: AffectedProduct, series: list[Json]
 ) -> list[Json]:
-    """The dividends paid so far belong to the nearest expiry, whose period is running."""
+    """Adds the dividends paid so far to the nearest expiry, whose period is running."""
     if affected.dividends_paid is None:
         return series
     last_cum_day = (plan.last_cum_day(step) or clock.today()).isoformat()

@@ -1,6 +1,7 @@
 """The volatilities of a close-out: implied from stored prices, or set with a reason."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -10,15 +11,19 @@ from caops.accounts.models import Role, User
 from caops.actions.drafting import note_edit, require_open
 from caops.actions.models import Step, Volatility
 from caops.actions.plan import Plan
-from caops.actions.requests import live_terms, outline, request_data
+from caops.actions.prices import need_of
+from caops.actions.requests import live_terms, request_data
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import plain
 from caops.audit.log import write
-from caops.engine.events.takeovers import CloseOut
-from caops.engine.methods import FairValue
-from caops.engine.parsing import parse_request
-from caops.engine.refusal import Refusal
-from caops.engine.volatility import TradingDay, mean_volatility, observe
+from caops.engine import (
+    ProductTreatment,
+    Refusal,
+    TradingDay,
+    mean_volatility,
+    observe,
+    parse_request,
+)
 from caops.refdata.models import Close, Settlement, Terms
 from caops.refdata.prices import official_close, settlement_rows
 
@@ -27,33 +32,48 @@ _HIGHEST_PERCENT = 200
 
 
 def options_of(plan: Plan, step: Step) -> list[Terms]:
-    return live_terms(plan, step, product__kind="option")
+    """The options that need a volatility to be closed out."""
+    treatments = zip(plan.included, plan.treatment(step).products, strict=True)
+    valued = {affected.product_id for affected, each in treatments if each.needs_volatilities}
+    options = live_terms(plan, step, product__kind="option")
+    return [terms for terms in options if terms.series.product_id in valued]
 
 
 def history_days(plan: Plan, step: Step) -> list[date]:
     """The trading days before the announcement, oldest first."""
-    event = step.event
-    if not isinstance(event, CloseOut) or event.announced_on is None:
+    treatment = plan.treatment(step)
+    if not (treatment.valuation and treatment.valuation.announced_on):
         raise ValidationError("Give the day on which the offer or the delisting was announced.")
-    days = [plan.calendar.before(event.announced_on)]
-    for _ in range(outline(plan, step).rulebook.volatility_days - 1):
+    days = [plan.calendar.before(treatment.valuation.announced_on)]
+    for _ in range(treatment.request.rulebook.volatility_days - 1):
         days.insert(0, plan.calendar.before(days[0]))
     return days
 
 
 def imply_volatilities(*, operator: User, step: Step) -> None:
-    """The trees run before the transaction starts, so that they hold up no other write."""
+    """Implies each option's volatility from its earlier prices, and stores it.
+
+    The trees run before the transaction starts, so that they hold up no other write.
+    """
     operator.require(Role.OPERATOR)
     plan = Plan.of(step.action_id)
     step = plan.step(step.pk)
     options = options_of(plan, step)
     request = parse_request(request_data(plan, step, options, {}))
-    if not isinstance(method := request.method, FairValue):
+    treatment = plan.treatment(step)
+    if treatment.valuation is None:
         raise ValidationError("Only a close-out at fair value has volatilities.")
     history, givers = _history(plan, step, options)
     series_ids = {terms.series.identifier: terms.series_id for terms in options}
+    rulebook = request.rulebook
     try:
-        observed = [observe(each, method, history, request.rulebook) for each in request.products]
+        observed = [
+            observe(
+                product, treatment.valuation, _in_currency(plan, each, history, givers), rulebook
+            )
+            for product, each in zip(request.products, treatment.products, strict=True)
+            if each.needs_volatilities
+        ]
     except Refusal as refusal:
         raise ValidationError(str(refusal)) from None
     rows = [
@@ -61,7 +81,7 @@ def imply_volatilities(*, operator: User, step: Step) -> None:
             step=step,
             series_id=series_ids[name],
             observations=plain([(each.day, each.price, each.percent) for each in observations]),
-            implied=mean_volatility(observations, request.rulebook),
+            implied=mean_volatility(observations, rulebook),
         )
         for product in observed
         for name, observations in product.items()
@@ -73,7 +93,7 @@ def imply_volatilities(*, operator: User, step: Step) -> None:
 def override_volatilities(
     *, operator: User, step: Step, percents: Mapping[int, Decimal | None], reason: str
 ) -> None:
-    """`percents` is by series. None takes an override back."""
+    """Sets volatilities in place of the implied ones, by series. None takes an override back."""
     operator.require(Role.OPERATOR)
     plan = _editable(step)
     before, after = {}, {}
@@ -127,6 +147,22 @@ def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[Trading
         history.append(TradingDay(close.day, close.price, prices))
         used += [close, *rows]
     return history, {row.entered_by_id for row in used if row.entered_by_id}
+
+
+def _in_currency(
+    plan: Plan, product: ProductTreatment, history: list[TradingDay], givers: set[int]
+) -> list[TradingDay]:
+    """The days with their rates into the product's currency. Adds who gave those to `givers`."""
+    days = []
+    for today in history:
+        rates = {}
+        for need in (need_of(plan, each, today.day) for each in product.exchange_rate.quotes()):
+            if need.found is None:
+                raise ValidationError(f"The {need.label} is missing for {today.day}.")
+            rates[need.name] = need.quote(need.found)
+            givers.update(filter(None, [need.found.entered_by_id]))
+        days.append(replace(today, exchange_rate=product.exchange_rate.evaluate(rates)))
+    return days
 
 
 @write

@@ -8,9 +8,8 @@ from caops import clock
 from caops.actions.announced import unannounced
 from caops.actions.models import Action, Step
 from caops.actions.ordering import later_adjustments, rival_steps
-from caops.actions.plan import Plan, eve_of
+from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
-from caops.actions.requests import outline
 from caops.actions.validation import clashes
 from caops.dates import in_words
 from caops.refdata.history import standing_terms
@@ -19,13 +18,15 @@ from caops.refdata.live_products import products_on
 
 @dataclass(frozen=True)
 class Wait:
+    """One thing that a step is waiting for."""
+
     code: str
     text: str  # completes "Waiting for …"
     until: datetime | None = None  # where time alone will end it
 
 
 def waits_of(plan: Plan, step: Step) -> list[Wait]:
-    """Empty once the step can be calculated."""
+    """All that the step is waiting for. The list is empty once it can be calculated."""
     waits = [*_announcement(plan, step), *_order(plan, step)]
     waits += [
         Wait("condition", f"a condition: {condition}")
@@ -68,7 +69,7 @@ def _order(plan: Plan, step: Step) -> Iterator[Wait]:
     # An earlier action may have listed a successor since this one was drafted.
     named = {each.product_id for each in plan.products}
     listed = standing_terms().filter(
-        effective_from__lte=eve_of(step), series__expiry__gte=step.effective_date
+        effective_from__lte=step.eve, series__expiry__gte=step.effective_date
     )
     for product in products_on(plan.action.market, plan.action.share):
         if product.pk not in named and listed.filter(series__product=product).exists():
@@ -79,7 +80,7 @@ def _prices(plan: Plan, step: Step) -> Iterator[Wait]:
     last_cum_day = plan.last_cum_day(step)
     if last_cum_day is None:
         return
-    needs = price_needs(plan, step, outline(plan, step))
+    needs = price_needs(plan, step)
     close = max([plan.calendar.close(last_cum_day), *(need.due_at for need in needs)])
     if close > clock.now():
         yield Wait("close", f"the close on {in_words(last_cum_day)}, at {close:%H:%M %Z}", close)

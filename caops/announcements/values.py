@@ -7,8 +7,8 @@ from decimal import Context, Decimal
 from xml.etree.ElementTree import Element
 
 from caops.announcements.parsing import text_at
-from caops.engine.fields import currency_code, figure
-from caops.engine.rounding import digits, trimmed
+from caops.currencies import currency_code
+from caops.figures import digits, figure, trimmed
 
 # This precision holds the product of any two figures, so nothing is rounded.
 EXACTLY = Context(prec=100)

@@ -92,7 +92,7 @@ class SeriesAdjustment(BaseModel):
     old_dividends_paid: Digits | None
     new_dividends_paid: Digits | None
     fair_value: Digits | None = Field(description="For one share, in a close-out.")
-    kind: Literal["option", "lepo", "future", "dividend_future"]
+    kind: Literal["option", "lepo", "future", "dividend_future", "total_return_future"]
     old_isin: str | None = Field(description="Of the share, unless the contract is on a package.")
     new_isin: str | None
     old_package: str | None = Field(description="ISIN:quantity for each share in a unit.")
@@ -101,6 +101,11 @@ class SeriesAdjustment(BaseModel):
     new_package_cash: Digits | None
     successor: str | None = Field(description="The product that replaces this one.")
     layout_version: int
+    old_package_isin: str | None = Field(None, description="Of a package that has its own.")
+    new_package_isin: str | None = None
+    ends: Literal["yes", "no"] | None = Field(
+        None, description="Whether the series stops trading. Null in notices of release 0.1."
+    )
 
 
 class Adjustments(BaseModel):

@@ -45,6 +45,8 @@ class Terms(BaseModel):
         description="What stands for each share of the lot. Empty unless that is a package."
     )
     package_cash: Figure | None = Field(description="The cash in that package.")
+    package_isin: str | None = Field(description="The ISIN of that package, if it has its own.")
+    currency: str = Field(description="Of the strike and the cash.")
     effective_from: datetime.date | None = Field(description="Null if its listing has no date.")
     notice: str | None = Field(description="The slug of the notice behind the terms, if any.")
 
@@ -83,6 +85,8 @@ def get_terms(request: ReaderRequest, query: Query[TermsQuery]) -> Terms:
             "status": "expired" if has_expired else terms.status,
             "package": _package(product, day),
             "package_cash": product.package_cash,
+            "package_isin": product.package_isin or None,
+            "currency": product.currency,
             "effective_from": None if terms.effective_from == ALWAYS else terms.effective_from,
             "notice": terms.adjustment.notice_slug if terms.adjustment else None,
         }

@@ -11,8 +11,7 @@ from django.http import HttpRequest
 from ninja.parser import Parser
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
-from caops.engine.fields import figure
-from caops.engine.rounding import digits
+from caops.figures import digits, figure
 
 _PLAIN = r"^-?[0-9]+(\.[0-9]+)?$"
 DECIMAL = {"type": "string", "format": "decimal", "pattern": _PLAIN}

@@ -1,18 +1,19 @@
 """Every fact that a notice prints, in one language. It refers to nothing in the database."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal
 
-from caops.engine.request import Request
-from caops.engine.result import Result
+from caops.engine import Request, Result
 
 Kind = Literal["preview", "update", "final", "correction", "withdrawal"]
 
 
 @dataclass(frozen=True)
 class Issuer:
+    """The market that issues a notice, with its letterhead in one language."""
+
     exchange: str
     market: str
     logo: str  # a data: address, or blank
@@ -28,10 +29,13 @@ class Issuer:
     contacts: str
     signatories: str
     footer: str
+    rate_source: str = ""  # where exchange rates are taken from, and at what time
 
 
 @dataclass(frozen=True)
 class Company:
+    """A share as a notice names it. `venue` is its home market."""
+
     name: str
     isin: str
     venue: str
@@ -63,6 +67,8 @@ class OptionVolatility:
 
 @dataclass(frozen=True)
 class StepBrief:
+    """One step of an action: its request and, in a final notice, its result."""
+
     position: int
     request: Request
     companies: dict[str, Company]  # by the ISINs that the request uses
@@ -75,6 +81,7 @@ class StepBrief:
     volatility_days: list[date] = field(default_factory=list)
     volatilities: list[OptionVolatility] = field(default_factory=list)
     result: Result | None = None
+    rate_times: dict[str, datetime] = field(default_factory=dict)  # when each was recorded
 
     @property
     def company(self) -> Company:
@@ -100,6 +107,8 @@ class Amendment:
 
 @dataclass(frozen=True)
 class Brief:
+    """All the facts of one notice."""
+
     kind: Kind
     language: str
     issuer: Issuer

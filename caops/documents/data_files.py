@@ -7,12 +7,19 @@ from datetime import date
 from decimal import Decimal
 
 from caops.documents.brief import OptionVolatility
-from caops.engine.differences import differences
-from caops.engine.request import Product, Request
-from caops.engine.result import Component, ProductResult, Result, SeriesResult
-from caops.engine.rounding import digits
+from caops.engine import (
+    Component,
+    ProductResult,
+    ProductTreatment,
+    Request,
+    Result,
+    SeriesResult,
+    figure_changes,
+    treatment_of,
+)
+from caops.figures import digits
 
-# Rises when a column goes or changes its meaning, but not when one is added.
+# The version rises when a column goes or changes its meaning, but not when one is added.
 LAYOUT_VERSION = 1
 
 ADJUSTMENT_COLUMNS = (
@@ -22,6 +29,7 @@ ADJUSTMENT_COLUMNS = (
     *("reference_price", "equalisation", "old_dividends_paid", "new_dividends_paid", "fair_value"),
     *("kind", "old_isin", "new_isin", "old_package", "new_package", "old_package_cash"),
     *("new_package_cash", "successor", "layout_version"),
+    *("old_package_isin", "new_package_isin", "ends"),
 )
 DIFFERENCE_COLUMNS = ("product", "series_id", "figure", "published", "corrected")
 VOLATILITY_COLUMNS = ("product", "series_id", "expiry", "put_call", "strike", "volatility_percent")
@@ -42,10 +50,12 @@ COLUMN_TYPES: dict[str, type] = {
 
 def adjustments_csv(request: Request, result: Result) -> str:
     results = {series.id: series for series in result.series}
+    treatments = treatment_of(request).applied().products
     rows = [
         (
-            *(request.effective_date, request.currency, result.ratio, product.code),
-            *(outcome.new_code or product.code, old.id, old.expiry, old.put_call, outcome_of(new)),
+            *(request.effective_date, treatment.currency, outcome.ratio or result.ratio),
+            *(product.code, outcome.new_code or product.code),
+            *(old.id, old.expiry, old.put_call, outcome_of(new)),
             *(old.strike, new.strike, old.version, new.version, old.lot, new.lot),
             *(new.position_factor, new.o_class_lot and outcome.o_class_code, new.o_class_lot),
             *(old.settlement_price, new.reference_price, new.equalisation),
@@ -53,24 +63,27 @@ def adjustments_csv(request: Request, result: Result) -> str:
             "lepo" if old.lepo else product.kind,
             *underlying,
             *(outcome.successor and outcome.successor.code, LAYOUT_VERSION),
+            product.package_isin,
+            product.package_isin if outcome.package is None else outcome.package_isin,
+            "yes" if new.closed else "no",
         )
-        for product, outcome in zip(request.products, result.products, strict=True)
-        for underlying in [_underlying(request, product, outcome)]
+        for treatment, outcome in zip(treatments, result.products, strict=True)
+        for product, underlying in [(treatment.product, _underlying(request, treatment, outcome))]
         for old in product.series
         for new in [results[old.id]]
     ]
     return as_csv(ADJUSTMENT_COLUMNS, rows)
 
 
-def _underlying(request: Request, product: Product, outcome: ProductResult) -> tuple[object, ...]:
+def _underlying(
+    request: Request, treatment: ProductTreatment, outcome: ProductResult
+) -> tuple[object, ...]:
     """What a unit is, before and after: a share by its ISIN, or else a package and its cash."""
-    isin = request.event.new_isin or request.share
+    product, renamed = treatment.product, {request.share: request.new_isin or request.share}
+    isin = (outcome.adjusted and treatment.new_underlying) or renamed[request.share]
     package, cash = product.package, product.package_cash
     if outcome.package is not None:
         package, cash = outcome.package, outcome.package_cash
-    elif outcome.adjusted:
-        isin = getattr(request.method, "bidder", None) or isin
-    renamed = {request.share: request.event.new_isin or request.share}
     return (
         *(None if product.package else request.share, None if package else isin),
         *(_package(product.package, {}), _package(package, renamed)),
@@ -83,7 +96,7 @@ def _package(unit: Iterable[Component], renamed: Mapping[str, str]) -> str:
 
 
 def differences_csv(published: Result, request: Request, corrected: Result) -> str:
-    return as_csv(DIFFERENCE_COLUMNS, differences(published, request, corrected))
+    return as_csv(DIFFERENCE_COLUMNS, figure_changes(published, request, corrected))
 
 
 def volatilities_csv(options: Iterable[OptionVolatility]) -> str:
@@ -92,9 +105,10 @@ def volatilities_csv(options: Iterable[OptionVolatility]) -> str:
 
 
 def outcome_of(series: SeriesResult) -> str:
-    if series.closed:
-        return "closed"
-    return series.reason or ("suspended" if series.suspended else "adjusted")
+    """What became of a series, or why it keeps its terms."""
+    if series.reason:
+        return series.reason
+    return "closed" if series.closed else "suspended" if series.suspended else "adjusted"
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

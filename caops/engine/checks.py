@@ -5,39 +5,49 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from caops.engine.methods import FairValue, Ratio
+from caops.engine.formula import Quotes
+from caops.engine.methods import ProductTreatment, ProductWork
 from caops.engine.request import LONGEST_DIVIDEND_PERIOD, Product, Request
 from caops.engine.result import Caution, SeriesResult
-from caops.engine.rounding import digits, round_half_up
+from caops.engine.rulebooks import Rulebook
+from caops.engine.treatment import Treatment
+from caops.figures import digits, round_half_up
 
 # A price between 50 and 200 times the previous one is more likely in the wrong unit than real.
 _HUNDREDFOLD = (50, 200)
+_MOST_SERIES_NAMED = 10
 
 
-def check_prices(request: Request) -> Iterator[Caution]:
-    previous = request.previous_prices.quotes()
-    for name, price in request.prices.quotes().items():
+def check_prices(treatment: Treatment) -> Iterator[Caution]:
+    request = treatment.request
+    prices, previous = (
+        treatment.quotes(each) for each in (request.prices, request.previous_prices)
+    )
+    return price_moves(prices, previous, request.rulebook)
+
+
+def price_moves(prices: Quotes, previous: Quotes, rulebook: Rulebook) -> Iterator[Caution]:
+    """Warns of each price that is far from the previous day's."""
+    for name, price in prices.items():
         if name not in previous:
             continue
         factor = Fraction(price) / Fraction(previous[name])
-        noun = name.replace("component_closes.", "close of ").replace("_", " ")
-        subject, before = f"The {noun}, {digits(price)},", digits(previous[name])
+        noun = name.replace("component_closes.", "close of ").replace("fx_rates.", "rate for ")
+        subject, before = f"The {noun.replace('_', ' ')}, {digits(price)},", digits(previous[name])
         if _HUNDREDFOLD[0] <= max(factor, 1 / factor) <= _HUNDREDFOLD[1]:
             message = (
                 f"{subject} is off by a factor of about 100 from the previous one, {before}. "
                 "Check for pence taken as pounds, or a lost decimal point."
             )
             yield Caution(code="close_hundredfold", message=message)
-        elif (move := _percent(factor)) > request.rulebook.close_tolerance_percent:
+        elif (move := _percent(factor)) > rulebook.close_tolerance_percent:
             message = f"{subject} is {round_half_up(move, 1)}% from the previous one, {before}."
             yield Caution(code="close_moved", message=message)
 
 
-def check_rate(request: Request) -> Iterator[Caution]:
-    """A rate that nothing uses suggests an amount whose currency was dropped."""
-    method = request.method
-    used = isinstance(method, Ratio | FairValue) and "fx_rate" in method.formula.prices()
-    if request.prices.fx_rate and not used:
+def check_rate(treatment: Treatment) -> Iterator[Caution]:
+    """Warns of a rate that nothing uses, which suggests an amount whose currency was dropped."""
+    if treatment.request.prices.fx_rate and all(p.name != "fx_rate" for p in treatment.prices):
         message = "An exchange rate was given, but no amount is in a currency that needs one."
         yield Caution(code="unused_rate", message=message)
 
@@ -55,15 +65,31 @@ def check_ratio(request: Request, ratio: Decimal, indicative: Decimal | None) ->
             yield Caution(code="ratio_moved", message=message)
 
 
-def check_product(product: Product, results: Sequence[SeriesResult]) -> Iterator[Caution]:
-    """`results` are in the order of its series."""
+def check_choices(treatment: ProductTreatment) -> Iterator[Caution]:
+    for choice in treatment.unused_choices:
+        message = f"{treatment.product.code} has a {choice}, which has no effect under this event."
+        yield Caution(code="unused_choice", message=message)
+
+
+def check_product(work: ProductWork, results: Sequence[SeriesResult]) -> Iterator[Caution]:
+    """Warns of what is odd in one product's results, which are in the order of its series."""
+    product = work.product
     if not product.series:
         yield Caution(code="no_series", message=f"{product.code} has no series.")
+    yield from _collisions(product, results)
+    if work.outcome.get("adjusted", True):
+        if "dividends_paid" in work.treatment.rules:
+            yield from _dividends_paid(work)
+        if "close_if_zero" in work.treatment.rules:
+            yield from _closed(product, results)
+
+
+def _collisions(product: Product, results: Sequence[SeriesResult]) -> Iterator[Caution]:
     sources: dict[tuple[Decimal, int | None], set[Decimal]] = defaultdict(set)
     adjusted = (
         (old.strike, new.strike, new.version)
         for old, new in zip(product.series, results, strict=True)
-        if new.adjusted
+        if new.adjusted and not new.closed
     )
     for old_strike, strike, version in set(adjusted):
         if old_strike and strike:
@@ -77,22 +103,30 @@ def check_product(product: Product, results: Sequence[SeriesResult]) -> Iterator
             yield Caution(code="strikes_collide", message=message)
 
 
-def check_dividends_paid(request: Request, product: Product) -> Iterator[Caution]:
-    """Left blank is not the same as none paid, once a period may have begun."""
-    if product.kind != "dividend_future":
-        return
-    day = request.last_cum_day or request.effective_date
+def _dividends_paid(work: ProductWork) -> Iterator[Caution]:
+    """Warns if no dividends paid are given, as blank is not none once a period may have begun."""
+    day = work.request.last_cum_day or work.request.effective_date
     paid = [
         series.dividends_paid
-        for series in request.live_series(product)
+        for series in work.live
         if not day or series.expiry - day < LONGEST_DIVIDEND_PERIOD
     ]
     if paid and all(each is None for each in paid):
         message = (
-            f"The dividends already paid in the running period of {product.code} are not given, "
-            "so no adjusted amount is published. Give them, or 0 if there were none."
+            f"The dividends already paid in the running period of {work.product.code} are not "
+            "given, so no adjusted amount is published. Give them, or 0 if there were none."
         )
         yield Caution(code="dividends_paid_unknown", message=message)
+
+
+def _closed(product: Product, results: Sequence[SeriesResult]) -> Iterator[Caution]:
+    if ids := [series.id for series in results if series.closed]:
+        more = " and others" if len(ids) > _MOST_SERIES_NAMED else ""
+        message = (
+            f"In {product.code}, {len(ids)} series cannot be adjusted, and will be closed at "
+            f"intrinsic value: {', '.join(ids[:_MOST_SERIES_NAMED])}{more}."
+        )
+        yield Caution(code="series_closed", message=message)
 
 
 def _percent(factor: Fraction) -> Fraction:

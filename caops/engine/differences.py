@@ -12,7 +12,9 @@ FIGURES = (
 )
 
 
-class Difference(NamedTuple):
+class FigureChange(NamedTuple):
+    """One figure of one series that two calculations give differently."""
+
     product: str
     series_id: str
     figure: str
@@ -20,14 +22,17 @@ class Difference(NamedTuple):
     after: Decimal | int | None
 
 
-def differences(before: Result, request: Request, after: Result) -> list[Difference]:
-    """`request` is that of `after`. A series that only one of them has differs in every figure."""
+def figure_changes(before: Result, request: Request, after: Result) -> list[FigureChange]:
+    """The figures that differ. `request` is the one that `after` was calculated from.
+
+    A series that is in only one of the results differs in every figure.
+    """
     products = {
         series.id: product.code for product in request.products for series in product.series
     }
     old, new = ({series.id: series for series in result.series} for result in (before, after))
     return [
-        Difference(products.get(name, ""), name, figure, was, now)
+        FigureChange(products.get(name, ""), name, figure, was, now)
         for figure in FIGURES
         for name in new | old
         if (was := getattr(old.get(name), figure, None))

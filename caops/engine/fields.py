@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
 
-from babel.numbers import is_currency
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -16,13 +15,11 @@ from pydantic import (
     model_validator,
 )
 
-from caops.engine.rounding import digits
+from caops.currencies import currency_code
+from caops.figures import digits, figure
 
-LIMIT = 10**12
-MOST_DECIMALS = 30
 _FIRST_YEAR = 1900
 
-_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 # JSON can escape half of a character, which no result could then print.
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
@@ -41,18 +38,6 @@ class Strict(BaseModel):
             return given
         optional = {name for name, field in cls.model_fields.items() if not field.is_required()}
         return {k: v for k, v in given.items() if v is not None or k not in optional}
-
-
-def figure(value: object) -> Decimal:
-    if type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value)):
-        value = Decimal(value)
-    if not isinstance(value, Decimal) or not value.is_finite():
-        raise ValueError("must be a finite number in plain digits, such as 0.80")
-    if value.copy_abs() >= LIMIT:
-        raise ValueError(f"is too large: the limit is {LIMIT:,}")
-    if abs(int(value.as_tuple().exponent)) > MOST_DECIMALS:
-        raise ValueError(f"has more than {MOST_DECIMALS} decimals")
-    return value
 
 
 def _positive(value: object) -> Decimal:
@@ -82,17 +67,6 @@ def _day(value: object) -> date:
     if (day := date.fromisoformat(value)).year < _FIRST_YEAR:
         raise ValueError(f"must not be before the year {_FIRST_YEAR}")
     return day
-
-
-def currency_code(value: object) -> str:
-    """Pence are GBX. Upper-casing `GBp` would turn them into pounds."""
-    if value == "GBp":
-        return "GBX"
-    if not isinstance(value, str) or not re.fullmatch("[A-Z]{3}", value):
-        raise ValueError("must be three capital letters, such as EUR, or GBX for pence")
-    if value != "GBX" and not is_currency(value):
-        raise ValueError(f"must be an ISO 4217 code or GBX, and {value} is neither")
-    return value
 
 
 def _isin(value: str) -> str:

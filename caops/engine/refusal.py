@@ -1,14 +1,32 @@
 """How the engine says that a request has no right answer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 # One mistake in a file of thousands of series is one mistake thousands of times.
 _MOST_SHOWN = 20
 
+_MESSAGES = {
+    "missing": "is missing",
+    "extra_forbidden": "is not a known field",
+    "model_type": "must be a JSON object",
+    "dict_type": "must be a JSON object",
+    "list_type": "must be a JSON array",
+    "string_type": "must be text, in quotes",
+    "bool_type": "must be true or false",
+}
+_NAMED_BY = {"products": ("product", "code"), "series": ("series", "id")}
+
 
 @dataclass(frozen=True)
 class Problem:
+    """One thing that is wrong with a request."""
+
     where: str  # a field's path, such as "event.amount", or a series
     message: str
 
@@ -16,16 +34,19 @@ class Problem:
         return f"{self.where}: {self.message}"
 
     def in_words(self) -> str:
-        """For somebody who filled in a form, and has never seen the request."""
+        """The problem for somebody who filled in a form, and has never seen the request."""
         part, _, name = self.where.partition(".")
-        if part not in ("event", "prices"):
+        if part != "prices" and not part.startswith("event"):
             return str(self)
         subject = f"the {name.partition('.')[0]} " if name else ""
         return f"{subject}{self.message}".replace("_", " ")
 
 
 class Refusal(Exception):
-    """Not a ValueError, so that pydantic lets it through its validators unchanged."""
+    """Raised where a request has no right answer.
+
+    It is not a ValueError, so that pydantic lets it through its validators unchanged.
+    """
 
     def __init__(self, *problems: Problem) -> None:
         lines = [str(problem) for problem in problems[:_MOST_SHOWN]]
@@ -54,3 +75,34 @@ class UnknownOpenInterest(Refusal):
         message = f"open_interest is unknown, and {product} is adjusted only if it has some"
         super().__init__(Problem(f"series {series}", message))
         self.product = product
+
+
+class RoundsToZero(Refusal):
+    """A series cannot be adjusted, as its new strike, lot or price would be zero."""
+
+
+@contextmanager
+def refusing(data: Any, *root: str) -> Iterator[None]:
+    """Turns pydantic's errors about `data` into a refusal."""
+    try:
+        yield
+    except ValidationError as invalid:
+        raise Refusal(*(_problem(error, data, root) for error in invalid.errors())) from None
+
+
+def _problem(error: ErrorDetails, data: Any, root: tuple[str, ...]) -> Problem:
+    """Names a series by its id, as nobody wants to count to `series[4711]`."""
+    path, owner, parent = list(root), "", ""
+    for key in error["loc"]:
+        if isinstance(key, int):
+            data = data[key]
+            path[-1] += f"[{key}]"
+            noun, name = _NAMED_BY.get(parent, ("", ""))
+            if isinstance(data, dict) and isinstance(data.get(name), str):
+                owner = f" ({noun} {data[name]})"
+        else:
+            data = data.get(key) if isinstance(data, dict) else None
+            path.append(parent := key)
+    message = _MESSAGES.get(error["type"], error["msg"])
+    message = message.removeprefix("Value error, ").replace("Input should", "must")
+    return Problem((".".join(path) or "request") + owner, message)

@@ -1,50 +1,80 @@
 """The calculation request. Final notices publish it, so add to this format and never change it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from caops.engine.columns import ByColumn
 from caops.engine.events import EVENTS, Event
-from caops.engine.fields import Count, Currency, Day, Decimals, NotNegative, Positive, Strict, Text
-from caops.engine.methods import Method
-from caops.engine.refusal import Problem, Refusal, not_one_of, refusal
+from caops.engine.fields import (
+    Count,
+    Currency,
+    Day,
+    Decimals,
+    Isin,
+    NotNegative,
+    Positive,
+    Strict,
+    Text,
+)
+from caops.engine.refusal import Problem, Refusal, not_one_of, refusal, refusing
 from caops.engine.result import Component, Successor
 from caops.engine.rulebooks import Rulebook, find_rulebook
 
-Kind = Literal["option", "future", "dividend_future"]
+if TYPE_CHECKING:
+    from caops.engine.methods import Method
 
+Kind = Literal["option", "future", "dividend_future", "total_return_future"]
+
+MOST_EVENTS = 50
 LONGEST_DIVIDEND_PERIOD = timedelta(weeks=53)
 
 
 class Prices(Strict):
-    close: Positive | None = None
+    """The market's figures of one day. Each close is in its share's own currency."""
+
+    close: Positive | None = None  # of the share that the event is about
     bidder_close: Positive | None = None
-    spun_off_close: Positive | None = None
-    component_closes: dict[str, Positive] = {}
-    fx_rate: Positive | None = None
+    spun_off_close: Positive | None = None  # of a company that the event does not name
+    component_closes: dict[str, Positive] = {}  # of other shares, by name
+    # By currency, its units for one unit of the request's currency.
+    fx_rates: dict[Currency, Positive] = {}
+    fx_rate: Positive | None = None  # the same, where only one other currency is involved
+
+    @classmethod
+    def nested(cls, quotes: Mapping[str, Decimal]) -> dict[str, Any]:
+        """Prices under the names that formulas use, in the shape that a request gives them."""
+        prices: dict[str, Any] = {}
+        for name, quote in quotes.items():
+            field, _, key = name.partition(".")
+            prices[field] = prices.get(field, {}) | {key: quote} if key else quote
+        return prices
 
     def quotes(self) -> dict[str, Decimal]:
         """The prices given, under the names that formulas use."""
         quotes = {name: value for name, value in self if isinstance(value, Decimal)}
-        return quotes | {f"component_closes.{k}": v for k, v in self.component_closes.items()}
+        quotes |= {f"component_closes.{k}": v for k, v in self.component_closes.items()}
+        return quotes | {f"fx_rates.{k}": v for k, v in self.fx_rates.items()}
 
 
 class Series(NamedTuple):
+    """One listed contract, with its terms before the adjustment."""
+
     id: Text
     expiry: Day
-    lot: Positive
-    open_interest: Count | None = None
-    settlement_price: NotNegative | None = None
+    lot: Positive  # how many shares, or units of a package, one contract is for
+    open_interest: Count | None = None  # contracts held at the last cum close
+    settlement_price: NotNegative | None = None  # of the last cum day
     put_call: Literal["C", "P"] | None = None
     strike: Positive | None = None
-    version: Count | None = None
-    lepo: bool = False
-    volatility_percent: Annotated[Positive, Field(le=1000)] | None = None
-    dividends_paid: NotNegative | None = None
+    version: Count | None = None  # how often an option has been adjusted
+    lepo: bool = False  # a low-exercise-price option, which keeps its strike
+    volatility_percent: Annotated[Positive, Field(le=1000)] | None = None  # for a fair value
+    dividends_paid: NotNegative | None = None  # so far in a dividend future's period
 
     @property
     def may_be_held(self) -> bool:
@@ -65,22 +95,27 @@ class Series(NamedTuple):
 
 
 class Product(Strict):
+    """A contract specification with its series, and the operator's choices for it."""
+
     code: Text
     kind: Kind
+    currency: Currency | None = None  # of its strikes and prices, if not the request's
     strike_decimals: Decimals | None = None
     price_decimals: Decimals | None = None
-    flexible: bool = False
+    flexible: bool = False  # agreed off the order book, on terms of the parties' choosing
     exercise_style: Literal["american", "european"] | None = None
-    standard_lot: Positive | None = None
-    strike_interval: Positive | None = None
-    only_if_open_interest: bool | None = None
+    standard_lot: Positive | None = None  # that of a newly listed series
+    strike_interval: Positive | None = None  # between the strikes of newly listed series
+    only_if_open_interest: bool | None = None  # None leaves it to the rulebook.
     lot_treatment: Literal["single", "o_class", "multiply"] = "single"
-    o_class_code: Text | None = None
+    o_class_code: Text | None = None  # of the class that takes what is over the standard lot
+    close_if_zero: bool = False  # closes a series whose strike, lot or price rounds to zero
     new_code: Text | None = None
     successor: Successor | None = None
     running_off: bool = False  # since an earlier adjustment
-    package: list[Component] = []
+    package: list[Component] = []  # what one unit holds, if not just the share
     package_cash: Positive | None = None
+    package_isin: Isin | None = None
     was_packaged: bool | None = None  # by the spin-off whose package the event ends
     series: Annotated[list[Series], ByColumn(Series)]
 
@@ -97,8 +132,11 @@ class Product(Strict):
             for name, needed in missing.items()
             if needed and getattr(self, name) is None
         ]
-        if self.package_cash and not self.package:
-            problems.append(Problem(f"product {self.code}", "package_cash needs a package"))
+        problems += [
+            Problem(f"product {self.code}", f"{name} needs a package")
+            for name in ("package_cash", "package_isin")
+            if getattr(self, name) and not self.package
+        ]
         problems += _repeated("package component", [each.share for each in self.package])
         problems += [
             Problem(f"series {series.id}", fault)
@@ -108,6 +146,10 @@ class Product(Strict):
         if problems:
             raise Refusal(*problems)
         return self
+
+    @property
+    def is_option(self) -> bool:
+        return self.kind == "option"
 
     def needs_open_interest(self, rulebook: Rulebook) -> bool:
         if self.only_if_open_interest is not None:
@@ -125,18 +167,24 @@ class Product(Strict):
         return self.price_decimals
 
     def codes(self) -> list[str]:
-        """Its own code, and those that the adjustment may bring into use."""
+        """The product's code, and those that the adjustment may bring into use."""
         successor = self.successor and self.successor.code
+        if self.new_code and successor == self.code:
+            successor = None  # It takes over the code that the product gives up.
         return [code for code in (self.code, self.new_code, self.o_class_code, successor) if code]
 
 
 class Request(Strict):
+    """All that one calculation starts from: the events of one day, the prices and the contracts."""
+
     effective_date: Day | None = None  # before `rulebook`, whose validator reads it
     last_cum_day: Day | None = None
     rulebook: Rulebook
-    currency: Currency
-    share: Text = "share"
-    event: Event
+    currency: Currency  # in which the share is quoted
+    share: Text = "share"  # its name, by which packages refer to it
+    quoted_in: dict[Text, Currency] = {}  # for other shares that have another currency
+    event: Event | None = None
+    events: list[Event] | None = None  # in place of `event`, in the order in which they apply
     prices: Prices = Prices()
     previous_prices: Prices = Prices()
     products: list[Product]
@@ -153,8 +201,17 @@ class Request(Strict):
     def _find_event(cls, given: Any) -> Event:
         return validate_event(given)
 
+    @field_validator("events", mode="before")
+    @classmethod
+    def _find_events(cls, given: Any) -> list[Event]:
+        return validate_events(given)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.event and self.events:
+            raise refusal("events", "takes the place of event, so give only one of the two")
+        if not self.all_events:
+            raise refusal("event", "is missing: give it, or a list of one or more as events")
         codes = [code for product in self.products for code in product.codes()]
         ids = [series.id for product in self.products for series in product.series]
         if problems := _repeated("product code", codes) + _repeated("series id", ids):
@@ -164,8 +221,26 @@ class Request(Strict):
         return self
 
     @property
-    def method(self) -> Method:
-        return self.event.method(self.currency)
+    def all_events(self) -> list[Event]:
+        """The one `event` or the several `events`."""
+        return [self.event] if self.event else self.events or []
+
+    @property
+    def new_name(self) -> str | None:
+        """The company's name from the effective date, if an event changes it."""
+        return next((each.new_name for each in reversed(self.all_events) if each.new_name), None)
+
+    @property
+    def new_isin(self) -> str | None:
+        """The share's ISIN from the effective date, if an event changes it."""
+        return next((each.new_isin for each in reversed(self.all_events) if each.new_isin), None)
+
+    @property
+    def method(self) -> "Method":
+        """The leading method of the treatment, which release 0.1 offered in its place."""
+        from caops.engine.treatment import treatment_of  # which is built on this module
+
+        return treatment_of(self).method
 
     def live_series(self, product: Product) -> list[Series]:
         """A series that expires by the last cum day is gone before the adjustment."""
@@ -180,6 +255,25 @@ def validate_event(given: Any) -> Event:
     if not isinstance(name, str) or name not in EVENTS:
         raise not_one_of("event.type", EVENTS, name)
     return EVENTS[name].model_validate(given)
+
+
+def validate_events(given: Any) -> list[Event]:
+    """Reads a list of events. A refusal names each fault's event by its place in the list."""
+    if not isinstance(given, list) or not 1 <= len(given) <= MOST_EVENTS:
+        raise refusal("events", f"must be a JSON array of 1 to {MOST_EVENTS} events")
+    events, problems = [], []
+    for index, terms in enumerate(given):
+        try:
+            with refusing(terms, "event"):
+                events.append(validate_event(terms))
+        except Refusal as refused:
+            problems += [
+                Problem(each.where.replace("event", f"events[{index}]", 1), each.message)
+                for each in refused.problems
+            ]
+    if problems:
+        raise Refusal(*problems)
+    return events
 
 
 def _repeated(what: str, names: list[str]) -> list[Problem]:

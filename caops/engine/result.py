@@ -1,17 +1,16 @@
 """The result of a calculation. Like the request, a format to add to and never change."""
 
-import dataclasses
-from dataclasses import MISSING, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler
-from pydantic_core import CoreSchema, core_schema
+from pydantic import BaseModel, ConfigDict
 
 from caops.engine.fields import Amount, Day, Positive, Strict, Text
-from caops.engine.methods import MethodName
 
 # Why a series keeps its terms.
-Reason = Literal["expired", "no_open_interest", "no_package", "worthless_offer", "no_adjustment"]
+Reason = Literal[
+    "expired", "no_open_interest", "no_package", "worthless_offer", "no_adjustment", "total_return"
+]
 
 
 class Output(BaseModel):
@@ -26,6 +25,8 @@ class Component(Strict):
 
 
 class Successor(Strict):
+    """A product with a standard lot, on the share alone, listed beside an adjusted one."""
+
     code: Text
     standard_lot: Positive
 
@@ -37,7 +38,6 @@ class Caution(Output):
     message: str
 
 
-# These three come by the ten thousand, and a dataclass is made in a fifth of a model's time.
 @dataclass(slots=True)
 class Working:
     """How one figure came about. Series that share its inputs share the entry."""
@@ -63,39 +63,32 @@ class ContractValue:
     residue: Amount
 
 
-@dataclass(init=False, kw_only=True)
-class SeriesResult:
-    """It holds only the fields that apply to it, and those alone are written."""
+class SeriesResult(Output):
+    """A series from the effective date. Only the fields that apply to it are set, and written."""
 
     id: str
     adjusted: bool
-    reason: Reason | None = None
+    reason: Reason | None = None  # why it is not adjusted
     lot: Amount
     strike: Amount | None = None
     version: int | None = None
-    equalisation: Amount | None = None
-    reference_price: Amount | None = None
+    equalisation: Amount | None = None  # for one old contract; the holder pays a positive amount
+    reference_price: Amount | None = None  # from which a future's next margin is measured
     dividends_paid: Amount | None = None
-    position_factor: int | None = None
-    o_class_lot: Amount | None = None
+    position_factor: int | None = None  # how many contracts of `lot` each old one becomes
+    o_class_lot: Amount | None = None  # the rest of the lot, which goes into the O-class
     suspended: bool = False
     closed: bool = False
-    fair_value: Amount | None = None
+    fair_value: Amount | None = None  # for one share, where it is closed
 
-    def __init__(self, fields: dict[str, Any]) -> None:
-        self.__dict__ = fields
+    def __init__(self, fields: dict[str, Any] | None = None, **values: Any) -> None:
+        """Takes the fields by keyword or, as in release 0.1, in one dict."""
+        super().__init__(**fields or values)
 
     @classmethod
-    def __get_pydantic_core_schema__(cls, _: object, handler: GetCoreSchemaHandler) -> CoreSchema:
-        fields = {
-            each.name: core_schema.typed_dict_field(
-                handler.generate_schema(each.type), required=each.default is MISSING
-            )
-            for each in dataclasses.fields(cls)
-        }
-        as_dict = core_schema.typed_dict_schema(fields)
-        written = core_schema.plain_serializer_function_ser_schema(vars, return_schema=as_dict)
-        return core_schema.no_info_after_validator_function(cls, as_dict, serialization=written)
+    def __pydantic_on_complete__(cls) -> None:
+        """Drops the signature that pydantic derives, which says that the keywords are required."""
+        cls.__signature__ = None  # type: ignore[assignment]
 
 
 class StandardSeries(Output):
@@ -107,17 +100,23 @@ class StandardSeries(Output):
 
 
 class ProductResult(Output):
+    """A product from the effective date."""
+
     code: str
     adjusted: bool
-    reason: Reason | None = None
+    reason: Reason | None = None  # why it is not adjusted
+    ratio: Amount | None = None  # where its own is not the result's
+    share_value: Amount | None = None  # in its own currency, where that is not the result's
+    package_value: Amount | None = None  # where its own is not the result's
     new_code: str | None = None
     o_class_code: str | None = None
-    runs_off: bool = False
+    runs_off: bool = False  # It takes no new expiries.
     closed: bool = False
     successor: Successor | None = None
     standard_series: StandardSeries | None = None
     package: list[Component] | None = None  # where it changes; empty where it ends
     package_cash: Amount | None = None
+    package_isin: str | None = None
 
     def including(self, **fields: Any) -> Self:
         """Adds those fields that have a value, so that the others stay out of the JSON."""
@@ -125,14 +124,17 @@ class ProductResult(Output):
 
 
 class Result(Output):
+    """The new terms of each series and product of a request, and how they came about."""
+
     rulebook: str
-    method: MethodName
+    method: str
     ratio: Amount | None
-    indicative_ratio: Amount | None = None
-    share_value: Amount | None = None
+    indicative_ratio: Amount | None = None  # at the previous day's prices
+    share_value: Amount | None = None  # at which contracts are closed out
+    package_value: Amount | None = None  # before a company leaves the package
     series: list[SeriesResult]
     products: list[ProductResult]
-    incomplete: list[str]
+    incomplete: list[str]  # series that may be held, and lack a price or a volatility
     warnings: list[Caution]
     working: list[Working]
     contract_values: list[ContractValue]
@@ -141,5 +143,5 @@ class Result(Output):
         return self.as_utf_8().decode()
 
     def as_utf_8(self, indent: int | None = None) -> bytes:
-        """Fields that do not apply are left out: a future has no strike, not a null one."""
-        return self.__pydantic_serializer__.to_json(self, exclude_unset=True, indent=indent)
+        """The result as JSON, without fields that do not apply: a future has no strike at all."""
+        return self.model_dump_json(exclude_unset=True, indent=indent).encode()

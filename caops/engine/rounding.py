@@ -1,70 +1,47 @@
-"""Rounding. Arithmetic is exact, and each figure is rounded once."""
+"""How a figure is rounded, as a value that a rulebook gives and a notice can put into words."""
 
-from collections.abc import Callable
-from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal, Inexact, getcontext, setcontext
+from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cached_property
+from typing import Literal, Self
 
-Exact = Decimal | Fraction
+from caops.figures import Exact, digits, round_half_up, scaled
 
-# Enough to show which way a figure of eight decimals was rounded, and why.
-_WORKING_DECIMALS = 16
-
-_NEVER_ROUNDING = Context(prec=100)
-_NEVER_ROUNDING.traps[Inexact] = True
-_HALF_UP = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
+Direction = Literal["half_up", "down"]
 
 
-def exactly(arithmetic: Callable[..., Exact], *inputs: Exact) -> Exact:
-    """In decimals, which are ten times quicker, unless a digit would be lost. Then in fractions."""
-    usual = getcontext()
-    setcontext(_NEVER_ROUNDING)
-    try:
-        return arithmetic(*inputs)
-    except (Inexact, TypeError):  # the second where a decimal meets a fraction
-        return arithmetic(*(Fraction(each) for each in inputs))
-    finally:
-        setcontext(usual)
+@dataclass(frozen=True)
+class Rounding:
+    """Rounds to a multiple of `step`.
 
+    Both directions treat a negative figure like its positive, so that payer and payee round alike.
+    """
 
-def round_half_up(value: Exact, decimals: int) -> Decimal:
-    """Halves go away from zero, so that payer and payee round alike. Zero has no sign."""
-    if isinstance(value, Decimal):
-        rounded = _HALF_UP.quantize(value, _unit(decimals))
-        return rounded or rounded.copy_abs()
-    numerator, denominator = value.as_integer_ratio()
-    units = (2 * abs(numerator) * 10**decimals + denominator) // (2 * denominator)
-    # Built from text, as Decimal arithmetic would round to its context's precision.
-    return Decimal(f"{units if numerator >= 0 else -units}E-{decimals}")
+    step: Decimal
+    direction: Direction = "half_up"
 
+    @classmethod
+    def to_decimals(cls, decimals: int, direction: Direction = "half_up") -> Self:
+        return cls(scaled(Decimal(1), -decimals), direction)
 
-def digits(value: Decimal) -> str:
-    """All the digits of a figure, never with an exponent."""
-    text = str(value)  # four times quicker than `format`
-    return format(value, "f") if "E" in text else text
+    @cached_property
+    def decimals(self) -> int:
+        """The decimals with which a rounded figure is written."""
+        return max(0, -int(self.step.as_tuple().exponent))
 
+    @cached_property
+    def is_to_decimals(self) -> bool:
+        """Whether the step is 1, 0.1, 0.01 and so on, rather than a tick such as 0.05."""
+        return self.step == scaled(Decimal(1), -self.decimals)
 
-def trimmed(value: Decimal) -> Decimal:
-    """The same value without trailing zeros."""
-    text = digits(value)
-    return Decimal(text.rstrip("0").rstrip(".")) if "." in text else Decimal(text)
+    def __call__(self, value: Exact) -> Decimal:
+        if not (self.is_to_decimals and self.direction == "half_up"):
+            steps = Fraction(value) / Fraction(self.step)
+            whole = int(steps if self.direction == "down" else round_half_up(steps, 0))
+            value = whole * Fraction(self.step)
+        return round_half_up(value, self.decimals)
 
-
-def unrounded(value: Exact) -> str:
-    """A value's decimal digits, ending in an ellipsis where there are more."""
-    if isinstance(value, Decimal):
-        text = digits(value) if value else "0"
-        if "." not in text:
-            return text
-        text = text.rstrip("0")
-        if len(text) - text.index(".") <= _WORKING_DECIMALS + 1:
-            return text.rstrip(".")
-    numerator, denominator = value.as_integer_ratio()
-    units, rest = divmod(abs(numerator) * 10**_WORKING_DECIMALS, denominator)
-    shown = Decimal(f"{'-' if numerator < 0 else ''}{units}E-{_WORKING_DECIMALS}")
-    return f"{digits(shown)}…" if rest else digits(trimmed(shown))
-
-
-@cache
-def _unit(decimals: int) -> Decimal:
-    return Decimal(f"1E-{decimals}")
+    def __str__(self) -> str:
+        step = f"{self.decimals} decimals" if self.is_to_decimals else digits(self.step)
+        return f"{self.direction.replace('_', ' ')} to {step}"

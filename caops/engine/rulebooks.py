@@ -4,22 +4,38 @@ import tomllib
 from dataclasses import dataclass
 from datetime import date
 from importlib.resources import files
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
 from caops.engine.fields import Count, Decimals, Positive, Strict, Text
 from caops.engine.refusal import not_one_of, refusal
+from caops.engine.rounding import Direction, Rounding
+
+if TYPE_CHECKING:
+    from caops.engine.request import Product
+
+# The decimals of a share's value and of its theoretical price, on which no edition differs.
+_VALUE_DECIMALS = 8
 
 
 class Rulebook(Strict):
-    """One edition's settings. Their titles label the screen on which a desk derives its own."""
+    """One edition's settings. Their titles label the screen on which a desk derives its own.
+
+    Those that release 0.1 did not have default to what its editions did.
+    """
 
     id: Text
+    # For each kind of effect, the methods that an event may ask for. The first is the usual one.
+    methods: dict[str, list[Text]] = Field(
+        title="Methods for each kind of effect",
+        default_factory=lambda: find_rulebook("eurex-2010").methods,
+    )
     ratio_name: Literal["r_factor", "ratio"] = Field(title="Name of the ratio")
     ratio_decimals: Decimals = Field(title="Decimals of the ratio")
     option_lot_decimals: Decimals = Field(title="Decimals of an option's lot")
     future_lot_decimals: Decimals = Field(title="Decimals of a future's lot")
+    lot_rounding: Direction = Field(default="half_up", title="Direction in which a lot is rounded")
     option_remainder: Literal["cash_at_exercise", "equalisation", "none"] = Field(
         title="Remainder of an option's lot"
     )
@@ -37,6 +53,9 @@ class Rulebook(Strict):
         title="Decimals of a flexible option's strike, where its product gives none"
     )
     package_decimals: Decimals = Field(title="Decimals of a quantity in a package")
+    remaining_quantity_decimals: Decimals = Field(
+        default=6, title="Decimals of a quantity in a package that a company has left"
+    )
     worthless_offer: Literal["no_adjustment", "refuse"] = Field(
         title="Rights without value, or a tender at or below the close"
     )
@@ -58,11 +77,47 @@ class Rulebook(Strict):
     )
 
     def derive(self, settings: dict[str, Any]) -> "Rulebook":
+        """A copy with some settings changed. Effects that it does not name keep their methods."""
+        if isinstance(methods := settings.get("methods"), dict):
+            settings = settings | {"methods": self.methods | methods}
         return Rulebook.model_validate({**dict(self), **settings})
+
+    def method_for(self, kind: str, wanted: str | None, where: str) -> str:
+        """The method for one kind of effect: the one that the event asks for, or the usual one."""
+        offered = self.methods.get(kind)
+        if not offered:
+            raise refusal(
+                where,
+                f"{self.id} has no rule for this event ({kind}), so it takes a ruling: "
+                "an adjustment set by the exchange, or none",
+            )
+        if wanted and wanted not in offered:
+            raise refusal(f"{where}.method", f"must be {' or '.join(offered)} under {self.id}")
+        return wanted or offered[0]
+
+    def rounding(self, figure: str, product: "Product | None" = None) -> Rounding:
+        """How a figure is rounded. A strike, a lot and a price depend on their product."""
+        decimals = {
+            "ratio": self.ratio_decimals,
+            "equalisation": self.equalisation_decimals,
+            "package_quantity": self.package_decimals,
+            "remaining_quantity": self.remaining_quantity_decimals,
+            "value": _VALUE_DECIMALS,
+        }
+        if product:
+            decimals |= {
+                "strike": product.decimals_of_strikes(self),
+                "price": product.decimals_of_prices(self),
+                "lot": self.option_lot_decimals if product.is_option else self.future_lot_decimals,
+            }
+        direction = self.lot_rounding if figure == "lot" else "half_up"
+        return Rounding.to_decimals(decimals[figure], direction)
 
 
 @dataclass(frozen=True)
 class Edition:
+    """A rulebook as it stands from one day on. The editions of one exchange make a family."""
+
     family: str
     in_force_from: date
     rulebook: Rulebook
@@ -73,8 +128,11 @@ def _shipped() -> dict[str, Edition]:
     source = files(__package__).joinpath("rulebooks.toml").read_text()
     for name, settings in tomllib.loads(source).items():
         family, start = settings.pop("family"), settings.pop("in_force_from", date.min)
-        base = dict(editions[settings.pop("base")].rulebook) if "base" in settings else {}
-        rulebook = Rulebook.model_validate({**base, **settings, "id": name})
+        base = editions.get(settings.pop("base", ""))
+        if base:
+            rulebook = base.rulebook.derive({**settings, "id": name})
+        else:  # An edition that names no methods has none. It never borrows another exchange's.
+            rulebook = Rulebook.model_validate({"methods": {}, **settings, "id": name})
         editions[name] = Edition(family, start, rulebook)
     return editions
 

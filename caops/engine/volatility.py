@@ -6,13 +6,12 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from caops.engine.fair_value import economy, model_option
+from caops.engine.effects import Valuation
 from caops.engine.methods import FairValue
-from caops.engine.model import ModelError, imply_volatilities
 from caops.engine.refusal import refusal
 from caops.engine.request import Product
-from caops.engine.rounding import round_half_up
 from caops.engine.rulebooks import Rulebook
+from caops.figures import round_half_up
 
 _DAILY_DECIMALS = 4
 _MEAN_DECIMALS = 2
@@ -20,14 +19,18 @@ _MEAN_DECIMALS = 2
 
 @dataclass(frozen=True)
 class TradingDay:
+    """The prices of one day from which volatilities are implied."""
+
     day: date
     close: Decimal
     settlement_prices: Mapping[str, Decimal]  # by series id
+    # Units of the options' currency for one unit of the share's.
+    exchange_rate: Fraction = Fraction(1)
 
 
 @dataclass(frozen=True)
 class Observation:
-    """Without a price, or with one that implies no volatility, `percent` is None."""
+    """One series on one day. `percent` is None without a price, or if the price implies none."""
 
     day: date
     price: Decimal | None
@@ -35,16 +38,25 @@ class Observation:
 
 
 def observe(
-    product: Product, method: FairValue, history: Sequence[TradingDay], rulebook: Rulebook
+    product: Product,
+    method: Valuation | FairValue,
+    history: Sequence[TradingDay],
+    rulebook: Rulebook,
 ) -> dict[str, list[Observation]]:
-    """Each series' implied volatility on each day."""
+    """Each series' implied volatility on each day. `method` has the rates and dividends."""
+    # Imported here because they load NumPy, which takes longer than most calculations.
+    from caops.engine.methods.close_out_series import economy, model_option
+    from caops.engine.valuation import ModelError, imply_volatilities
+
     observations: dict[str, list[Observation]] = {series.id: [] for series in product.series}
     for today in history:
         prices = today.settlement_prices
         priced = [s for s in product.series if s.id in prices and s.expiry > today.day]
+        rate = today.exchange_rate
+        dividends = [(day, Fraction(amount) * rate) for day, amount in method.dividends]
         try:
             implied = imply_volatilities(
-                economy(method, today.day, today.close),
+                economy(today.day, Fraction(today.close) * rate, method.rates, dividends),
                 [model_option(product, series, today.day) for series in priced],
                 [float(prices[series.id]) for series in priced],
                 rulebook.tree_steps,

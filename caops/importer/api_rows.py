@@ -13,7 +13,7 @@ from django.core.exceptions import ValidationError
 
 from caops.accounts.models import User
 from caops.audit.hashing import sha256
-from caops.engine.rounding import digits
+from caops.figures import digits
 from caops.reader import AnyLayout, DetectedFormat, FileRefusal, LineProblem, ParsedTable
 from caops.reader.checks import problems_across_cells
 from caops.reader.errors import BadValue

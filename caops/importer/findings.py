@@ -9,7 +9,7 @@ from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
-from caops.engine.rounding import digits
+from caops.figures import digits
 from caops.reader import LineProblem
 from caops.reader.limits import MAX_PROBLEMS
 

@@ -15,7 +15,7 @@ from django.db import connection
 
 from caops.audit.hashing import canonical
 from caops.audit.log import values_of
-from caops.engine.rounding import digits, trimmed
+from caops.figures import digits, trimmed
 from caops.reader import SeriesRow
 from caops.refdata.bulk import insert, insert_numbered
 from caops.refdata.listings import is_lepo_listing

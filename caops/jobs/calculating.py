@@ -3,9 +3,7 @@
 import sys
 from pathlib import Path
 
-from caops.engine.adjustment import calculate
-from caops.engine.parsing import read_request
-from caops.engine.refusal import Refusal
+from caops.engine import Refusal, calculate, read_request
 
 # Nobody reads a longer result by eye, and indenting makes it half as large again.
 _MOST_SERIES_TO_READ = 1_000

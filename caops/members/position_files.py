@@ -105,6 +105,7 @@ def _records(position: Position) -> Iterator[Record]:
     """The cash is on the first row alone, so that its column adds up to the total."""
     old, new, payment = position.series.old, position.series.new, position.payment
     series: Record = {"outcome": outcome_of(new), "expiry": old.expiry, "put_call": old.put_call}
+    series["currency"] = position.currency
     once: Record = {"fair_value": new.fair_value}
     if payment:
         once |= {"cash_kind": payment.kind, "cash_to_receive": position.cash}

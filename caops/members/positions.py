@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from caops.engine.contracts import CASH_DECIMALS, Contract, Succession
-from caops.engine.payments import Payment, has_new_lot, payment_for
-from caops.engine.rounding import round_half_up
+from caops.engine import CASH_DECIMALS, Contract, Payment, Succession, payment_for
+from caops.figures import round_half_up
 from caops.members.published_figures import NamedShare, PublishedFigures
 from caops.reader import PositionRow
 
@@ -43,6 +42,7 @@ class Position:
     payment: Payment | None
     cash: Decimal | None  # to receive
     lacks_reference_price: bool
+    currency: str = ""  # of its cash, its strike and its prices
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,18 @@ class Impact:
     @property
     def with_cash(self) -> list[Position]:
         return [each for each in self.positions if each.payment]
+
+    @property
+    def by_currency(self) -> dict[str, "Impact"]:
+        """The positions that move cash, apart for each currency, since only those can be added."""
+        positions = defaultdict(list)
+        for each in self.with_cash:
+            positions[each.currency].append(each)
+        return {currency: Impact(own, []) for currency, own in positions.items()}
+
+    @property
+    def payment_kinds(self) -> set[str]:
+        return {each.payment.kind for each in self.positions if each.payment}
 
     @property
     def total(self) -> Total:
@@ -106,7 +118,7 @@ def _loosely(identifier: str) -> str:
 def _position(published: PublishedFigures, row: PositionRow, series: Succession) -> Position:
     quantity, result = row.signed_quantity, published.result
     payment = payment_for(published.request, result, series)
-    is_repriced = series.product.kind != "option" and has_new_lot(result, series)
+    is_repriced = series.product.kind != "option" and series.has_new_lot
     return Position(
         row=row,
         quantity=quantity,
@@ -115,6 +127,7 @@ def _position(published: PublishedFigures, row: PositionRow, series: Succession)
         payment=payment,
         cash=payment.of(quantity) if payment else None,
         lacks_reference_price=is_repriced and series.new.reference_price is None,
+        currency=published.currency_of(series),
     )
 
 

@@ -6,11 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from caops.engine.contracts import Succession, successions
-from caops.engine.methods import Ratio
-from caops.engine.request import Request
-from caops.engine.result import Result
-from caops.engine.rounding import round_half_up
+from caops.engine import Price, Request, Result, Succession, successions, treatment_of
+from caops.figures import round_half_up
 from caops.notices.models import Notice
 from caops.refdata.history import as_of, share_by_isin
 from caops.refdata.models import Series
@@ -49,7 +46,7 @@ class PublishedFigures:
 
     @cached_property
     def shares(self) -> dict[str, NamedShare]:
-        """By the calculation's name for each, as they are known from the effective date."""
+        """The shares as they are known from the effective date, by the calculation's name."""
         request, units = self.request, {each.unit for each in self.series.values()}
         shares = {}
         for key in {each.share for unit in units for each in unit.components}:
@@ -58,7 +55,7 @@ class PublishedFigures:
                 (then,) = as_of(request.effective_date or date.max, [share])
                 name, isin = then.name, then.isin
             if key == request.share:
-                name, isin = request.event.new_name or name, request.event.new_isin or isin
+                name, isin = request.new_name or name, request.new_isin or isin
             shares[key] = NamedShare(name, isin)
         return shares
 
@@ -66,18 +63,29 @@ class PublishedFigures:
         product = series.product
         return product.kind != "dividend_future" and product.code not in self._settled_in_cash
 
-    def implied_prices(self) -> dict[str, Decimal]:
+    def currency_of(self, series: Succession) -> str:
+        return series.product.currency or self.request.currency
+
+    def implied_prices(self, currency: str | None = None) -> dict[str, Decimal]:
         """What the notice's closes make a share worth once it is ex: a first guess at its price."""
-        request, method, ratio = self.request, self.request.method, self.result.ratio
-        prices = request.prices
-        if not isinstance(method, Ratio) or ratio is None:
+        request, ratio = self.request, self.result.ratio
+        treatment = treatment_of(request).applied()
+        prices, currency = treatment.quotes(request.prices), currency or request.currency
+        plain = (e for e in treatment.products if "lot" in e.rules and "package" not in e.rules)
+        cum = next((each.unit_price for each in plain if each.currency == currency), None)
+        if ratio is None or cum is None:
             return {}
-        if method.bidder and prices.bidder_close:
-            return {method.bidder: prices.bidder_close}
-        if not set(method.cum_price.prices()) <= prices.quotes().keys():
+        share, closes = (
+            treatment.new_underlying,
+            [p for p in treatment.prices if isinstance(p, Price)],
+        )
+        for close in closes if len(request.all_events) == 1 else ():
+            if (close.share, close.currency) == (share, currency):
+                return {close.share or "": prices[close.name]}
+        if not set(cum.prices()) <= prices.keys():
             return {}
-        ex_price = method.cum_price.evaluate(prices.quotes()) * Fraction(ratio)
-        return {method.bidder or request.share: round_half_up(ex_price, _PRICE_DECIMALS)}
+        ex_price = round_half_up(cum.evaluate(prices) * Fraction(ratio), _PRICE_DECIMALS)
+        return {share or request.share: ex_price}
 
     @cached_property
     def _settled_in_cash(self) -> set[str]:

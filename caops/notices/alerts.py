@@ -14,10 +14,7 @@ from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
-from caops.engine.adjustment import calculate
-from caops.engine.differences import differences
-from caops.engine.parsing import read_request
-from caops.engine.refusal import Refusal
+from caops.engine import Refusal, calculate, figure_changes, read_request
 from caops.notices.models import Alert, Notice
 from caops.notices.worker.new_rows import NewRows
 from caops.refdata.calendars import LONGEST_GAP
@@ -100,7 +97,7 @@ def _changes(
     # Open interest is restated most mornings, so settlements count only where a figure moves.
     request = read_request(request_json)
     try:
-        found = differences(published.result, request, calculate(request))
+        found = figure_changes(published.result, request, calculate(request))
     except Refusal as refusal:
         yield f"Its inputs have changed, and would now be refused: {refusal}"
         return

@@ -7,9 +7,8 @@ from caops import clock
 from caops.actions.announced import unannounced
 from caops.actions.late_series import late_series
 from caops.actions.models import Calculation, Step
-from caops.actions.plan import Plan, eve_of, other_shares
+from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
-from caops.actions.requests import outline
 from caops.actions.volatilities import history_days, options_of
 from caops.documents.brief import (
     Amendment,
@@ -52,7 +51,7 @@ def announcement_of(plan: Plan) -> Subject:
 
 
 def brief_of(subject: Subject, language: str, steps: list[Step] | None = None) -> Brief:
-    """Of the subject's own steps, unless others are asked for."""
+    """The facts of a notice in one language: of the subject's own steps, or of those given."""
     plan, action = subject.plan, subject.plan.action
     earlier = list(action.notices.published()) if action.pk else []
     reason = subject.reason or subject.steps[0].correction_reason
@@ -105,17 +104,20 @@ def _issuer(market: Market, language: str) -> Issuer:
             "option": letterhead.option_clause,
             "future": letterhead.future_clause,
             "dividend_future": letterhead.dividend_future_clause,
+            "total_return_future": letterhead.total_return_future_clause,
         },
         message_channel=letterhead.message_channel,
         exercise_report=letterhead.exercise_report,
         contacts=letterhead.contacts,
         signatories=letterhead.signatories,
         footer=letterhead.footer,
+        rate_source=letterhead.rate_source,
     )
 
 
 def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str) -> StepBrief:
-    request = calculation.request if calculation else outline(plan, step)
+    request = calculation.request if calculation else plan.treatment(step).request
+    needs = price_needs(plan, step)
     valued = plan.needs_volatilities(step)
     listed = {each.code for each in request.products if request.live_series(each)}
     if not calculation:
@@ -135,7 +137,7 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
             )
             for affected, product in zip(plan.included, plan.products_before(step), strict=True)
         },
-        price_days={need.name: need.day for need in price_needs(plan, step, request)},
+        price_days={need.name: need.day for need in needs},
         settlement_day=plan.settlement_day(step),
         reason=step.reason.get(language, ""),
         contract_name=step.contract_name,
@@ -143,6 +145,11 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
         volatility_days=history_days(plan, step) if valued else [],
         volatilities=_volatilities(plan, step) if valued and step.pk and not calculation else [],
         result=calculation.result if calculation else None,
+        rate_times={
+            need.name: need.found.recorded_at.astimezone(need.due_at.tzinfo)
+            for need in needs
+            if calculation and need.pair and need.found
+        },
     )
 
 
@@ -157,14 +164,14 @@ def _with_series(plan: Plan, step: Step) -> set[str]:
 
 def _companies(plan: Plan, step: Step) -> dict[str, Company]:
     """Every share that the step, its products' packages or its earlier terms name."""
-    named = other_shares(step)
+    named = step.other_shares()
     for announced in plan.action.announced_terms.get("steps", []):
-        named |= other_shares(Step(terms=announced["terms"]))
+        named |= Step(terms=announced["terms"]).other_shares()
     ids = {plan.action.share_id, *(share.pk for share in named.values() if share)}
     ids |= {pk for product in plan.products_before(step) for pk, _ in product.package}
     companies = {
         share.pk: Company(share.name, share.isin, VENUES[share.home_market])
-        for share in as_of(eve_of(step), Share.objects.filter(pk__in=ids))
+        for share in as_of(step.eve, Share.objects.filter(pk__in=ids))
     }
     by_isin = {company.isin: company for company in companies.values()}
     return by_isin | {isin: companies[share.pk] for isin, share in named.items() if share}

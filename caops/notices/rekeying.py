@@ -12,7 +12,6 @@ from caops.accounts.models import Role, User
 from caops.actions.models import Action, Step
 from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
-from caops.actions.requests import outline
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.notices.four_eyes import objection_to
@@ -90,7 +89,7 @@ def unseen_in(plan: Plan, user: User) -> set[str]:
         need.found
         for step in plan.steps
         if step.is_open
-        for need in price_needs(plan, step, outline(plan, step))
+        for need in price_needs(plan, step)
         if need.found and need.found.source == Source.TYPED
     ]
     if any(price.entered_by_id == user.pk for price in typed):

@@ -13,35 +13,46 @@ from caops.notices.models import Keyword, Notice
 
 _LOOKUPS = {
     "market": "market__code",
-    "event": "event_type",
     "kind": "kind",
     "issued_from": "issued_on__gte",
     "issued_to": "issued_on__lte",
     "effective_from": "effective_date__gte",
     "effective_to": "effective_date__lte",
 }
+# Starts the keyword for each event of a notice beyond its first. No searched word starts so.
+_FURTHER_EVENT = "#"
 _ISIN = re.compile(r"[a-z]{2}[a-z0-9]{9}\d")
 _PART = re.compile(r"\w+")
 _WORD = re.compile(r"\w(?:\S*\w)?")
 
 
 def folded(text: str) -> str:
-    """Without case or accents."""
+    """The text without case or accents."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def keywords_of(notice: Notice) -> Iterator[Keyword]:
-    """Each word whole and in its parts, so that “Rodamco” and “033” find their notices too."""
+    """A notice's words, whole and in parts, so that “Rodamco” and “033” find their notices too."""
     text = folded(f"{notice.number} {notice.title} {notice.names}")
     for word in {each[: Keyword.LONGEST] for each in (*_WORD.findall(text), *_PART.findall(text))}:
         yield Keyword(notice=notice, word=word)
+    steps = notice.action.steps.all() if notice.step is None else [notice.step]
+    types = {name for step in steps for event in step.events for name in event.types()}
+    for name in types - {notice.event_type}:
+        yield Keyword(notice=notice, word=f"{_FURTHER_EVENT}{name}")
 
 
 def search(notices: QuerySet[Notice], asked: Mapping[str, Any]) -> QuerySet[Notice]:
-    """`asked` may have the filters above, `product`, and `q`, whose words each start a keyword."""
+    """Narrows notices by the filters above, `event`, `product` and the words of `q`.
+
+    Each of those words must start one of a notice's keywords.
+    """
     for word in _WORD.findall(folded(asked.get("q") or "")):
         notices = notices.filter(_matching(notices, word[: Keyword.LONGEST]))
+    if event := asked.get("event"):
+        further = Keyword.objects.filter(word=f"{_FURTHER_EVENT}{event}").values("notice")
+        notices = notices.filter(Q(event_type=event) | Q(pk__in=further))
     if code := asked.get("product"):
         affected = AffectedProduct.objects.filter(product__code=code.upper())
         notices = notices.filter(action__in=affected.values("action"))

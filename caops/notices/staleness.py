@@ -1,5 +1,6 @@
 """Checks whether a pending notice still says what it would say if it were worded now."""
 
+from caops.actions.announced import as_now_stated
 from caops.actions.calculations import gather_inputs
 from caops.actions.plan import Plan
 from caops.actions.waiting import waits_of
@@ -26,7 +27,7 @@ def why_stale(notice: Notice) -> str | None:
     current = build_content(Subject(plan, notice.kind, calculation, notice.reason))
     if current.sha256 == notice.content_id:
         return None
-    if current.data["terms"] != notice.content.data["terms"]:
+    if current.data["terms"] != as_now_stated(notice.content.data["terms"]):
         return "The action or its rulebook has changed since it was submitted."
     if current.data["sources"] != notice.content.data["sources"]:
         return "A source document or a message has changed since it was submitted."

@@ -7,7 +7,7 @@ from caops.actions.announced import unannounced
 from caops.actions.drafting import require_open
 from caops.actions.late_series import late_series
 from caops.actions.models import Action, Step
-from caops.actions.plan import Plan, other_shares
+from caops.actions.plan import Plan
 from caops.actions.validation import check_plan
 from caops.actions.volatilities import options_of
 from caops.audit.codes import AuditCode
@@ -87,7 +87,7 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
         reason=subject.reason,
         title=action.title,
         isin=plan.share_before(step).isin,
-        event_type=step.terms["type"],
+        event_type=step.event.type,
         names=_names(plan, step),
         effective_date=step.effective_date,
         languages=action.market.languages,
@@ -102,9 +102,10 @@ def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
 
 
 def _names(plan: Plan, step: Step) -> str:
-    shares = [plan.share_before(step), *filter(None, other_shares(step).values())]
+    shares = [plan.share_before(step), *filter(None, step.other_shares().values())]
     words = [word for share in shares for word in (share.name, share.isin)]
-    words += [step.event.new_name or "", step.event.new_isin or ""]
+    for terms in step.terms_by_event:
+        words += [terms.get(name, "") for name in ("new_name", "new_isin", "package_isin")]
     words += [product.code for product in plan.products_before(step)]
     words += [
         c for each in plan.included for c in (each.new_code, each.o_class_code, each.successor_code)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from caops.actions.models import Calculation
 from caops.documents.comparison import Words, changed_passages
-from caops.engine.differences import differences
+from caops.engine import figure_changes
 from caops.notices.models import Notice
 from caops.refdata.models.markets import LANGUAGES
 
@@ -37,7 +37,7 @@ def changes_in(notice: Notice) -> Changes | None:
         return Changes(earlier, passages)
     before, after = _series_ids(earlier.calculation), _series_ids(notice.calculation)
     both = before & after
-    differing = differences(
+    differing = figure_changes(
         earlier.calculation.result, notice.calculation.request, notice.calculation.result
     )
     figures = Counter(each.figure for each in differing if each.series_id in both)

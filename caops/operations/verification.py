@@ -13,12 +13,7 @@ from caops.audit.hashing import sha256
 from caops.audit.log import entry_hash
 from caops.audit.models import Entry, Head, has_code
 from caops.documents.data_files import adjustments_csv
-from caops.engine.adjustment import calculate
-from caops.engine.contracts import successions
-from caops.engine.differences import differences
-from caops.engine.refusal import Refusal
-from caops.engine.request import Request
-from caops.engine.result import Result
+from caops.engine import Refusal, Request, Result, calculate, figure_changes, successions
 from caops.notices.models import Content, Notice, NoticeFile
 from caops.operations.snapshot import snapshot
 from caops.refdata.models import Market, Terms
@@ -133,15 +128,18 @@ def _recomputed(notice: Notice, calculation: Calculation) -> Iterator[str]:
         old.items() <= new.items() for old, new in zip(published, again, strict=True)
     ):
         yield "its published figures are not what its request gives"
-    if differences(calculation.result, request, result):
+    if figure_changes(calculation.result, request, result):
         yield "its stored result is not what its request gives"
-    yield from _applied(notice, request, result)
+    # The stored result, as a later release may end a series that this one left as it was.
+    yield from _applied(notice, request, calculation.result)
 
 
 def _applied(notice: Notice, request: Request, result: Result) -> Iterator[str]:
     applied = Terms.objects.filter(adjustment__notice_slug=notice.slug)
     terms = applied.values_list("series__identifier", "strike", "lot")
-    expected = {(new.id, new.strike, new.lot) for new in result.series if new.adjusted}
+    expected = {
+        (new.id, new.strike, new.lot) for new in result.series if new.adjusted or new.closed
+    }
     expected |= {
         (contract.series_id, contract.strike, contract.lot)
         for series in successions(request, result)

@@ -117,6 +117,7 @@ PRODUCT_KIND = LayoutColumn(
             "option": "option, options, stock option, equity option, Optionen, Aktienoption",
             "future": "future, futures, stock future, single stock future, Aktienfuture",
             "dividend_future": "dividend_future, dividend futures, Dividendenfuture",
+            "total_return_future": "total_return_future, total return futures, TRF, ETRF",
         }
     ),
     "type, product kind, product type, Art, Typ, Produktart, Produkttyp",

@@ -49,7 +49,7 @@ class ProductRow(NamedTuple):
     line: int
     code: str
     isin: str
-    kind: Literal["option", "future", "dividend_future"]
+    kind: Literal["option", "future", "dividend_future", "total_return_future"]
     standard_lot: Decimal
     name: str | None
     contract_number: str | None

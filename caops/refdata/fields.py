@@ -12,8 +12,8 @@ from stdnum import isin
 from stdnum.exceptions import InvalidChecksum
 from stdnum.exceptions import ValidationError as InvalidNumber
 
-from caops.engine.fields import currency_code, figure
-from caops.engine.rounding import digits
+from caops.currencies import currency_code
+from caops.figures import digits, figure
 
 _Set = TypeVar("_Set", contravariant=True)
 _Get = TypeVar("_Get", covariant=True)

@@ -11,9 +11,7 @@ from caops.accounts.models import Role, User
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import in_key_order
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
-from caops.engine.parsing import refusing
-from caops.engine.refusal import Refusal
-from caops.engine.rulebooks import EDITIONS, FAMILIES, Rulebook, edition_on
+from caops.engine import EDITIONS, FAMILIES, Refusal, Rulebook, edition_on, refusing
 from caops.refdata.models import DeskEdition, Letterhead, Market
 
 

@@ -9,7 +9,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
 
-from caops.engine.fields import currency_code
+from caops.currencies import currency_code
 from caops.refdata.fields import validate_currency, validate_isin
 from caops.refdata.models import Market
 from caops.refdata.models.markets import LANGUAGES

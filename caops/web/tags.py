@@ -12,7 +12,7 @@ from django.utils.timesince import timesince, timeuntil
 from caops import clock
 from caops.actions.models import in_any_language
 from caops.documents.wording import padded
-from caops.engine.rounding import digits
+from caops.figures import digits
 
 register = template.Library()
 

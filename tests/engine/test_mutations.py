@@ -41,6 +41,8 @@ TERMS = [
     spin_off("package", B=(1, 2)),
     spin_off("package_to_ratio", A=(1, 2)),
     spin_off("ratio", 1, 2),
+    {"type": "share_distribution", "new_shares": 1, "per_held": 9, "cash": "1", "currency": "USD"},
+    {"type": "package_exit", "leaving": "A"},
     cash_offer("50", currency="USD", shares_before=9, shares_after=1, dividends=FORECAST),
     {"type": "delisting", "valuation": "intrinsic", "price": "3"},
     {"type": "name_change", "new_name": "Muster SE"},

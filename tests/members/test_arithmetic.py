@@ -130,11 +130,13 @@ def test_a_close_out_pays_an_options_value_and_a_futures_last_margin(product, re
     assert (str(payment.of(3)), payment.of(-3)) == (received, -Decimal(received))
 
 
-def test_a_product_that_is_not_adjusted_stays_on_the_target():
+def test_a_product_that_nobody_holds_ends_with_the_target():
     offer = takeover("1", "2", bidder="B")
     held, empty = futures(), futures(future(open_interest=0))
 
-    assert [contract(offer, p).deliverables(1)[0].share for p in (held, empty)] == ["B", "share"]
+    assert contract(offer, held).deliverables(1)[0].share == "B"
+    assert adjusted(offer, empty)[0].contracts == []
+    assert adjusted(offer, empty)[1] is None
 
 
 def test_a_package_stays_until_a_ratio_ends_it():

@@ -85,6 +85,15 @@ def test_every_setting_of_a_rulebook_has_its_field(desk, administrator):
     assert form["option_lot_decimals"].value() == 0
 
 
+def test_an_edition_chooses_its_own_methods(desk, administrator):
+    refused = derive(administrator, desk, methods_cash="package")
+    derive(administrator, desk, methods_shares="package", methods_rights="ruling")
+
+    methods = DeskEdition.objects.get().rulebook.methods
+    assert list(refused.context["form"].errors) == ["methods"]
+    assert (methods["shares"], methods["rights"], methods["cash"]) == (["package"], [], ["ratio"])
+
+
 def test_an_edition_is_derived_shown_and_deleted(desk, administrator):
     changes = {"ratio_decimals": "6", "raises_version": "", "close_tolerance_percent": "12,5"}
     page = derive(administrator, desk, **changes).url

@@ -8,7 +8,7 @@ from caops.documents.blocks import Block, Paragraph, Points, StressedPoint
 from caops.documents.brief import Amendment, Brief
 from caops.documents.composing.scope import StepWording
 from caops.documents.composing.terms import terms_in_sentences
-from caops.engine.parsing import parse_event
+from caops.engine import parse_events
 
 _MOST_SERIES_NAMED = 40
 
@@ -29,7 +29,7 @@ def amendments(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
 def _amendment(scope: StepWording, amendment: Amendment) -> tuple[str, list[Block]]:
     subject, before, after = amendment.subject, amendment.before, amendment.after
     if subject == "terms":
-        old, new = (terms_in_sentences(scope, parse_event(terms)) for terms in (before, after))
+        old, new = (terms_in_sentences(scope, parse_events(terms)) for terms in (before, after))
         if old == new:
             return scope.say("amendment.valuation"), []
         return scope.say("amendment.terms"), [_before_and_now(scope, old, new)]

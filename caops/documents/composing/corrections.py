@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from caops.documents.blocks import Block, Paragraph
-from caops.documents.composing.maths import Typesetter, quoted_rate
+from caops.documents.composing.maths import Typesetter
 from caops.documents.composing.scope import StepWording
 from caops.documents.composing.tables import Row, series_named, table
-from caops.engine.differences import differences
-from caops.engine.request import Request
-from caops.engine.result import ProductResult, Result
+from caops.engine import ProductResult, Request, Result, figure_changes, treatment_of
 
 _LABELS = {"strike": "new_strike", "version": "new_version", "lot": "new_lot"}
 _SERIES_INPUTS = {"settlement_price": "settlement_price", "volatility_percent": "volatility"}
@@ -42,15 +40,13 @@ def _headlines(
             return "–"
         return wording.money(value, request.currency) if is_money else wording.number(value)
 
-    old_prices = request.prices.quotes()
-    for name, price in scope.request.prices.quotes().items():
-        if old_prices.get(name, price) == price:
-            continue
-        is_money = name != "fx_rate"
-        old, new = (
-            (old_prices[name], price) if is_money else map(quoted_rate, (request, scope.request))
-        )
-        yield typesetter.source(name), text(old, is_money=is_money), text(new, is_money=is_money)
+    earlier = treatment_of(request)
+    old_prices = earlier.quotes(request.prices)
+    for quote in scope.planned.prices:
+        if quote in earlier.prices:
+            old, new = (typesetter.quote(quote, p[quote.name]) for p in (old_prices, scope.prices))
+            if old_prices[quote.name] != scope.prices[quote.name]:
+                yield typesetter.source(quote), old, new
     both = (published, corrected)
     was, now = (text(each.ratio, is_money=False) for each in both)
     yield say(f"fact.{scope.rulebook.ratio_name}"), was, now
@@ -59,13 +55,15 @@ def _headlines(
 
 
 def _listings(scope: StepWording, was: ProductResult, now: ProductResult) -> Iterator[str]:
-    """Members have already set up what the replaced notice listed."""
+    """What is withdrawn of the replaced notice's listings, which members have already set up."""
 
     def say(key: str, **values: object) -> str:
         return scope.say(f"amendment.{key}", code=was.code, **values)
 
     if was.adjusted and not now.adjusted:
         yield say("not_adjusted")
+    if was.closed and not now.closed:
+        yield say("not_ended")
     if was.o_class_code and was.o_class_code != now.o_class_code:
         yield say("o_class_withdrawn", o_class=was.o_class_code)
     if old := was.successor:
@@ -90,7 +88,7 @@ def _was_running_off(scope: StepWording, code: str) -> bool:
 
 
 def _unit(outcome: ProductResult) -> object:
-    return outcome.package, outcome.package_cash
+    return outcome.package, outcome.package_cash, outcome.package_isin
 
 
 def _figures(
@@ -99,7 +97,8 @@ def _figures(
     """The series' inputs that differ, then their figures. Series that differ alike share a row."""
     alike: dict[tuple[str, str, object, object], list[str]] = defaultdict(list)
     earlier = {s.id: (product.code, s) for product in request.products for s in product.series}
-    for product, series, _ in scope.pairs:
+    for treatment, series, _ in scope.pairs:
+        product = treatment.product
         old = earlier[series.id][1] if series.id in earlier else series
         for name, label in _SERIES_INPUTS.items():
             if (was := getattr(old, name)) != (now := getattr(series, name)):
@@ -107,7 +106,7 @@ def _figures(
         if bool(old.open_interest) != bool(series.open_interest):
             key = (product.code, "open_interest", old.open_interest, series.open_interest)
             alike[key].append(series.id)
-    for each in differences(published, scope.request, corrected):
+    for each in figure_changes(published, scope.request, corrected):
         code = each.product or earlier[each.series_id][0]
         alike[code, _LABELS.get(each.figure, each.figure), each.before, each.after].append(
             each.series_id

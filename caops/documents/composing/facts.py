@@ -1,15 +1,14 @@
 """The head of a notice: its key facts and its summary."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date
 
 from caops.documents.blocks import Block, Paragraph, Point
 from caops.documents.brief import Brief
 from caops.documents.composing.scope import StepWording, codes
-from caops.documents.composing.terms import terms_in_words
+from caops.documents.composing.terms import terms_of_steps
 from caops.documents.wording import as_sentence
-from caops.engine.events.spin_offs import SpinOff
-from caops.engine.methods import FairValue
 
 
 def key_facts(brief: Brief, scopes: list[StepWording]) -> Iterator[Point]:
@@ -48,10 +47,10 @@ def key_facts(brief: Brief, scopes: list[StepWording]) -> Iterator[Point]:
 
 def summary(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
     first = scopes[0]
-    say, event = first.say, first.request.event
-    terms = [terms_in_words(first, event)]
-    is_gone = isinstance(first.method, FairValue) or getattr(first.method, "bidder", None)
-    if not (event.new_isin or is_gone or brief.kind == "withdrawal"):
+    say = first.say
+    terms = [terms_of_steps(scopes)]
+    is_gone = any(each.planned.valuation or each.planned.new_underlying for each in scopes)
+    if not (any(each.request.new_isin for each in scopes) or is_gone or brief.kind == "withdrawal"):
         terms.append(say("summary.isin_stays", isin=first.step.company.isin))
     yield Paragraph(" ".join(terms))
     if brief.kind != "withdrawal":
@@ -66,17 +65,23 @@ def _capitalised(text: str) -> str:
 
 
 def _isins(scope: StepWording) -> list[str]:
-    event, step = scope.request.event, scope.step
-    others = [each.share for each in event.components] if isinstance(event, SpinOff) else []
-    others += [isin for isin in [getattr(event, "bidder", "")] if isin in step.companies]
-    if not others:
+    step = scope.step
+    named = (isin for event in scope.request.all_events for isin in event.shares())
+    companies = dict.fromkeys([step.company, *(step.companies[isin] for isin in named)])
+    if len(companies) == 1:
         return [step.company.isin]
-    companies = [step.company, *(step.companies[isin] for isin in others)]
     return [f"{company.isin} ({company.name})" for company in companies]
 
 
 def _ratio(scope: StepWording) -> str:
-    return scope.wording.number(scope.ratio) if scope.ratio else ""
+    """The ratio, and each product's own. A preview knows only those that need no price."""
+    lines: list[str] = []
+    for method, products in scope.groups:
+        if ratio := method.figures_at(scope.prices, scope.rulebook).get("ratio"):
+            is_only = scope.is_usual(method) and not lines
+            whose = "" if is_only else f" ({', '.join(codes(products))})"
+            lines.append(scope.wording.number(ratio) + whose)
+    return "\n".join(lines)
 
 
 def _attachments(brief: Brief) -> str:
@@ -88,17 +93,25 @@ def _attachments(brief: Brief) -> str:
 
 def _effect(scope: StepWording) -> Iterator[str]:
     say, day = scope.say, scope.request.effective_date
-    if scope.is_worthless:
+    if scope.treatment.worthless and scope.treatment.changes_nothing:
         yield say("summary.worthless")
         return
     when = say("summary.from_day", day=day) if day else say("summary.from_unannounced")
-    new_packages = [product for product in scope.repackaged if not product.package]
-    if products := scope.products + new_packages:
-        yield say(f"summary.{scope.method.name}", codes=codes(products), when=when)
-    named = codes(products)
+    by_method: dict[str, list[str]] = defaultdict(list)
+    for method, products in scope.groups:
+        by_method[method.name] += codes(products)
+    for name, treated in by_method.items():
+        if treated:
+            yield say(f"summary.{name}", codes=treated, when=when)
+    if any(new.closed and new.adjusted and "lot" in each.rules for each, _, new in scope.pairs):
+        yield say("summary.some_closed")
+    ended = [code for code, each in scope.outcomes.items() if each.closed and not each.adjusted]
+    if ended:
+        yield say("summary.ended", codes=ended, when=when)
+    named = [*codes(scope.adjusted), *ended]
     if rest := [product for product in scope.request.products if product.code not in named]:
         yield say("summary.none", codes=codes(rest))
-    for product in scope.products:
+    for product in (each.product for each in scope.adjusted if "successor" in each.accepted):
         successor = product.successor
         if successor and successor.standard_lot != product.standard_lot:
             yield say(
@@ -119,7 +132,7 @@ def _purpose(brief: Brief, scope: StepWording) -> Iterator[str]:
             day=cited[-1].issued_on,
             codes=codes(scope.request.products),
         )
-    elif scope.method.name == "none":
+    elif scope.planned.changes_nothing:
         yield scope.say("summary.preview_none")
     else:
         yield scope.say("summary.preview_steps" if brief.step_count > 1 else "summary.preview")

@@ -7,49 +7,48 @@ from fractions import Fraction
 
 from caops.documents.blocks import Block, Heading, Paragraph
 from caops.documents.composing.listing_rules import gets_successor
-from caops.documents.composing.scope import Pair, StepWording, codes
+from caops.documents.composing.scope import Pair, StepWording, codes, with_rule
 from caops.documents.composing.tables import MOST_ROWS, Row, see_file, series_named, table
 from caops.documents.wording import padded
-from caops.engine.fields import MOST_DECIMALS
-from caops.engine.methods import Ratio
-from caops.engine.request import Product, Series
-from caops.engine.rounding import round_half_up, trimmed
+from caops.engine import Product, Series
+from caops.figures import MOST_DECIMALS, round_half_up, trimmed
 
 
 def new_terms(scope: StepWording) -> Iterator[Block]:
-    changed = set(codes(scope.products))
-    pairs = [pair for pair in scope.pairs if pair[2].adjusted]
-    options = [pair for pair in pairs if pair[0].code in changed and pair[0].kind == "option"]
-    futures = [pair for pair in pairs if pair[0].code in changed and pair[0].kind != "option"]
-    if changed:
-        yield Paragraph(scope.say("table.currency"))
+    pairs = [pair for pair in scope.pairs if pair[2].adjusted and not pair[2].closed]
+    with_new_lot = [pair for pair in pairs if "lot" in pair[0].rules]
+    options = [pair for pair in with_new_lot if pair[0].product.is_option]
+    futures = [pair for pair in with_new_lot if not pair[0].product.is_option]
+    if with_new_lot:
+        yield Paragraph(scope.currencies("table.currency", with_rule("lot", scope.adjusted)))
     distinct = _one_of_each_terms(options)
     yield from _titled(scope, "strikes", _strikes(scope, distinct))
-    if scope.rulebook.option_remainder == "cash_at_exercise":
-        yield from _titled(scope, "exercise", _delivery(scope, distinct))
+    yield from _titled(scope, "exercise", _delivery(scope, distinct))
     if any(new.equalisation is not None for _, _, new in options):
         yield Heading(scope.say("heading.equalisation"))
         yield from _per_series(scope, options, _equalisation)
     yield from _titled(scope, "standard_series", _standard_series(scope))
     yield from _titled(scope, "reference_prices", [_future(scope, pair) for pair in futures])
-    unchanged = [pair for pair in pairs if pair[0].code not in changed]
+    unchanged = [pair for pair in pairs if "lot" not in pair[0].rules]
     yield from _titled(scope, "unchanged", _on_package(scope, unchanged))
-    yield from _titled(scope, "package_delivery", _package_delivery(scope, unchanged))
+    yield from _titled(scope, "package_delivery", _package_delivery(scope, pairs))
 
 
 def settlement_values(scope: StepWording) -> Iterator[Block]:
-    closed = [pair for pair in scope.pairs if pair[2].closed]
+    closed = [pair for pair in scope.pairs if pair[2].closed and pair[2].adjusted]
     if closed:
-        yield Paragraph(scope.say("close_out.values"))
+        products = {each.product.code: each for each, _, _ in closed}
+        yield Paragraph(scope.currencies("close_out.values", products.values()))
         yield from _per_series(scope, closed, _settlement_value)
 
 
 def unadjusted(scope: StepWording, left_out: Mapping[str, str]) -> Iterator[Block]:
     left: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for product, old, new in scope.pairs:
-        if new.reason:
-            lapses = new.reason == "no_open_interest" and gets_successor(scope, product)
-            left[product.code, "no_successor" if lapses else new.reason].append(old.id)
+    for treatment, old, new in scope.pairs:
+        if reason := new.reason:
+            lapses = reason == "no_open_interest" and gets_successor(scope, treatment)
+            why = "ended" if new.closed else "no_successor" if lapses else reason
+            left[treatment.product.code, why].append(old.id)
     rows: list[Row] = [
         {
             "product": code,
@@ -69,7 +68,7 @@ def unadjusted(scope: StepWording, left_out: Mapping[str, str]) -> Iterator[Bloc
     ]
     if rows:
         yield table(scope.wording, rows)
-    elif isinstance(scope.method, Ratio) and not scope.repackaged:
+    elif all("lot" in each.rules and not new.closed for each, _, new in scope.pairs):
         yield Paragraph(scope.say("reason.all_adjusted"))
 
 
@@ -96,8 +95,8 @@ def _one_of_each_terms(options: list[Pair]) -> list[Pair]:
     """Options that differ only in expiry, side or price get the same new terms."""
     return list(
         {
-            (product.code, old.strike, old.lot, old.version, old.lepo): (product, old, new)
-            for product, old, new in options
+            (each.product.code, old.strike, old.lot, old.version, old.lepo): (each, old, new)
+            for each, old, new in options
         }.values()
     )
 
@@ -114,7 +113,7 @@ def _settlement_price(scope: StepWording, product: Product, series: Series) -> D
 def _by_strike(scope: StepWording, pairs: list[Pair]) -> list[Pair]:
     order = codes(scope.request.products)
     return sorted(
-        pairs, key=lambda p: (order.index(p[0].code), p[1].strike or 0, p[1].version or 0)
+        pairs, key=lambda p: (order.index(p[0].product.code), p[1].strike or 0, p[1].version or 0)
     )
 
 
@@ -140,36 +139,36 @@ def _lots(pair: Pair) -> dict[str, object]:
 
 
 def _strikes(scope: StepWording, options: list[Pair]) -> list[Row]:
-    versioned = scope.rulebook.raises_version
     return [
         {
-            "product": product.code,
-            "old_strike": _strike(scope, product, old.strike),
-            "new_strike": _strike(scope, product, new.strike),
-            "old_version": old.version if versioned else None,
-            "new_version": new.version if versioned else None,
-            **_lots((product, old, new)),
+            "product": each.product.code,
+            "old_strike": _strike(scope, each.product, old.strike),
+            "new_strike": _strike(scope, each.product, new.strike),
+            "old_version": old.version if "version" in each.rules else None,
+            "new_version": new.version if "version" in each.rules else None,
+            **_lots((each, old, new)),
             "note": scope.say("name.lepo") if old.lepo else None,
         }
-        for product, old, new in _by_strike(scope, options)
+        for each, old, new in _by_strike(scope, options)
     ]
 
 
 def _delivery(scope: StepWording, options: list[Pair]) -> list[Row]:
     return [
         {
-            "product": product.code,
+            "product": each.product.code,
             "new_lot": new.lot,
             "delivered": int(new.lot),
             "fraction": new.lot % 1,
         }
-        for product, _, new in options
-        if scope.step.products[product.code].is_delivered
+        for each, _, new in options
+        if "cash_at_exercise" in each.rules and scope.step.products[each.product.code].is_delivered
     ]
 
 
 def _equalisation(scope: StepWording, pair: Pair) -> dict[str, object]:
-    product, old, new = pair
+    treatment, old, new = pair
+    product = treatment.product
     row = _identity(scope, product, old)
     return row | {
         "old_strike": row["strike"],
@@ -183,7 +182,8 @@ def _equalisation(scope: StepWording, pair: Pair) -> dict[str, object]:
 
 
 def _settlement_value(scope: StepWording, pair: Pair) -> Row:
-    product, old, new = pair
+    treatment, old, new = pair
+    product = treatment.product
     values = {"lot": old.lot, "volatility": old.volatility_percent, "fair_value": new.fair_value}
     return _identity(scope, product, old) | values
 
@@ -204,7 +204,8 @@ def _standard_series(scope: StepWording) -> list[Row]:
 
 
 def _future(scope: StepWording, pair: Pair) -> Row:
-    product, old, new = pair
+    treatment, old, new = pair
+    product = treatment.product
     return {
         "product": product.code,
         "expiry": old.expiry,
@@ -220,18 +221,19 @@ def _future(scope: StepWording, pair: Pair) -> Row:
 def _on_package(scope: StepWording, pairs: list[Pair]) -> list[Row]:
     return [
         {
-            "product": product.code,
+            "product": each.product.code,
             "expiry": old.expiry,
-            "strike": _strike(scope, product, old.strike),
+            "strike": _strike(scope, each.product, old.strike),
             "lot": old.lot,
+            "note": scope.say("table.suspended") if new.suspended else None,
         }
-        for product, old, _ in pairs
+        for each, old, new in pairs
     ]
 
 
 def _package_delivery(scope: StepWording, pairs: list[Pair]) -> list[Row]:
     products, companies = scope.step.products, scope.step.companies
-    lots = dict.fromkeys((product.code, old.lot) for product, old, _ in pairs)
+    lots = dict.fromkeys((each.product.code, new.lot) for each, _, new in pairs)
     return [
         {
             "product": code,

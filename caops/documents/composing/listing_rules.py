@@ -1,60 +1,76 @@
-"""Which products a ratio runs off, and what takes their place."""
+"""Which products an adjustment runs off or ends, and what takes their place."""
 
 from collections.abc import Iterator
 
 from caops.documents.blocks import Point
 from caops.documents.composing.scope import StepWording, codes
-from caops.engine.listings import runs_off
-from caops.engine.request import Product
+from caops.engine import ProductTreatment
 
 
-def listing_rules(scope: StepWording, products: list[Product]) -> Iterator[Point]:
+def listing_rules(scope: StepWording, products: list[ProductTreatment]) -> Iterator[Point]:
     say = scope.say
-    ending = [product for product in products if _starts_to_run_off(scope, product)]
-    succeeded = [product for product in products if gets_successor(scope, product)]
+    ending = [each for each in products if _starts_to_run_off(scope, each)]
+    succeeded = [each for each in products if gets_successor(scope, each)]
     if succeeded:
         yield scope.point("successor", *_successors(scope, succeeded))
 
     sentences = []
     if ending:
         end = say("rule.run_off_end" if succeeded else "rule.run_off_alone")
-        sentences += [say("rule.run_off", codes=codes(ending)), end]
-    if already := [product for product in products if product.running_off]:
+        sentences += [say("rule.run_off", codes=[*map(_code_beside_successor, ending)]), end]
+    if already := [each for each in products if each.product.running_off and each.runs_off]:
         sentences.append(say("rule.run_off_already", codes=codes(already)))
     if sentences:
         yield scope.point("run_off", *sentences)
 
-    tested = [product for product in products if product.needs_open_interest(scope.rulebook)]
+    tested = [each for each in products if each.needs_open_interest]
     if tested and not scope.step.result:
-        keys = {True: "rule.open_interest_successor", False: "rule.open_interest"}
-        if getattr(scope.method, "unpacks", None):
-            keys = dict.fromkeys(keys, "rule.open_interest_package")
-        sentences = [say(keys[product in succeeded], code=product.code) for product in tested]
-        yield scope.point("open_interest", *sentences)
+        yield scope.point("open_interest", *(_if_unheld(scope, each) for each in tested))
 
 
-def gets_successor(scope: StepWording, product: Product) -> bool:
-    """Provided that it is adjusted. After a takeover the bidder's own products serve."""
-    moves = getattr(scope.method, "bidder", None) is not None
-    return bool(product.successor) or (_starts_to_run_off(scope, product) and not moves)
+def gets_successor(scope: StepWording, treatment: ProductTreatment) -> bool:
+    """Whether an adjusted product gets one. After a takeover the bidder's products serve."""
+    is_due = _starts_to_run_off(scope, treatment) and not treatment.new_underlying
+    return is_due or (bool(treatment.product.successor) and "successor" in treatment.accepted)
 
 
-def _starts_to_run_off(scope: StepWording, product: Product) -> bool:
+def _starts_to_run_off(scope: StepWording, treatment: ProductTreatment) -> bool:
+    product = treatment.product
     in_use = scope.step.products[product.code].has_series or bool(product.successor)
-    return in_use and runs_off(scope.request, product) and not product.running_off
+    return in_use and treatment.runs_off and not product.running_off
 
 
-def _successors(scope: StepWording, products: list[Product]) -> Iterator[str]:
-    for product in products:
+def _code_beside_successor(treatment: ProductTreatment) -> str:
+    """A product's code, or its new one if its successor takes over the old one."""
+    product = treatment.product
+    is_taken_over = product.successor and product.successor.code == product.code
+    return (is_taken_over and product.new_code) or product.code
+
+
+def _if_unheld(scope: StepWording, treatment: ProductTreatment) -> str:
+    key = "rule.open_interest"
+    if any(method.ends_package for method in treatment.methods):
+        key += "_package"
+    elif treatment.ends_if_unheld:
+        key += "_ends"
+    elif gets_successor(scope, treatment):
+        key += "_successor"
+    return scope.say(key, code=treatment.product.code)
+
+
+def _successors(scope: StepWording, products: list[ProductTreatment]) -> Iterator[str]:
+    for each in products:
+        product = each.product
         if successor := product.successor:
             yield scope.say(
-                "rule.successor",
-                code=product.code,
+                "rule.successor_plain" if "package" in each.rules else "rule.successor",
+                code=_code_beside_successor(each),
                 successor=successor.code,
                 kind=scope.say(f"contract.{product.kind}"),
                 lot=successor.standard_lot,
+                company=scope.step.companies[each.new_underlying or scope.request.share].name,
             )
-    if unnamed := [product for product in products if not product.successor]:
+    if unnamed := [each for each in products if not each.product.successor]:
         yield scope.say("rule.successor_unnamed", codes=codes(unnamed))
     yield scope.say(
         "rule.successor_channel" if scope.issuer.message_channel else "rule.successor_start"

@@ -6,23 +6,21 @@ from collections.abc import Iterable, Iterator
 from caops.documents.blocks import Block, Document, Paragraph, Point, Points, Section
 from caops.documents.brief import Brief
 from caops.documents.composing import changes, figures
-from caops.documents.composing.close_out_rules import close_out_rules
 from caops.documents.composing.corrections import corrections
 from caops.documents.composing.facts import key_facts, summary
-from caops.documents.composing.package_rules import component_rules, package_rules
-from caops.documents.composing.ratio_rules import ratio_rules
+from caops.documents.composing.maths import Typesetter
+from caops.documents.composing.methods import method_rules
 from caops.documents.composing.scope import StepWording
 from caops.documents.composing.tables import table
 from caops.documents.composing.terms import terms_in_words
 from caops.documents.wording import Wording
-from caops.engine.methods import FairValue, Package, Ratio
 
 
 def compose(brief: Brief) -> Document:
     wording, issuer = Wording(brief.language), brief.issuer
     scopes = [StepWording(wording, issuer, step) for step in brief.steps]
     first = scopes[0]
-    subtitle = wording.event_name(first.request.event)
+    subtitle = wording.events_name([event for each in scopes for event in each.request.all_events])
     if brief.step_count > 1 and first.step.result:
         subtitle += ", " + wording(
             "name.step_of", position=first.step.position, count=brief.step_count
@@ -52,7 +50,9 @@ def compose(brief: Brief) -> Document:
 def in_words(brief: Brief) -> list[tuple[str, str]]:
     """Each step's terms and its method, for a screen to say back."""
     scopes = [StepWording(Wording(brief.language), brief.issuer, step) for step in brief.steps]
-    return [(terms_in_words(scope, scope.request.event), scope.method_name) for scope in scopes]
+    return [
+        (terms_in_words(scope, scope.request.all_events), scope.method_name) for scope in scopes
+    ]
 
 
 def _sections(brief: Brief, scopes: list[StepWording]) -> Iterator[tuple[str, Iterable[Block]]]:
@@ -72,11 +72,8 @@ def _sections(brief: Brief, scopes: list[StepWording]) -> Iterator[tuple[str, It
             if brief.step_count > 1:
                 heading = say("heading.of_step", position=scope.step.position, heading=heading)
             yield heading, _method(scope)
-    if result and first.adjusted:
-        if isinstance(first.method, FairValue):
-            yield say("heading.values"), figures.settlement_values(first)
-        else:
-            yield say("heading.figures"), figures.new_terms(first)
+    yield say("heading.figures"), figures.new_terms(first)
+    yield say("heading.values"), figures.settlement_values(first)
     if result or (brief.left_out and brief.kind != "withdrawal"):
         yield say("heading.unadjusted"), figures.unadjusted(first, brief.left_out)
     yield say("heading.remarks"), _paragraphs(brief.remarks)
@@ -84,14 +81,8 @@ def _sections(brief: Brief, scopes: list[StepWording]) -> Iterator[tuple[str, It
 
 
 def _method(scope: StepWording) -> Iterator[Block]:
-    method = scope.method
-    if isinstance(method, Ratio):
-        yield from ratio_rules(scope, method)
-    elif isinstance(method, Package):
-        yield from package_rules(scope)
-    elif isinstance(method, FairValue):
-        yield from close_out_rules(scope, method)
-    yield from component_rules(scope)
+    yield from _worthless_offers(scope)
+    yield from method_rules(scope)
 
     result = scope.step.result
     renamed = result.products if result else scope.request.products
@@ -100,6 +91,17 @@ def _method(scope: StepWording) -> Iterator[Block]:
             yield Paragraph(
                 scope.say("rule.new_code", code=product.code, new_code=product.new_code)
             )
+
+
+def _worthless_offers(scope: StepWording) -> Iterator[Block]:
+    """Shows why each offer that had no value at the close does not count."""
+    typesetter = Typesetter(scope)
+    for stage in scope.treatment.worthless:
+        if benefit := stage.effect.benefit(stage.cum):
+            yield from typesetter.introduce(benefit)
+    if scope.treatment.worthless:
+        part = "" if scope.treatment.changes_nothing else "_part"
+        yield Paragraph(scope.say(f"ratio.was_worthless{part}"))
 
 
 def _conditions(brief: Brief, scope: StepWording) -> Iterator[Block]:

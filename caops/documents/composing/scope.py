@@ -1,8 +1,8 @@
 """One step and one language, with the phrases that many of its sentences need."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -10,21 +10,32 @@ from functools import cached_property
 from caops.documents.blocks import Point
 from caops.documents.brief import Issuer, StepBrief
 from caops.documents.wording import Wording
-from caops.engine.adjustment import ratio_at
-from caops.engine.methods import FairValue, Method, Package, Ratio
-from caops.engine.packages import changes_package
-from caops.engine.request import Product, Request, Series
-from caops.engine.result import ProductResult, SeriesResult
-from caops.engine.rulebooks import Rulebook
+from caops.engine import (
+    Method,
+    Product,
+    ProductResult,
+    ProductTreatment,
+    Request,
+    Rounding,
+    Rulebook,
+    Series,
+    SeriesResult,
+    Treatment,
+    treatment_of,
+)
 
-Pair = tuple[Product, Series, SeriesResult]
+Pair = tuple[ProductTreatment, Series, SeriesResult]
 
 
 @dataclass(frozen=True)
 class StepWording:
+    """A step's treatment and, in a final notice, its result, ready to be put into words."""
+
     wording: Wording
     issuer: Issuer
     step: StepBrief
+    # The symbols that the step's formulas have introduced so far.
+    symbols: dict[Hashable, str] = field(default_factory=dict, init=False)
 
     @property
     def request(self) -> Request:
@@ -35,66 +46,69 @@ class StepWording:
         return self.request.rulebook
 
     @cached_property
-    def method(self) -> Method:
-        return self.request.method
+    def planned(self) -> Treatment:
+        """The treatment as the preview announces it."""
+        return treatment_of(self.request)
+
+    @cached_property
+    def treatment(self) -> Treatment:
+        """The treatment that the notice states. A final one leaves out offers that had no value."""
+        return self.planned.applied() if self.step.result else self.planned
+
+    @cached_property
+    def prices(self) -> Mapping[str, Decimal]:
+        """The closes and rates of the calculation. A preview has none."""
+        return self.planned.quotes(self.request.prices) if self.step.result else {}
 
     @property
     def method_name(self) -> str:
-        intrinsic = isinstance(self.method, FairValue) and self.method.intrinsic
-        return self.wording(f"method.{'intrinsic' if intrinsic else self.method.name}")
+        valuation = self.planned.valuation
+        if valuation and valuation.is_intrinsic:
+            return self.wording("method.intrinsic")
+        return self.wording.names([f"method.{each.name}" for each in self.planned.methods])
 
     @cached_property
-    def ratio(self) -> Decimal | None:
-        """Known from the calculation, or beforehand where no price enters it."""
-        if self.step.result:
-            return self.step.result.ratio
-        if isinstance(self.method, Ratio) and not self.method.formula.prices():
-            return ratio_at(self.request, {})
-        return None
-
-    @property
-    def is_worthless(self) -> bool:
-        result = self.step.result
-        return isinstance(self.method, Ratio) and result is not None and result.ratio is None
-
-    @cached_property
-    def adjusted(self) -> list[Product]:
+    def adjusted(self) -> list[ProductTreatment]:
         """In a final notice, the products that were adjusted; before it, all that may be."""
-        result = self.step.result
-        left = {each.code for each in result.products if not each.adjusted} if result else set()
-        return [product for product in self.request.products if product.code not in left]
+        left = {code for code, outcome in self.outcomes.items() if not outcome.adjusted}
+        products = self.treatment.products
+        return [each for each in products if each.rules and each.product.code not in left]
 
     @cached_property
-    def repackaged(self) -> list[Product]:
-        """Those of them that keep their terms, while their unit changes."""
-        return [product for product in self.adjusted if changes_package(self.request, product)]
+    def groups(self) -> list[tuple[Method, list[ProductTreatment]]]:
+        """Each method with the adjusted products that it applies to."""
+        adjusted = set(codes(self.adjusted))
+        groups = [
+            (method, [each for each in products if each.product.code in adjusted])
+            for method, products in self.treatment.groups
+        ]
+        # The usual methods explain the adjustment even if no product of this notice takes them.
+        return [(m, ps) for m, ps in groups if ps or self.is_usual(m) or not m.figures]
 
-    @cached_property
-    def products(self) -> list[Product]:
-        """Those of them whose own terms change."""
-        repackaged = codes(self.repackaged)
-        return [product for product in self.adjusted if product.code not in repackaged]
+    def is_usual(self, method: Method) -> bool:
+        """Whether a plain contract on the share gets this method."""
+        return any(each is method for each in self.treatment.methods)
 
     @cached_property
     def pairs(self) -> list[Pair]:
         """Each series of the request with its result."""
         results = {each.id: each for each in self.step.result.series} if self.step.result else {}
         return [
-            (product, series, results[series.id])
-            for product in self.request.products
-            for series in product.series
+            (treatment, series, results[series.id])
+            for treatment in self.treatment.products
+            for series in treatment.product.series
             if series.id in results
         ]
 
     @cached_property
     def outcomes(self) -> dict[str, ProductResult]:
-        """By product code. Empty before the calculation."""
+        """Each product's result, by its code. There are none before the calculation."""
         return {each.code: each for each in self.step.result.products} if self.step.result else {}
 
     @property
     def day_name(self) -> str:
-        """Nothing goes ex when contracts end, or stay as they are."""
-        goes_ex = isinstance(self.method, Ratio | Package)
+        """What the effective date is called. Nothing goes ex if contracts end or stay the same."""
+        goes_ex = not (self.planned.valuation or self.planned.changes_nothing)
         return self.wording("name.ex_day" if goes_ex else "name.key_day")
 
     def day(self, day: date | None, otherwise: str) -> str:
@@ -123,21 +137,36 @@ class StepWording:
     def point(self, label: str, *sentences: str) -> Point:
         return Point(self.wording(f"point.{label}"), " ".join(filter(None, sentences)))
 
-    def rounding(self, decimals: int) -> str:
-        return self.say("rule.to_decimals" if decimals else "rule.to_whole", decimals=decimals)
+    def rounding(self, rounding: Rounding) -> str:
+        """Completes "rounded …"."""
+        key = "rule.to_decimals" if rounding.decimals else "rule.to_whole"
+        step = self.say(key, decimals=rounding.decimals)
+        return self.say("rule.down", rounding=step) if rounding.direction == "down" else step
 
-    def roundings(self, products: Iterable[Product], decimals: Callable[[Product], int]) -> str:
-        """Names the products only where they differ."""
+    def roundings(self, products: Iterable[ProductTreatment], rule: str) -> str:
+        """How these products round by one rule. It names the products only where they differ."""
         groups: dict[str, list[str]] = defaultdict(list)
-        for product in products:
-            groups[self.rounding(decimals(product))].append(product.code)
+        for each in products:
+            groups[self.rounding(each.rounding(rule))].append(each.product.code)
         named = [self.say("rule.for_codes", rounding=k, codes=v) for k, v in groups.items()]
         return self.wording.listing(named if len(groups) > 1 else list(groups))
 
-    def standard_lots(self, products: Iterable[Product]) -> list[str]:
-        lots = sorted({product.standard_lot for product in products if product.standard_lot})
+    def standard_lots(self, products: Iterable[ProductTreatment]) -> list[str]:
+        lots = sorted({lot for each in products if (lot := each.product.standard_lot)})
         return [self.wording.number(lot) for lot in lots]
 
+    def currencies(self, key: str, products: Iterable[ProductTreatment]) -> str:
+        """Says in which currency these products' amounts are, with the text of this key."""
+        groups: dict[str, list[str]] = defaultdict(list)
+        for each in products:
+            groups[each.currency].append(each.product.code)
+        named = [self.say("name.currency_for", currency=k, codes=v) for k, v in groups.items()]
+        return self.say(key, currency=named if len(groups) > 1 else list(groups))
 
-def codes(products: Iterable[Product]) -> list[str]:
-    return [product.code for product in products]
+
+def codes(products: Iterable[Product | ProductTreatment]) -> list[str]:
+    return [(each if isinstance(each, Product) else each.product).code for each in products]
+
+
+def with_rule(rule: str, products: Iterable[ProductTreatment]) -> list[ProductTreatment]:
+    return [each for each in products if rule in each.rules]

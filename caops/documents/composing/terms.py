@@ -1,52 +1,69 @@
-"""An event's terms, said in words: "10 shares become 1"."""
+"""The terms of a step's events, said in words: "10 shares become 1"."""
 
+from collections.abc import Iterator, Sequence
+
+from caops.documents.brief import Company
 from caops.documents.composing.scope import StepWording
-from caops.documents.wording import Wording, as_sentence
-from caops.engine.events import Event
-from caops.engine.events.spin_offs import SpinOff
-from caops.engine.formula import Term
-from caops.engine.methods import FairValue, Ratio
+from caops.documents.wording import as_sentence
+from caops.engine import Event
 
 
-def terms_in_words(scope: StepWording, event: Event) -> str:
-    return " ".join(terms_in_sentences(scope, event))
+def terms_in_words(scope: StepWording, events: Sequence[Event]) -> str:
+    return " ".join(terms_in_sentences(scope, events))
 
 
-def terms_in_sentences(scope: StepWording, event: Event) -> list[str]:
-    wording, currency = scope.wording, scope.request.currency
-    company, others = scope.step.company, scope.step.companies
-    values: dict[str, object] = {**dict(event), **_amounts(wording, event, currency)}
+def terms_of_steps(scopes: Sequence[StepWording]) -> str:
+    """The first step's terms, and those of any later step that brings events of its own."""
+    first, *later = scopes
+    own = [each for each in later if len(each.request.all_events) > 1]
+    texts = [terms_in_words(first, first.request.all_events)]
+    for scope in own:
+        terms = terms_in_words(scope, scope.request.all_events)
+        texts.append(scope.say("heading.of_step", position=scope.step.position, heading=terms))
+    return " ".join(texts)
+
+
+def terms_in_sentences(scope: StepWording, events: Sequence[Event]) -> list[str]:
+    """Several events are numbered. Those after a takeover are the bidder's."""
+    company, sentences = scope.step.company, []
+    for number, event in enumerate(events, start=1):
+        first, *further = _sentences(scope, event, company)
+        if len(events) > 1 and event.ends_package():
+            # Its terms describe a spin-off that took effect before this day.
+            first, further = scope.say("event.any.package_ends"), []
+        if len(events) > 1:
+            first = scope.say("event.any.numbered", number=number, sentence=first)
+        sentences += [first, *further]
+        company = scope.step.companies.get(event.new_underlying_share() or "", company)
+    return [*sentences, scope.say("event.any.order")] if len(events) > 1 else sentences
+
+
+def _sentences(scope: StepWording, event: Event, company: Company) -> Iterator[str]:
+    """Each term is a placeholder. An amount comes with its currency, and a share as its name."""
+    wording = scope.wording
+    others = {isin: scope.step.companies[isin] for isin in event.shares()}
+
+    def in_words(value: object) -> object:
+        return others[value].name if isinstance(value, str) and value in others else value
+
+    values = {name: in_words(value) for name, value in event}
+    for term in event.amounts(scope.request.currency):
+        values[term.name] = wording.money(term.value, term.currency or "")
+    for name, rows in event:
+        if f"event.any.each.{name}" in wording:
+            each = ({column: in_words(value) for column, value in row} for row in rows)
+            values[name] = [wording(f"event.any.each.{name}", **row) for row in each]
+    if "reason" in values:
+        values["reason"] = as_sentence(scope.step.reason or str(values["reason"]))
+    change = f"name.change.{event.types()[-1]}"
+    values["change"] = wording(change if change in wording else "name.change.other")
     values |= {"company": company.name, "isin": company.isin}
-    if bidder := others.get(getattr(event, "bidder", "")):
-        values["bidder"] = bidder.name
-    if reason := scope.step.reason or getattr(event, "reason", ""):
-        values["reason"] = as_sentence(reason)
 
-    listings = []
-    if isinstance(event, SpinOff):
-        spun_off = [(each, others[each.share]) for each in event.components]
-        values["components"] = [
-            wording("event.spin_off.component", **dict(each), company=new.name)
-            for each, new in spun_off
-        ]
-        listings = [
-            wording("event.spin_off.listing", company=new.name, venue=new.venue)
-            for _, new in spun_off
-        ]
-
-    # An extra of zero is not in the formula, and is not worth a sentence.
+    yield wording(f"event.{event.type}.terms", **values)
+    # A term of zero is not in the formula, and is not worth a sentence.
     given = [name for name in event.model_dump(exclude_defaults=True) if values[name]]
-    keys = [f"event.{event.type}.terms"]
+    keys = [f"event.any.and.{other}" for other in event.types() if other != event.type]
     keys += [f"event.{kind}.with.{name}" for kind in (event.type, "any") for name in given]
-    return [wording(key, **values) for key in keys if key in wording] + listings
-
-
-def _amounts(wording: Wording, event: Event, currency: str) -> dict[str, str]:
-    """The formula knows which terms are money, and in which currency."""
-    method = event.method(currency)
-    parts = method.formula.parts() if isinstance(method, Ratio | FairValue) else ()
-    return {
-        part.name: wording.money(part.value, part.currency)
-        for part in parts
-        if isinstance(part, Term) and part.currency
-    }
+    yield from (wording(key, **values) for key in keys if key in wording)
+    if (key := f"event.{event.type}.listing") in wording:
+        yield from (wording(key, company=each.name, venue=each.venue) for each in others.values())

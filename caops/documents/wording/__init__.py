@@ -17,8 +17,8 @@ from babel.dates import format_date
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from caops.engine.events import Event
-from caops.engine.rounding import digits
+from caops.engine import Event
+from caops.figures import digits
 
 # "1.000" is a thousand to one member and one to another, so short numbers are not grouped.
 _SHORTEST_GROUPED = 5
@@ -86,7 +86,18 @@ class Wording(Formatter):
         return format_list(items, locale=self.locale)
 
     def event_name(self, event: Event) -> str:
-        return self(f"event.{event.type}.name")
+        return self.events_name([event])
+
+    def events_name(self, events: Sequence[Event]) -> str:
+        """Such as "Special dividend and split"."""
+        return self.names([f"event.{name}.name" for event in events for name in event.types()])
+
+    def names(self, keys: Sequence[str]) -> str:
+        """Lists these texts as one title, each once."""
+        first, *further = (self(key) for key in dict.fromkeys(keys))
+        if self.texts["case_within_a_title"] == "lower":
+            further = [text[:1].lower() + text[1:] for text in further]
+        return self.listing([first, *further])
 
 
 def as_sentence(text: str) -> str:

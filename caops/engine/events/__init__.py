@@ -6,7 +6,7 @@ from caops.engine.events.base import Event
 from caops.engine.events.distributions import CashDistribution, PartialTender, RightsIssue
 from caops.engine.events.rulings import GivenRatio, NameChange, NoAdjustmentRuling
 from caops.engine.events.share_count import ShareCountChange
-from caops.engine.events.spin_offs import SpinOff
+from caops.engine.events.spin_offs import CompanyLeavesPackage, ShareDistribution, SpinOff
 from caops.engine.events.takeovers import CashTakeover, Delisting, Takeover
 
 __all__ = ["EVENTS", "Event"]
@@ -18,6 +18,8 @@ _CLASSES: list[type[Event]] = [
     Takeover,
     CashTakeover,
     SpinOff,
+    ShareDistribution,
+    CompanyLeavesPackage,
     PartialTender,
     Delisting,
     NameChange,

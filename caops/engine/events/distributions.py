@@ -5,25 +5,24 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from caops.engine.effects import Cash, Effect, OrdinaryDividend, Rights, Tender
 from caops.engine.events.base import Event
 from caops.engine.fields import Currency, NotNegative, Positive
-from caops.engine.formula import CLOSE, ExPrice, Formula, Named, Quotes, constant, in_currency, per
-from caops.engine.methods import Ratio
+from caops.engine.formula import Formula
 from caops.engine.refusal import refusal
-from caops.engine.result import Caution
-from caops.engine.rulebooks import Rulebook
 
 
 class CashDistribution(Event):
-    """A special dividend or a capital repayment."""
+    """A special dividend or a capital repayment, perhaps with a consolidation."""
 
     type: Literal["special_dividend", "capital_repayment"]
     amount: Positive
-    ordinary_dividend: NotNegative | None = None
-    currency: Currency | None = None
+    ordinary_dividend: NotNegative | None = None  # which goes ex on the same day
+    currency: Currency | None = None  # of both amounts, if not the share's
     shares_before: Positive | None = None
     shares_after: Positive | None = None
     amount_per: Literal["old_share", "new_share"] = "old_share"
+    scrip_option: bool = False  # Holders may take new shares instead. The cash amount counts.
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -32,43 +31,40 @@ class CashDistribution(Event):
             raise refusal("event.amount_per", "a new share needs shares_before and shares_after")
         return self
 
-    def method(self, currency: str) -> Ratio:
+    def effects(self, currency: str) -> list[Effect]:
         paid_in = self.currency or currency
-        amount = in_currency(self.term("amount", paid_in), currency)
+        amount: Formula = self.term("amount", paid_in)
         if self.amount_per == "new_share":
             amount *= self.term("shares_after") / self.term("shares_before")
-        cum: Formula = CLOSE
+        effects: list[Effect] = [Cash(amount, self.type)]
         if self.ordinary_dividend:
-            ordinary = in_currency(self.term("ordinary_dividend", paid_in), currency)
-            cum = ExPrice("less_ordinary_dividend", CLOSE - ordinary, "event.ordinary_dividend")
-        ratio = ExPrice(f"less_{self.type}", cum - amount, "event.amount") / cum
-        return Ratio(ratio * self.consolidation() if self.shares_before else ratio)
+            effects.insert(0, OrdinaryDividend(self.term("ordinary_dividend", paid_in)))
+        if self.shares_before:
+            effects.append(self.new_share_count(is_consolidation=True))
+        return effects
 
-    def cautions(self, prices: Quotes, rulebook: Rulebook) -> list[Caution]:
-        if self.shares_before and self.shares_after and self.shares_after > self.shares_before:
-            message = (
-                f"{self.shares_before} shares become {self.shares_after}, which is more. "
-                "A consolidation leaves fewer: check that the two are not swapped."
-            )
-            return [Caution(code="shares_increase", message=message)]
-        return []
+    def types(self) -> list[str]:
+        before, after = self.shares_before, self.shares_after
+        if before is None or after is None or before == after:
+            return [self.type]
+        return [self.type, "split" if after > before else "reverse_split"]
 
 
 class RightsIssue(Event):
+    """Holders may buy `new_shares` for every `per_held`, at the subscription price."""
+
     type: Literal["rights_issue"]
     new_shares: Positive
     per_held: Positive
     subscription_price: NotNegative
-    dividend_disadvantage: NotNegative = Decimal(0)
+    dividend_disadvantage: NotNegative = Decimal(0)  # a dividend that the new shares miss
+    currency: Currency | None = None  # of both amounts, if not the share's
 
-    def method(self, currency: str) -> Ratio:
-        discount = CLOSE - self.term("subscription_price", currency)
-        if self.dividend_disadvantage:
-            discount -= self.term("dividend_disadvantage", currency)
-        rights_needed = per(self.term("per_held"), self.term("new_shares"))
-        right = Named("right", discount / (rights_needed + constant(1)))
-        ex_rights = ExPrice("less_right", CLOSE - right, "event.subscription_price")
-        return Ratio(ex_rights / CLOSE, benefit=right)
+    def effects(self, currency: str) -> list[Effect]:
+        paid_in = self.currency or currency
+        price = self.term("subscription_price", paid_in)
+        missed = self.term("dividend_disadvantage", paid_in) if self.dividend_disadvantage else None
+        return [Rights(self.term("new_shares"), self.term("per_held"), price, missed)]
 
 
 class PartialTender(Event):
@@ -78,6 +74,7 @@ class PartialTender(Event):
     tendered: Positive
     per_held: Positive
     tender_price: Positive
+    currency: Currency | None = None  # of the price, if not the share's
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -85,9 +82,6 @@ class PartialTender(Event):
             raise refusal("event.tendered", "must be fewer than the shares held (per_held)")
         return self
 
-    def method(self, currency: str) -> Ratio:
-        held, tendered = self.term("per_held"), self.term("tendered")
-        price = self.term("tender_price", currency)
-        remaining = (held * CLOSE - tendered * price) / (held - tendered)
-        ex_tender = ExPrice("after_tender", remaining, "event.tender_price")
-        return Ratio(ex_tender / CLOSE, benefit=price - CLOSE)
+    def effects(self, currency: str) -> list[Effect]:
+        price = self.term("tender_price", self.currency or currency)
+        return [Tender(self.term("tendered"), self.term("per_held"), price)]

@@ -4,14 +4,17 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from caops.engine.effects import Effect
 from caops.engine.events.base import Event
 from caops.engine.fields import Positive
-from caops.engine.methods import Ratio
 from caops.engine.refusal import refusal
 
 
 class ShareCountChange(Event):
-    """Asks for shares before and after, as "1:10" has meant both a split and its reverse."""
+    """A split, a reverse split or a bonus issue.
+
+    The terms are shares before and after, because "1:10" has meant both a split and its reverse.
+    """
 
     type: Literal["split", "reverse_split", "bonus_issue"]
     shares_before: Positive
@@ -29,5 +32,5 @@ class ShareCountChange(Event):
             )
         return self
 
-    def method(self, currency: str) -> Ratio:
-        return Ratio(self.consolidation())
+    def effects(self, currency: str) -> list[Effect]:
+        return [self.new_share_count()]

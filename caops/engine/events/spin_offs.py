@@ -1,67 +1,118 @@
-"""Spin-offs: by package, by ratio, or first one and then the other."""
+"""Events that hand out other companies' shares, and the later steps of a package."""
 
-import operator
-from functools import reduce
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from caops.engine.effects import (
+    Cash,
+    Effect,
+    EndOfPackage,
+    Entitlement,
+    ExitFromPackage,
+    SharesReceived,
+)
+from caops.engine.effects.base import SPUN_OFF
 from caops.engine.events.base import Event
-from caops.engine.fields import Positive, Strict, Text
-from caops.engine.formula import CLOSE, ExPrice, Formula, Named, Price, Term, per
-from caops.engine.methods import SPUN_OFF, Entitlement, Package, Ratio
+from caops.engine.fields import Currency, Isin, Positive, Strict, Text
+from caops.engine.formula import Price, Term, close_of, per
 from caops.engine.refusal import refusal
 
-# Each adds a level to the formula, and Python's stack is finite.
+# Each company adds a level to the formula, and Python's stack is finite.
 _MOST_COMPONENTS = 100
 
 
 class SpunOff(Strict):
+    """One company whose shares are handed out: `new_shares` of them for every `per_held`."""
+
     share: Text
     new_shares: Positive
     per_held: Positive
+    currency: Currency | None = None  # of its close
 
-    def entitlement(self) -> Entitlement:
+    def entitlement(self, price: Price | None = None) -> Entitlement:
         share = None if self.share == SPUN_OFF else self.share
         new_shares = Term("new_shares", self.new_shares, share=share)
         per_held = Term("per_held", self.per_held, share=share)
-        return Entitlement(self.share, per(new_shares, per_held))
+        price = price or close_of(self.share, self.currency)
+        return Entitlement(self.share, per(new_shares, per_held), price)
 
 
-class SpinOff(Event):
-    """One company is given by `new_shares` and `per_held`; several, by `components`."""
+class OtherShares(Event):
+    """The terms of an event that hands out shares of other companies.
 
-    type: Literal["spin_off"]
-    by: Literal["package", "package_to_ratio", "ratio"] = Field(alias="method")
+    One company is given by `new_shares` and `per_held`; several, by `components`.
+    """
+
     new_shares: Positive | None = None
     per_held: Positive | None = None
+    spun_off_currency: Currency | None = None  # of the one company's close
     components: list[SpunOff] = []
+    package_isin: Isin | None = None  # which the exchange gives the package
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check_companies(self) -> Self:
         self.both_or_neither("new_shares", "per_held")
         if (self.new_shares is None) == (not self.components):
             raise refusal("event.new_shares", "give it with per_held, or else give components")
+        if self.spun_off_currency and self.components:
+            raise refusal("event.spun_off_currency", "with components, give each its own currency")
         if len({each.share for each in self.components}) < len(self.components):
             raise refusal("event.components", "names a share twice")
         if len(self.components) > _MOST_COMPONENTS:
             raise refusal("event.components", f"must not be more than {_MOST_COMPONENTS}")
+        if self.package_isin and getattr(self, "by", None) != "package":
+            raise refusal("event.package_isin", "goes only with the package method")
         return self
 
     def spun_off(self) -> dict[Price, SpunOff]:
         """Each new company, under the price that values it."""
         if self.new_shares and self.per_held:
             only = SpunOff(share=SPUN_OFF, new_shares=self.new_shares, per_held=self.per_held)
-            return {Price("spun_off_close"): only}
-        return {Price(f"component_closes.{each.share}"): each for each in self.components}
+            return {Price("spun_off_close", SPUN_OFF, self.spun_off_currency): only}
+        return {close_of(each.share, each.currency): each for each in self.components}
 
-    def method(self, currency: str) -> Package | Ratio:
-        entitlements = {price: each.entitlement() for price, each in self.spun_off().items()}
-        if self.by == "package":
-            return Package(tuple(entitlements.values()))
-        values: list[Formula] = [each.quantity * price for price, each in entitlements.items()]
+    def entitlements(self) -> list[Entitlement]:
+        return [company.entitlement(price) for price, company in self.spun_off().items()]
+
+
+class SpinOff(OtherShares):
+    """A part of the company becomes a company of its own.
+
+    With `package_to_ratio` the terms describe the later step that ends the spin-off's package.
+    """
+
+    type: Literal["spin_off"]
+    by: Literal["package", "package_to_ratio", "ratio"] = Field(alias="method")
+
+    def effects(self, currency: str) -> list[Effect]:
         if self.by == "package_to_ratio":
-            package = Named("package", reduce(operator.add, values, CLOSE))
-            return Ratio(CLOSE / package, unpacks=tuple(entitlements.values()), cum_price=package)
-        blamed = f"prices.{next(iter(entitlements)).name}"
-        return Ratio(ExPrice("less_spin_off", reduce(operator.sub, values, CLOSE), blamed) / CLOSE)
+            return [EndOfPackage(self.entitlements())]
+        return [SharesReceived(self.entitlements(), self.type, self.package_isin, method=self.by)]
+
+
+class ShareDistribution(OtherShares):
+    """The company hands out shares that it holds in others, perhaps with cash."""
+
+    type: Literal["share_distribution"]
+    by: Literal["ratio", "package"] | None = Field(alias="method", default=None)
+    cash: Positive | None = None
+    currency: Currency | None = None  # of the cash, if not the share's
+
+    def effects(self, currency: str) -> list[Effect]:
+        shares = SharesReceived(self.entitlements(), package_isin=self.package_isin, method=self.by)
+        if not self.cash:
+            return [shares]
+        return [shares, Cash(self.term("cash", self.currency or currency))]
+
+
+class CompanyLeavesPackage(Event):
+    """The exchange takes one company out of a package, as when it can no longer be delivered."""
+
+    may_name_its_own_share: ClassVar[bool] = True
+
+    type: Literal["package_exit"]
+    leaving: Text
+
+    def effects(self, currency: str) -> list[Effect]:
+        return [ExitFromPackage(self.leaving)]

@@ -1,91 +1,108 @@
 """Events after which the share is gone: it is exchanged, bought for cash or delisted."""
 
-from decimal import Decimal
-from fractions import Fraction
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from caops.engine.effects import (
+    CashOffer,
+    Effect,
+    EndOfListing,
+    Entitlement,
+    ShareOffer,
+    Valuation,
+)
 from caops.engine.events.base import Event
 from caops.engine.fields import Count, Currency, Day, Figure, NotNegative, Positive, Strict, Text
-from caops.engine.formula import BIDDER_CLOSE, CLOSE, Formula, Quotes, constant, in_currency, per
-from caops.engine.methods import FairValue, Ratio
+from caops.engine.formula import CLOSE, Price, per
 from caops.engine.refusal import refusal
-from caops.engine.result import Caution
-from caops.engine.rounding import round_half_up
-from caops.engine.rulebooks import Rulebook
 
 
-def _cash_percent(cash: Decimal, before: Decimal, after: Decimal, prices: Quotes) -> Fraction:
-    in_shares = Fraction(after) / Fraction(before) * BIDDER_CLOSE.evaluate(prices)
-    return 100 * Fraction(cash) / (Fraction(cash) + in_shares)
+class InterestRate(Strict):
+    """A zero rate for one term."""
 
-
-class Takeover(Event):
-    """An offer of the bidder's shares, perhaps with some cash."""
-
-    type: Literal["takeover"]
-    shares_before: Positive
-    shares_after: Positive
-    cash: NotNegative | None = None
-    bidder: Text = "bidder"
-
-    def method(self, currency: str) -> Ratio:
-        if not self.cash:
-            return Ratio(self.consolidation(), bidder=self.bidder)
-        shares = per(self.term("shares_after"), self.term("shares_before"))
-        offer = shares + self.term("cash", currency) / BIDDER_CLOSE
-        return Ratio(constant(1) / offer, bidder=self.bidder)
-
-    def cautions(self, prices: Quotes, rulebook: Rulebook) -> list[Caution]:
-        if not self.cash:
-            return []
-        percent = _cash_percent(self.cash, self.shares_before, self.shares_after, prices)
-        if percent <= rulebook.cash_threshold_percent:
-            return []
-        message = (
-            f"Cash is {round_half_up(percent, 1)}% of the offer. Above "
-            f"{rulebook.cash_threshold_percent}% the rulebook closes the contracts at fair value: "
-            "draft it as a cash takeover."
-        )
-        return [Caution(code="mostly_cash", message=message)]
-
-
-class Rate(Strict):
     days: Count
     percent: Annotated[Figure, Field(gt=-50, lt=100)]  # a year, continuously compounded
 
 
-class Dividend(Strict):
+class ForecastDividend(Strict):
+    """A dividend that the share is expected to pay, in the currency that it is quoted in."""
+
     ex_date: Day
     amount: Positive
 
 
-class CloseOut(Event):
-    """The terms on which contracts are valued when they end early."""
+class ValuationTerms(Event):
+    """The terms on which contracts are valued if they end early."""
 
     valuation: Literal["fair_value", "intrinsic"] = "fair_value"
-    announced_on: Day | None = None
-    rates: list[Rate] = []
-    dividends: list[Dividend] = []
+    announced_on: Day | None = None  # Volatilities are implied from the days before.
+    rates: list[InterestRate] = []
+    dividends: list[ForecastDividend] = []
 
-    @model_validator(mode="after")
-    def _check_curve(self) -> Self:
+    def check_valuation(self) -> None:
         if self.valuation == "fair_value" and not self.rates:
             raise refusal("event.rates", "a fair value needs at least one interest rate")
         if len({rate.days for rate in self.rates}) < len(self.rates):
             raise refusal("event.rates", "gives two rates for the same number of days")
         if len({dividend.ex_date for dividend in self.dividends}) < len(self.dividends):
             raise refusal("event.dividends", "gives two dividends for the same ex-date")
-        return self
 
-    def _close_out(self, share_value: Formula) -> FairValue:
-        return FairValue(
-            share_value,
-            intrinsic=self.valuation == "intrinsic",
+    def valuation_inputs(self) -> Valuation:
+        return Valuation(
+            is_intrinsic=self.valuation == "intrinsic",
             rates=tuple(sorted((rate.days, rate.percent) for rate in self.rates)),
             dividends=tuple(sorted((each.ex_date, each.amount) for each in self.dividends)),
+            announced_on=self.announced_on,
         )
+
+
+class Takeover(ValuationTerms):
+    """An offer of the bidder's shares, perhaps with some cash.
+
+    The contracts move onto the bidder's share. Where that will not do, as may be so if it is quoted
+    in another currency, the operator can have them closed out instead.
+    """
+
+    type: Literal["takeover"]
+    shares_before: Positive  # the target's
+    shares_after: Positive  # the bidder's
+    cash: NotNegative | None = None  # for each of the target's shares
+    currency: Currency | None = None  # of the cash, if not the share's
+    bidder: Text = "bidder"
+    bidder_currency: Currency | None = None  # of its close
+    by: Literal["ratio", "fair_value"] | None = Field(alias="method", default=None)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.by == "fair_value":
+            self.check_valuation()
+            return self
+        for name in ("valuation", "announced_on", "rates", "dividends"):
+            if getattr(self, name) != ValuationTerms.model_fields[name].default:
+                raise refusal(f"event.{name}", "goes only with a close-out (method fair_value)")
+        return self
+
+    def effects(self, currency: str) -> list[Effect]:
+        offer = ShareOffer(
+            self.bidder,
+            Price("bidder_close", self.bidder, self.bidder_currency),
+            self.term("shares_before"),
+            self.term("shares_after"),
+            self.term("cash", self.currency or currency) if self.cash else None,
+            self.valuation_inputs() if self.by == "fair_value" else None,
+            method=self.by,
+        )
+        return [offer]
+
+
+class CloseOut(ValuationTerms):
+    """An event that leaves no share for the contracts to go on with."""
+
+    @model_validator(mode="after")
+    def _check_valuation(self) -> Self:
+        self.check_valuation()
+        return self
 
 
 class CashTakeover(CloseOut):
@@ -93,41 +110,33 @@ class CashTakeover(CloseOut):
 
     type: Literal["cash_takeover"]
     cash: Positive
-    currency: Currency | None = None
-    shares_before: Positive | None = None
-    shares_after: Positive | None = None
+    currency: Currency | None = None  # of the cash, if not the share's
+    shares_before: Positive | None = None  # the target's, in a part that is paid in shares
+    shares_after: Positive | None = None  # the bidder's
     bidder: Text = "bidder"
+    bidder_currency: Currency | None = None  # of its close
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.both_or_neither("shares_before", "shares_after")
         return self
 
-    def method(self, currency: str) -> FairValue:
-        offer = in_currency(self.term("cash", self.currency or currency), currency)
+    def effects(self, currency: str) -> list[Effect]:
+        in_shares = None
         if self.shares_before:
-            offer += per(self.term("shares_after"), self.term("shares_before")) * BIDDER_CLOSE
-        return self._close_out(offer)
-
-    def cautions(self, prices: Quotes, rulebook: Rulebook) -> list[Caution]:
-        if not (self.shares_before and self.shares_after) or self.currency:
-            return []
-        percent = _cash_percent(self.cash, self.shares_before, self.shares_after, prices)
-        if percent > rulebook.cash_threshold_percent:
-            return []
-        message = (
-            f"Cash is only {round_half_up(percent, 1)}% of the offer. Up to "
-            f"{rulebook.cash_threshold_percent}% the rulebook adjusts the contracts by a ratio: "
-            "draft it as a takeover."
-        )
-        return [Caution(code="mostly_shares", message=message)]
+            quantity = per(self.term("shares_after"), self.term("shares_before"))
+            price = Price("bidder_close", self.bidder, self.bidder_currency)
+            in_shares = Entitlement(self.bidder, quantity, price)
+        cash = self.term("cash", self.currency or currency)
+        return [CashOffer(cash, self.valuation_inputs(), in_shares)]
 
 
 class Delisting(CloseOut):
-    """The share is valued at its last close, unless the exchange sets a price."""
+    """The share stops trading. It is valued at its last close, unless the exchange sets a price."""
 
     type: Literal["delisting"]
     price: NotNegative | None = None
+    currency: Currency | None = None  # of that price, if not the share's
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -135,5 +144,6 @@ class Delisting(CloseOut):
             raise refusal("event.price", "a worthless share has only an intrinsic value")
         return self
 
-    def method(self, currency: str) -> FairValue:
-        return self._close_out(CLOSE if self.price is None else self.term("price", currency))
+    def effects(self, currency: str) -> list[Effect]:
+        price = CLOSE if self.price is None else self.term("price", self.currency or currency)
+        return [EndOfListing(price, self.valuation_inputs())]

@@ -5,13 +5,15 @@ from datetime import date
 from decimal import Decimal
 from itertools import product as combinations
 
-from caops.engine.model import Economy, Option, value_future, value_options
+from caops.engine import calculate, parse_request
 from caops.jobs.demo.staff import Staff
 from caops.refdata.history import terms_on
 from caops.refdata.listings import save_series
 from caops.refdata.models import Product, Series, Settlement, Terms
 from caops.refdata.models.contracts import ALWAYS
 from caops.refdata.prices import record_settlements
+
+_LEAST_PRICE = Decimal("0.01")
 
 
 def list_series(
@@ -45,11 +47,11 @@ def settle(
     They are made up, except for the series in `given`.
     """
     day = date.fromisoformat(str(day))
-    economy = Economy(spot=float(close), rates=((365, 0.02),), dividends=())
     for product in products:
-        settlements = []
-        for index, terms in enumerate(terms_on(day, product=product, expiry__gt=day).values()):
-            made_up = _price(economy, terms, day), (index * 37 + 25) % 160
+        live = list(terms_on(day, product=product, expiry__gt=day).values())
+        prices, settlements = _fair_values(product, live, day, close), []
+        for index, (terms, value) in enumerate(zip(live, prices, strict=True)):
+            made_up = value, (index * 37 + 25) % 160
             price, open_interest = (given or {}).get(terms.series.identifier, made_up)
             settlements.append(
                 Settlement(series=terms.series, price=Decimal(price), open_interest=open_interest)
@@ -59,9 +61,28 @@ def settle(
         )
 
 
-def _price(economy: Economy, terms: Terms, day: date) -> str:
-    days = (terms.series.expiry - day).days
-    if terms.strike is None:
-        return f"{value_future(economy, days):.2f}"
-    option = Option(float(terms.strike), days, terms.series.put_call == "C", is_american=True)
-    return f"{max(value_options(economy, [option], [0.28], 100)[0], 0.01):.2f}"
+def _fair_values(
+    product: Product, live: list[Terms], day: date, close: str | Decimal
+) -> list[Decimal]:
+    """What the series would be closed out at, at a volatility of 28% and an interest rate of 2%."""
+    series = [
+        {"id": each.series.identifier, "expiry": each.series.expiry, "lot": each.lot}
+        | (_option(each) if product.is_option else {})
+        for each in live
+    ]
+    kind = "option" if product.is_option else "future"
+    decimals = {"strike_decimals": 2, "price_decimals": 2, "exercise_style": "american"}
+    request = {
+        "rulebook": "eurex-2010",
+        "currency": product.currency,
+        "last_cum_day": day,
+        "event": {"type": "delisting", "price": close, "rates": [{"days": 365, "percent": 2}]},
+        "products": [{"code": product.code, "kind": kind, **decimals, "series": series}],
+    }
+    results = calculate(parse_request(request)).series
+    return [max(each.fair_value or _LEAST_PRICE, _LEAST_PRICE) for each in results]
+
+
+def _option(terms: Terms) -> dict[str, object]:
+    side = terms.series.put_call
+    return {"put_call": side, "strike": terms.strike, "version": 0, "volatility_percent": 28}

@@ -9,7 +9,7 @@ from caops.actions.calculations import calculate_step
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
 from caops.actions.waiting import Wait
-from caops.engine.refusal import Refusal, UnknownOpenInterest
+from caops.engine import Refusal, RoundsToZero, UnknownOpenInterest
 from caops.notices.content import build_content
 from caops.notices.models import Notice
 from caops.notices.notice_facts import Subject
@@ -62,10 +62,16 @@ def _propose_final(plan: Plan, step: Step, report: Report) -> str:
         calculation = calculate_step(plan, step)
     except UnknownOpenInterest as unknown:
         return f"the open interest of {unknown.product}, which decides whether it is adjusted"
+    except RoundsToZero as refusal:
+        cause = _without_arithmetic(refusal)
+        return (
+            f"a decision on {cause}. To close such series and adjust the rest, edit the action and "
+            "tick that among the product's choices"
+        )
     except Refusal as refusal:
         return f"a price or a term to be put right, as {_without_arithmetic(refusal)}"
     if lacking := calculation.result.incomplete:
-        what = "volatility" if calculation.result.method == "fair_value" else "settlement price"
+        what = "volatility" if plan.needs_volatilities(step) else "settlement price"
         named = ", ".join(lacking[:_MOST_SERIES_NAMED])
         more = (
             f" and {len(lacking) - _MOST_SERIES_NAMED} more"
@@ -88,7 +94,7 @@ def _propose_final(plan: Plan, step: Step, report: Report) -> str:
 
 
 def _without_arithmetic(refusal: Refusal) -> str:
-    """It follows a colon, and would give a typed price away."""
+    """A refusal in words, without the arithmetic after its colon, which could give a price away."""
     first = refusal.problems[:_MOST_SERIES_NAMED]
     cut = (replace(each, message=each.message.partition(": ")[0]) for each in first)
     return Refusal(*cut).in_words()

@@ -26,10 +26,12 @@ _PRICES = Q(subject_type="close") | has_code(
     AuditCode.SETTLEMENTS_IMPORTED,
     AuditCode.FIGURES_REPLACED,
 )
+# Terms that hold an ISIN may wait for the close of another share than their action's.
+_NAMES_A_SHARE = "[A-Z]{2}[A-Z0-9]{9}[0-9]"
 
 
 def trigger_jobs(actions: QuerySet[Action]) -> None:
-    """Among these actions, for the writes since the last call."""
+    """Makes those of these actions' jobs due that the writes since the last call bear on."""
     reading = NewRows("jobs")
     shares = reading.new(Close.objects.all()).values("share")
     products = reading.new(Settlement.objects.all()).values("series__product")
@@ -44,7 +46,7 @@ def trigger_jobs(actions: QuerySet[Action]) -> None:
         # An approved notice may be waiting for the one before it.
         concerned |= Q(pk__in=Notice.objects.pending().exclude(decided_at=None).values("action"))
         if shares.exists():
-            concerned |= Q(steps__terms__has_any_keys=["bidder", "components"])
+            concerned |= Q(steps__terms__regex=_NAMES_A_SHARE)
         actions = actions.filter(concerned)
     Job.objects.filter(action__in=actions).update(wanted=Greatest("wanted", latest_number()))
     reading.done()

@@ -44,6 +44,8 @@ class Adjustment(models.Model):
 
 
 class Share(models.Model):
+    """An underlying, or a company that one may turn into."""
+
     name = models.CharField(max_length=120)
     isin = models.CharField("ISIN", max_length=12, unique=True, validators=[validate_isin])
     currency = models.CharField(
@@ -63,10 +65,13 @@ class Share(models.Model):
 
 
 class Product(models.Model):
+    """A contract specification on one market. Its series are the contracts that trade."""
+
     class Kind(models.TextChoices):
         OPTION = "option"
         FUTURE = "future", "Stock future"
         DIVIDEND_FUTURE = "dividend_future", "Dividend future"
+        TOTAL_RETURN_FUTURE = "total_return_future", "Total return future"
 
     market = models.ForeignKey(Market, models.PROTECT, related_name="products")
     share = models.ForeignKey(Share, models.PROTECT, related_name="products")
@@ -122,6 +127,9 @@ class Product(models.Model):
     contract_name = models.CharField(max_length=120, blank=True, editable=False)
     package = models.JSONField(default=list, blank=True, editable=False)  # [[share id, quantity]]
     package_cash = ExactField(null=True, blank=True, editable=False)
+    package_isin = models.CharField("package's ISIN", max_length=12, blank=True, editable=False)
+    # Set once the product has moved onto a share that is quoted in another currency.
+    own_currency = models.CharField(max_length=3, blank=True, editable=False)
     status = models.CharField(max_length=12, choices=Status, default=Status.TRADING, editable=False)
     listed_by = models.ForeignKey(Adjustment, models.PROTECT, null=True, blank=True, editable=False)
 
@@ -137,6 +145,11 @@ class Product(models.Model):
 
     def __str__(self) -> str:
         return self.code
+
+    @property
+    def currency(self) -> str:
+        """The currency of its strikes and prices."""
+        return self.own_currency or self.share.currency
 
     @property
     def is_option(self) -> bool:

@@ -3,7 +3,7 @@ import re
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from caops.engine.rulebooks import EDITIONS, FAMILIES, Rulebook
+from caops.engine import EDITIONS, FAMILIES, Rulebook
 from caops.refdata.fields import validate_code
 from caops.refdata.venues import VENUES, venue_choices
 
@@ -113,6 +113,15 @@ class Letterhead(models.Model):
     future_clause = models.CharField("clause for stock futures", max_length=60, blank=True)
     dividend_future_clause = models.CharField(
         "clause for dividend futures", max_length=60, blank=True
+    )
+    total_return_future_clause = models.CharField(
+        "clause for total return futures", max_length=60, blank=True
+    )
+    rate_source = models.CharField(
+        "source of exchange rates",
+        max_length=200,
+        blank=True,
+        help_text="With its time, such as: ECB reference rate, 14:10 CET.",
     )
     message_channel = models.CharField(
         max_length=100, blank=True, help_text="Where the trading system repeats the figures."

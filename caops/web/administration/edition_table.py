@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from caops import clock
-from caops.engine.rulebooks import EDITIONS, Rulebook
+from caops.engine import EDITIONS, Rulebook
 from caops.refdata.markets import edition_in_force
 from caops.refdata.models import DeskEdition, Market
 from caops.web.administration.rulebook_settings import SETTINGS, in_words

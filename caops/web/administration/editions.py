@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import Role
 from caops.audit.hashing import plain
-from caops.engine.rulebooks import EDITIONS, Rulebook
+from caops.engine import EDITIONS, Rulebook
 from caops.refdata.markets import delete_edition, derive_edition
 from caops.refdata.models import DeskEdition, Market
 from caops.web.access import FORM, SignedInRequest, allow
@@ -27,7 +27,9 @@ class EditionForm(forms.Form):
     def __init__(self, data: QueryDict | None, *, base: Rulebook) -> None:
         super().__init__(data, initial=dict(base))
         self.base = base
-        self.fields |= {name: field_for(setting) for name, setting in SETTINGS.items()}
+        self.fields |= {
+            name: field_for(each, getattr(base, name)) for name, each in SETTINGS.items()
+        }
 
     def settings(self) -> list[tuple[forms.BoundField, str]]:
         """Returns each setting's field, with the value that the base edition gives it."""

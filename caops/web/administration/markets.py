@@ -104,6 +104,8 @@ class LetterheadForm(forms.ModelForm[Letterhead]):
             "option_clause",
             "future_clause",
             "dividend_future_clause",
+            "total_return_future_clause",
+            "rate_source",
             "message_channel",
             "exercise_report",
             "contacts",

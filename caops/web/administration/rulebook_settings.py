@@ -1,19 +1,52 @@
 """The form fields for a rulebook's settings. They follow `Rulebook`, so a new one needs no code."""
 
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import Literal, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from django import forms
 from pydantic.fields import FieldInfo
 
-from caops.engine.rounding import digits
-from caops.engine.rulebooks import Rulebook
+from caops.engine import Rulebook
+from caops.figures import digits
 from caops.refdata.fields import FigureField
 
 SETTINGS = {name: info for name, info in Rulebook.model_fields.items() if name != "id"}
+_RULING = "ruling"
 
 
-def field_for(setting: FieldInfo) -> forms.Field:
+class MethodsWidget(forms.MultiWidget):
+    """A select for each kind of effect."""
+
+    template_name = "administration/methods.html"
+
+    def decompress(self, value: Any) -> list[str]:
+        return []
+
+
+class MethodsField(forms.Field):
+    """Narrows the base edition's methods for a kind of effect to one, or to none at all."""
+
+    def __init__(self, label: str | None, base: Mapping[str, list[str]]) -> None:
+        self.base = base
+        selects: dict[str, forms.Widget | type[forms.Widget]] = {}
+        for kind, names in base.items():
+            only = [(name, f"Only {name.replace('_', ' ')}") for name in names if len(names) > 1]
+            choices = [("", in_words(" or ".join(names))), *only, (_RULING, "Takes a ruling")]
+            selects[kind] = forms.Select({"title": in_words(kind)}, choices)
+        super().__init__(label=label, required=False, widget=MethodsWidget(selects))
+
+    def clean(self, value: Any) -> dict[str, list[str]]:
+        methods = dict(self.base)
+        for kind, chosen in zip(self.base, value, strict=True):
+            if chosen and chosen not in (*self.base[kind], _RULING):
+                raise forms.ValidationError(f"Choose one of the methods for {in_words(kind)}.")
+            if chosen:
+                methods[kind] = [] if chosen == _RULING else [chosen]
+        return methods
+
+
+def field_for(setting: FieldInfo, in_base: object = None) -> forms.Field:
     """Builds the form field for a setting. The rulebook itself checks the value's range."""
     kind, label = setting.annotation, setting.title
     if kind is bool:
@@ -21,6 +54,8 @@ def field_for(setting: FieldInfo) -> forms.Field:
     if get_origin(kind) is Literal:
         choices = [(value, in_words(value)) for value in get_args(kind)]
         return forms.ChoiceField(label=label, choices=choices)
+    if isinstance(in_base, dict):
+        return MethodsField(label, in_base)
     if kind is int:
         return forms.IntegerField(label=label)
     return FigureField(label=label) if kind is Decimal else forms.CharField(label=label)
@@ -29,6 +64,8 @@ def field_for(setting: FieldInfo) -> forms.Field:
 def in_words(value: object) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
+    if isinstance(value, dict):
+        return "; ".join(in_words(f"{k}: {' or '.join(v) or 'a ruling'}") for k, v in value.items())
     if isinstance(value, Decimal):
         return digits(value)
     return str(value).replace("_", " ").capitalize()

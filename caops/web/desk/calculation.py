@@ -9,6 +9,7 @@ from django.utils.dateparse import parse_date, parse_datetime
 from caops.accounts.models import User
 from caops.actions.models import Calculation
 from caops.documents.data_files import outcome_of
+from caops.engine import treatment_of
 from caops.refdata.models import Source
 from caops.web.desk.strike_chart import strike_chart
 from caops.web.lists import page_of
@@ -26,7 +27,7 @@ def calculation_context(request: HttpRequest, calculation: Calculation) -> dict[
         "adjusted_count": sum(series.adjusted for series in result.series),
         "ratio_working": next((each for each in result.working if each.product is None), None),
         "origins": [_origin(origin, givers) for origin in calculation.origins],
-        "currency": calculation.request.currency,
+        "closes_out": treatment_of(calculation.request).valuation is not None,
         "chart": strike_chart(calculation.request, result),
         "totals": list(_totals(calculation)),
         "views": _VIEWS,
@@ -40,11 +41,13 @@ def _totals(calculation: Calculation) -> Iterator[dict[str, Any]]:
     """A line for each product, so that thousands of series can be checked at a glance."""
     result = calculation.result
     results = {series.id: series for series in result.series}
-    for product in calculation.request.products:
+    for product, outcome in zip(calculation.request.products, result.products, strict=True):
         adjusted = [(old, new) for old in product.series if (new := results[old.id]).adjusted]
         values = [each for each in result.contract_values if each.product == product.code]
         yield {
             "code": product.code,
+            "currency": product.currency or calculation.request.currency,
+            "own_ratio": outcome.ratio,
             "count": len(product.series),
             "adjusted": len(adjusted),
             "lots": sorted({(old.lot, new.lot) for old, new in adjusted}),

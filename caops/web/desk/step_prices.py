@@ -11,16 +11,13 @@ from caops.accounts.models import Role
 from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.actions.price_entry import enter_prices, series_to_settle
-from caops.actions.prices import Need, as_prices, price_needs
-from caops.actions.requests import outline
+from caops.actions.prices import NeededPrice, price_needs
 from caops.dates import in_words
-from caops.engine.checks import check_prices
-from caops.engine.fields import LIMIT
-from caops.engine.pence import scaled
-from caops.engine.request import Prices
-from caops.engine.rounding import digits
+from caops.engine import price_moves
+from caops.figures import LIMIT, digits, scaled
 from caops.notices.rekeying import unseen_in
 from caops.refdata.fields import FigureField, validate_not_negative, validate_positive
+from caops.refdata.markets import letterhead_of
 from caops.refdata.models import Settlement, Terms
 from caops.refdata.prices import settlements_on
 from caops.web.access import FORM, SignedInRequest, allow
@@ -37,14 +34,15 @@ class PricesForm(forms.Form):
 
     def __init__(self, data: Any, plan: Plan, step: Step, unseen: set[str]) -> None:
         super().__init__(data)
-        self.request = outline(plan, step)
-        self.needs = price_needs(plan, step, self.request)
+        self.rulebook = plan.edition(step).rulebook
+        self.needs = price_needs(plan, step)
+        source = letterhead_of(plan.action.market, plan.action.market.language_codes[0]).rate_source
         for need in self.needs:
             self.fields[need.name] = FigureField(
                 label=need.label[0].upper() + need.label[1:],
                 required=False,
                 validators=[validate_positive],
-                help_text=_hint(need, unseen),
+                help_text=_hint(need, unseen, source),
             )
             self.fields[need.name].widget.attrs["autofocus"] = need.found is None
 
@@ -86,12 +84,9 @@ class PricesForm(forms.Form):
     def doubts(self) -> list[str]:
         """The warnings on these prices that the supervisor would otherwise be the first to see."""
         typed = [(n, self.cleaned_data[n.name]) for n in self.needs if self.cleaned_data[n.name]]
-        quotes = {
-            "prices": {n.name: scaled(price, n.scale) for n, price in typed},
-            "previous_prices": {n.name: n.quote(n.previous) for n, _ in typed if n.previous},
-        }
-        prices = {name: Prices.model_validate(as_prices(each)) for name, each in quotes.items()}
-        return [each.message for each in check_prices(self.request.model_copy(update=prices))]
+        prices = {need.name: scaled(price, need.scale) for need, price in typed}
+        previous = {need.name: need.quote(need.previous) for need, _ in typed if need.previous}
+        return [each.message for each in price_moves(prices, previous, self.rulebook)]
 
     def need_fields(self) -> list[forms.BoundField]:
         return [self[need.name] for need in self.needs]
@@ -124,8 +119,10 @@ class PricesForm(forms.Form):
         }
 
 
-def _hint(need: Need, unseen: set[str]) -> str:
+def _hint(need: NeededPrice, unseen: set[str], rate_source: str) -> str:
     parts = [f"On {in_words(need.day)}" + (f", in {need.share.currency}." if need.share else ".")]
+    if need.pair and rate_source:
+        parts.append(f"Take it from: {rate_source.rstrip('.')}.")
     if need.found:
         stored = HIDDEN if need.found.key in unseen else digits(need.found.price)
         parts.append(f"Stored: {stored}. A new one replaces it.")

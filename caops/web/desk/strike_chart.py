@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from math import log
 
-from caops.engine.request import Request
-from caops.engine.result import Result
+from caops.engine import Request, Result
 
 WIDTH = 560
 _MARGIN = 36

@@ -1,18 +1,22 @@
 """A form for each type of event."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.forms import BoundField
 
 from caops.actions.models import Step, in_any_language
 from caops.refdata.fields import FigureField, validate_positive
+from caops.refdata.live_products import products_on
+from caops.refdata.models import Share
 from caops.web.drafting.step_form import StepForm
-from caops.web.forms import CurrencyField, DayField
+from caops.web.forms import CurrencyField, DayField, IsinField
+
+_IN_CURRENCY = "In {currency}, unless you name another currency under More terms."
 
 
 def figure(label: str, help_text: str = "", *, required: bool = True) -> FigureField:
-    """`{currency}` in a help text stands for that of the contracts."""
+    """A field for a number. `{currency}` in its help text stands for the share's currency."""
     return FigureField(label=label, help_text=help_text, required=required)
 
 
@@ -22,20 +26,28 @@ def contract_name(label: str, example: str) -> forms.CharField:
     )
 
 
-def other_currency() -> CurrencyField:
+def other_currency(label: str = "Currency of the payment") -> CurrencyField:
     return CurrencyField(
-        label="Currency of the payment",
+        label=label,
         required=False,
         help_text="Only if it is not the share's. Pence are GBX, pounds GBP.",
     )
 
 
 class CashDistributionForm(StepForm):
-    rarely_used = ("currency", "ordinary_dividend", "shares_before", "shares_after", "amount_per")
+    rarely_used = (
+        *("currency", "ordinary_dividend", "scrip_option"),
+        *("shares_before", "shares_after", "amount_per"),
+    )
 
-    amount = figure("Amount per share", "In {currency}, unless you name another currency below.")
+    amount = figure("Amount per share", _IN_CURRENCY)
     currency = other_currency()
     ordinary_dividend = figure("Ordinary dividend on the same day", required=False)
+    scrip_option = forms.BooleanField(
+        label="Holders may take new shares instead (scrip option)",
+        required=False,
+        help_text="The cash amount counts all the same.",
+    )
     shares_before = figure("Consolidation: shares before", required=False)
     shares_after = figure("Consolidation: shares after", required=False)
     amount_per = forms.ChoiceField(
@@ -51,108 +63,27 @@ class ShareCountForm(StepForm):
 
 
 class RightsIssueForm(StepForm):
-    rarely_used = ("dividend_disadvantage",)
+    rarely_used = ("currency", "dividend_disadvantage")
 
     new_shares = figure("New shares")
     per_held = figure("For shares held")
-    subscription_price = figure("Subscription price", "In {currency}.")
+    subscription_price = figure("Subscription price", _IN_CURRENCY)
+    currency = other_currency("Currency of the subscription price")
     dividend_disadvantage = figure(
-        "Dividend that the new shares miss", "In {currency}.", required=False
+        "Dividend that the new shares miss", "In the same currency.", required=False
     )
 
 
 class PartialTenderForm(StepForm):
+    rarely_used = ("currency",)
+
     tendered = figure("Shares that may be tendered")
     per_held = figure("Of shares held")
-    tender_price = figure("Tender price", "In {currency}.")
-
-
-class TakeoverForm(StepForm):
-    bidder = forms.ChoiceField()
-    shares_before = figure("Target's shares")
-    shares_after = figure("Bidder's shares given for them")
-    cash = figure("Cash per target share", "In {currency}.", required=False)
-    contract_name = contract_name("Name of the contracts afterwards", "Alpha ex-event")
-
-    def add_fields(self) -> None:
-        self.fields["bidder"] = self.other_share("Bidder")
-
-
-class SpinOffForm(StepForm):
-    _not_terms = (*StepForm._not_terms, "method", "second_date")
-
-    method = forms.ChoiceField(
-        choices=[
-            ("both", "Package, then ratio"),
-            ("package", "Package for good"),
-            ("ratio", "Ratio at once"),
-        ],
-        help_text="A ratio at once needs a price for the new shares on the last cum day.",
-    )
-    contract_name = contract_name("Name of the contracts on the package", "Alpha ex-event package")
-    second_date = DayField(
-        label="Date of the ratio step",
-        required=False,
-        help_text="If blank, the trading day after the package step.",
-    )
-    blocks_exercise = forms.BooleanField(
-        label="Block exercise of physically delivered options on the package's first day",
-        required=False,
-    )
-
-    def add_fields(self) -> None:
-        self.add_rows("components", self._component, required=True)
-
-    def _component(self) -> dict[str, forms.Field]:
-        return {
-            "share": self.other_share("Company spun off"),
-            "new_shares": FigureField(label="Its shares", validators=[validate_positive]),
-            "per_held": FigureField(label="For shares held", validators=[validate_positive]),
-        }
-
-    def stored(self) -> dict[str, Any]:
-        later = self.plan.steps[1:]
-        both = {"method": "both", "second_date": later[0].effective_date} if later else {}
-        return super().stored() | both
-
-    def is_settled(self, name: str) -> bool:
-        if name == "second_date":
-            return any(step.adjustment_id for step in self.plan.steps[1:])
-        return super().is_settled(name)
-
-    def clean(self) -> None:
-        super().clean()
-        method = self.cleaned_data.get("method")
-        unused = {
-            "package": ["second_date"],
-            "ratio": ["second_date", "contract_name", "blocks_exercise"],
-        }
-        for name in unused.get(method or "", []):
-            if self.cleaned_data.get(name):
-                self.add_error(name, "This does not go with the method chosen. Clear it.")
-
-    def steps(self) -> list[Step]:
-        terms, method = self.terms(), self.cleaned_data["method"]
-        if method != "both":
-            return [self.step(terms | {"method": method})]
-        first = self.step(terms | {"method": "package"})
-        day = self.cleaned_data["second_date"]
-        if day is None and first.effective_date:
-            day = self.plan.calendar.after(first.effective_date)
-        then = {name: terms[name] for name in ("type", "components")} | {
-            "method": "package_to_ratio"
-        }
-        return [first, Step(position=2, effective_date=day, terms=then)]
-
-    def field_for(self, step: Step, name: str) -> str | None:
-        is_second_date = step.position == 2 and name == "effective_date"
-        return "second_date" if is_second_date else super().field_for(step, name)
+    tender_price = figure("Tender price", _IN_CURRENCY)
+    currency = other_currency()
 
 
 class CloseOutForm(StepForm):
-    uses_ratio = False
-    closes_out = True
-
     valuation = forms.ChoiceField(
         choices=[("", "Fair value"), ("intrinsic", "Intrinsic value (liquidation)")], required=False
     )
@@ -183,11 +114,157 @@ class CloseOutForm(StepForm):
         )
 
 
+class TakeoverForm(CloseOutForm):
+    """Has a close-out's fields only if the operator chooses to have the contracts closed out."""
+
+    rarely_used = ("currency",)
+    reloading = ("method",)
+    field_order = ["bidder", "shares_before", "shares_after", "cash", "method"]
+
+    bidder = forms.ChoiceField()
+    shares_before = figure("Target's shares")
+    shares_after = figure("Bidder's shares given for them")
+    cash = figure("Cash per target share", _IN_CURRENCY, required=False)
+    currency = other_currency()
+    method = forms.ChoiceField(
+        label="The contracts",
+        choices=[("", "Move onto the bidder's share"), ("fair_value", "Are closed out")],
+        required=False,
+        help_text="If they move, their strikes stay in their own currency.",
+    )
+    contract_name = contract_name("Name of the contracts afterwards", "Alpha ex-event")
+
+    def add_fields(self) -> None:
+        self.fields["bidder"] = self.other_share("Bidder")
+        if self.entered("method"):
+            del self.fields["contract_name"]
+            super().add_fields()
+        else:
+            del self.fields["valuation"], self.fields["announced_on"]
+
+
+class OtherSharesForm(StepForm):
+    """The fields of an event that hands out shares of other companies."""
+
+    reloading = ("method",)
+    rarely_used: ClassVar[tuple[str, ...]] = ("package_isin",)
+    company_label: ClassVar[str]
+    # For each method, the fields that it has no use for.
+    unused: ClassVar[dict[str, tuple[str, ...]]]
+
+    contract_name = contract_name("Name of the contracts on the package", "Alpha ex-event package")
+    blocks_exercise = forms.BooleanField(
+        label="Block exercise of physically delivered options on the package's first day",
+        required=False,
+    )
+    package_isin = IsinField(label="ISIN of the package", required=False)
+
+    def add_fields(self) -> None:
+        self.add_rows("components", self._component, required=True)
+
+    def _component(self) -> dict[str, forms.Field]:
+        return {
+            "share": self.other_share(self.company_label),
+            "new_shares": FigureField(label="Its shares", validators=[validate_positive]),
+            "per_held": FigureField(label="For shares held", validators=[validate_positive]),
+        }
+
+    def clean(self) -> None:
+        super().clean()
+        for name in self.unused.get(self.cleaned_data.get("method", "?"), ()):
+            if self.cleaned_data.get(name) and self._is_its_own(name):
+                self.add_error(name, "This does not go with the method chosen. Clear it.")
+
+    def _is_its_own(self, name: str) -> bool:
+        """A step's stored name shows in each of its events' forms, though only one gave it."""
+        step = self.place.step
+        is_shared = step is not None and len(step.terms_by_event) > 1 and name in step.drafted
+        return not is_shared or name in self.changed_data
+
+
+_FOR_A_PACKAGE = ("contract_name", "blocks_exercise", "package_isin")
+
+
+class SpinOffForm(OtherSharesForm):
+    company_label = "Company spun off"
+    unused = {"package": ("second_date",), "ratio": ("second_date", *_FOR_A_PACKAGE)}
+    _not_terms = (*StepForm._not_terms, "method", "second_date")
+
+    method = forms.ChoiceField(
+        choices=[
+            ("both", "Package, then ratio"),
+            ("package", "Package for good"),
+            ("ratio", "Ratio at once"),
+        ],
+        help_text="A ratio at once needs a price for the new shares on the last cum day.",
+    )
+    second_date = DayField(
+        label="Date of the ratio step",
+        required=False,
+        help_text="If blank, the trading day after the package step.",
+    )
+
+    def stored(self) -> dict[str, Any]:
+        stored, later = super().stored(), self.plan.steps[1:]
+        if later and stored.get("method") == "package":
+            return stored | {"method": "both", "second_date": later[0].effective_date}
+        return stored
+
+    def is_settled(self, name: str) -> bool:
+        if name == "second_date":
+            return any(step.adjustment_id for step in self.plan.steps[1:])
+        return super().is_settled(name)
+
+    def sketches(self) -> list[dict[str, Any]]:
+        [terms] = super().sketches()
+        if terms["method"] in ("package", "ratio"):
+            return [terms]
+        return [terms | {"method": "package"}, terms | {"method": "package_to_ratio"}]
+
+    def steps(self) -> list[Step]:
+        terms, method = self.terms(), self.cleaned_data["method"]
+        if method != "both":
+            return [self.step(terms | {"method": method})]
+        then = {name: terms[name] for name in ("type", "components")}
+        then["method"] = "package_to_ratio"
+        second = Step(position=2, effective_date=self.cleaned_data["second_date"], terms=then)
+        return [self.step(terms | {"method": "package"}), second]
+
+    def field_for(self, step: Step, name: str) -> str | None:
+        is_second_date = step.position == 2 and name == "effective_date"
+        return "second_date" if is_second_date else super().field_for(step, name)
+
+
+class ShareDistributionForm(OtherSharesForm):
+    company_label = "Company distributed"
+    rarely_used = ("currency", *_FOR_A_PACKAGE)
+    unused = {"": _FOR_A_PACKAGE}
+
+    cash = figure("Cash per share, if any", _IN_CURRENCY, required=False)
+    currency = other_currency()
+    method = forms.ChoiceField(
+        choices=[("", "Ratio"), ("package", "Package for good")],
+        required=False,
+        help_text="With a package, a ratio still adjusts for the cash.",
+    )
+
+
+class PackageExitForm(StepForm):
+    leaving = forms.ChoiceField()
+
+    def add_fields(self) -> None:
+        products = products_on(self.plan.action.market, self.plan.action.share)
+        held = Share.objects.filter(pk__in={pk for each in products for pk, _ in each.package})
+        self.fields["leaving"] = self.share_field("Company that leaves", held, required=True)
+        if not held:
+            self.fields["leaving"].help_text = "No product on this share is on a package."
+
+
 class CashTakeoverForm(CloseOutForm):
     rarely_used = ("currency", "bidder", "shares_before", "shares_after")
     field_order = ["cash"]
 
-    cash = figure("Cash per share", "In {currency}, unless you name another currency below.")
+    cash = figure("Cash per share", _IN_CURRENCY)
     currency = other_currency()
     bidder = forms.ChoiceField()
     shares_before = figure("Part in shares: target's shares", required=False)
@@ -204,20 +281,19 @@ class CashTakeoverForm(CloseOutForm):
 
 
 class DelistingForm(CloseOutForm):
+    rarely_used = ("currency",)
+
+    currency = other_currency("Currency of that value")
     price = figure("Value of a share", "In {currency}. If blank, its last close.", required=False)
 
 
 class NameChangeForm(StepForm):
-    uses_ratio = False
-
     def rare_fields(self) -> list[BoundField]:
         return []
 
 
 class RulingForm(StepForm):
     """An event that the exchange decides, and gives its reason for."""
-
-    uses_ratio = False
 
     def add_fields(self) -> None:
         self.add_translated("reason", "Reason", rows=2, help_text="It is printed in the notice.")
@@ -230,9 +306,15 @@ class RulingForm(StepForm):
 
 
 class GivenRatioForm(RulingForm):
-    uses_ratio = True
+    rarely_used = ("new_underlying",)
 
     ratio = figure("Ratio", "Strikes are multiplied by it, and lots divided.")
+    new_underlying = forms.ChoiceField()
+
+    def add_fields(self) -> None:
+        super().add_fields()
+        self.fields["new_underlying"] = self.other_share("New underlying", required=False)
+        self.fields["new_underlying"].help_text = "Only if the contracts move onto another share."
 
 
 EVENT_FORMS: dict[str, type[StepForm]] = {
@@ -245,6 +327,8 @@ EVENT_FORMS: dict[str, type[StepForm]] = {
     "takeover": TakeoverForm,
     "cash_takeover": CashTakeoverForm,
     "spin_off": SpinOffForm,
+    "share_distribution": ShareDistributionForm,
+    "package_exit": PackageExitForm,
     "partial_tender": PartialTenderForm,
     "delisting": DelistingForm,
     "name_change": NameChangeForm,

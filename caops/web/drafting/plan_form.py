@@ -1,6 +1,7 @@
 """The whole drafting form: event, products and wording, to and from a plan."""
 
 import json
+from contextlib import suppress
 from copy import copy
 from typing import Any
 
@@ -9,21 +10,17 @@ from django.core.exceptions import ValidationError
 from django.forms import BoundField
 from django.http import QueryDict
 
-from caops import clock
 from caops.actions.models import AffectedProduct, Condition, Step
 from caops.actions.plan import Plan
+from caops.actions.requests import sketch_of
 from caops.actions.validation import FaultyPlan, check_plan
-from caops.documents.wording import Wording
+from caops.engine import ProductTreatment, Refusal
 from caops.refdata.live_products import products_on
-from caops.refdata.markets import edition_in_force
 from caops.web.drafting.event_forms import EVENT_FORMS
+from caops.web.drafting.events_form import EventsForm, event_choices
 from caops.web.drafting.product_form import AffectedProductForm
 from caops.web.form_values import Entries, as_posted, entries_of
 from caops.web.forms import TranslatedForm
-
-
-def event_choices() -> list[tuple[str, str]]:
-    return [(name, Wording("en")(f"event.{name}.name")) for name in EVENT_FORMS]
 
 
 class HeadForm(forms.Form):
@@ -69,11 +66,15 @@ class WordingForm(TranslatedForm):
 
 
 class PlanForm:
+    """The forms of the drafting page, which are checked together."""
+
     def __init__(self, stored: Plan, data: QueryDict | None, *, checked: bool = True) -> None:
         """Unless `checked`, the data only fills the fields, as when the event is switched."""
         self.stored = stored
         bound = data if checked else None
-        current = stored.steps[0].terms["type"] if stored.steps else next(iter(EVENT_FORMS))
+        current = (
+            stored.steps[0].terms_by_event[0]["type"] if stored.steps else next(iter(EVENT_FORMS))
+        )
         is_settled = any(step.adjustment_id for step in stored.steps)
         chosen = data.get("event_type", "") if data and not is_settled else ""
         event_type = chosen if chosen in EVENT_FORMS else current
@@ -82,12 +83,13 @@ class PlanForm:
             bound, initial={"revision": stored.action.revision, "event_type": event_type}
         )
         self.head.fields["event_type"].disabled = is_settled
-        self.step = EVENT_FORMS[event_type](bound, event_type=event_type, plan=stored, typed=data)
-        day = next((step.effective_date for step in stored.steps if step.effective_date), None)
-        rulebook = edition_in_force(stored.action.market, day or clock.today()).rulebook
+        self.events = EventsForm(stored, event_type, bound, data)
+        self.step = self.events.first
+        offered = _offered(stored)
+        treatments = _sketched(stored, offered, self.events.sketches())
         self.products = [
-            AffectedProductForm(bound, affected=affected, step_form=self.step, rulebook=rulebook)
-            for affected in _offered(stored)
+            AffectedProductForm(bound, affected=affected, treatments=own, typed=data)
+            for affected, own in zip(offered, treatments, strict=True)
         ]
         self.wording = WordingForm(bound, plan=stored)
         if data is None:
@@ -98,7 +100,7 @@ class PlanForm:
 
     @property
     def forms(self) -> list[forms.Form]:
-        return [self.head, self.step, *self.products, self.wording]
+        return [self.head, *self.events.forms, *self.products, self.wording]
 
     def fields(self) -> dict[str, BoundField]:
         return {field.html_name: field for form in self.forms for field in form.visible_fields()}
@@ -109,6 +111,9 @@ class PlanForm:
     def labels(self) -> dict[str, str]:
         """Labels that make sense away from their place in the form."""
         labels = {name: str(field.label) for name, field in self.fields().items()}
+        for each in self.events.further:
+            parts = (field for form in (each.choice, each.terms or ()) for field in form)
+            labels |= {field.html_name: f"Further event: {field.label}" for field in parts}
         for form in self.products:
             labels |= {
                 field.html_name: f"{form.product}: {field.label}"
@@ -131,7 +136,7 @@ class PlanForm:
             setattr(action, name, texts)
         try:
             products = [form.affected() for form in self.products]
-            plan = Plan(action, self.step.steps(), products, self.wording.conditions())
+            plan = Plan(action, self.events.steps(), products, self.wording.conditions())
             plan.carry_over(self.stored)
             check_plan(plan)
         except ValidationError as error:
@@ -147,12 +152,26 @@ class PlanForm:
             form: forms.Form = self.head
             field = None
             if isinstance(fault.part, Step):
-                form, field = self.step, self.step.field_for(fault.part, fault.field)
+                form, field = self.events.field_for(fault.part, fault.event, fault.field)
             elif fault.part:
                 form = next(each for each in self.products if each.product == fault.part.product)
                 field = fault.field if fault.field in form.fields else None
             if fault.message not in form.errors.get(field or "__all__", []):
                 form.add_error(field, fault.message)
+
+
+def _sketched(
+    stored: Plan, offered: list[AffectedProduct], sketches: list[list[dict[str, Any]]]
+) -> list[list[ProductTreatment]]:
+    """For each product, its treatment in each step of the events that are being typed."""
+    day = next((step.effective_date for step in stored.steps if step.effective_date), None)
+    plan = Plan(stored.action, [], [AffectedProduct(product=each.product) for each in offered], [])
+    by_step = []
+    for events in sketches:
+        # Events that cannot go together offer no choices. Saving the form says what is wrong.
+        with suppress(Refusal):
+            by_step.append(sketch_of(plan, Step(effective_date=day, terms=events)).products)
+    return [[products[index] for products in by_step] for index in range(len(offered))]
 
 
 def _offered(plan: Plan) -> list[AffectedProduct]:

@@ -1,5 +1,6 @@
-"""The operator's choices for one product. It offers only those that can apply."""
+"""The operator's choices for one product. The form offers those that its treatment has."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -7,16 +8,24 @@ from django.forms import BoundField
 
 from caops.actions.models import AffectedProduct
 from caops.audit.log import values_of
-from caops.engine.rulebooks import Rulebook
+from caops.engine import ProductTreatment
 from caops.refdata.fields import (
     FigureField,
     validate_code,
     validate_not_negative,
     validate_positive,
 )
-from caops.refdata.models import Product
-from caops.web.drafting.step_form import StepForm
 from caops.web.forms import CodeField
+
+# The fields through which each of a treatment's choices is made.
+_FIELDS = {
+    "successor": ("successor_code", "successor_lot"),
+    "only_if_open_interest": ("only_if_open_interest",),
+    "lot_treatment": ("lot_treatment", "o_class_code"),
+    "dividends_paid": ("dividends_paid",),
+    "new_code": ("new_code",),
+    "close_if_zero": ("close_if_zero",),
+}
 
 
 def _code(label: str) -> CodeField:
@@ -54,11 +63,22 @@ class AffectedProductForm(forms.Form):
         help_text="Per share, for the nearest expiry.",
     )
     new_code = _code("Rename the class to")
+    close_if_zero = forms.BooleanField(
+        label="Close series whose strike, lot or price rounds to zero",
+        required=False,
+        help_text="They are settled at intrinsic value, and the rest is adjusted.",
+    )
     left_out_because = forms.CharField(label="If left out, why", max_length=200, required=False)
 
     def __init__(
-        self, data: Any, *, affected: AffectedProduct, step_form: StepForm, rulebook: Rulebook
+        self,
+        data: Any,
+        *,
+        affected: AffectedProduct,
+        treatments: Sequence[ProductTreatment],
+        typed: Any = None,
     ) -> None:
+        """`treatments` has one for each step. `typed` is what was posted, checked or not."""
         self.product = product = affected.product
         initial = values_of(affected) | {"included": not affected.left_out_because}
         initial["lot_treatment"] = (
@@ -66,21 +86,26 @@ class AffectedProductForm(forms.Form):
         )
         super().__init__(data, prefix=f"product-{product.pk}", initial=initial)
         self.fields["included"].label = product.code
+        self.closes_out = any("end" in each.rules for each in treatments)
+        if any("package" in each.rules for each in treatments[-1:]):
+            hint = "It is listed beside the package, on the share alone."
+            self.fields["successor_code"].help_text = hint
 
-        by_ratio, is_future = step_form.uses_ratio, not product.is_option
-        on_dividends = product.kind == Product.Kind.DIVIDEND_FUTURE
-        offered = {
-            ("successor_code", "successor_lot"): by_ratio
-            and is_future
-            and rulebook.lists_successors,
-            ("only_if_open_interest",): by_ratio and is_future,
-            ("lot_treatment", "o_class_code"): by_ratio and rulebook.offers_lot_choices,
-            ("dividends_paid",): on_dividends and (by_ratio or step_form.closes_out),
-            ("new_code",): not step_form.closes_out,
-        }
-        for name in (name for names, offer in offered.items() if not offer for name in names):
-            del self.fields[name]
-        self.closes_out = step_form.closes_out
+        offered = {choice for each in treatments for choice in each.choices} or {"new_code"}
+        if self.closes_out:
+            offered -= {"new_code"}
+        for choice, names in _FIELDS.items():
+            # A choice that has been made stays in view, so that it is never dropped in silence.
+            if choice not in offered and not any(self._is_filled(name, typed) for name in names):
+                for name in names:
+                    del self.fields[name]
+
+    def _is_filled(self, name: str, typed: Any) -> bool:
+        field = self.fields[name]
+        if typed is None:
+            return field.has_changed(None, self.initial[name])
+        posted = field.widget.value_from_datadict(typed, {}, self.add_prefix(name))
+        return field.has_changed(None, posted)
 
     def clean(self) -> None:
         data = self.cleaned_data
@@ -88,7 +113,7 @@ class AffectedProductForm(forms.Form):
             if data.get("left_out_because") == "":
                 self.add_error("left_out_because", f"Say why {self.product} is left out.")
             return
-        data["left_out_because"] = ""  # the field is hidden again once the tick is back
+        data["left_out_because"] = ""  # The field is hidden again once the tick is back.
         if data.get("o_class_code") and data.get("lot_treatment") != "o_class":
             self.add_error("o_class_code", "This goes only with the lot treatment of an O-class.")
         if self.closes_out and data.get("dividends_paid", 0) is None:

@@ -1,6 +1,7 @@
-"""The part of the form that describes the event. Its fields are named as the engine's terms."""
+"""The part of the form that describes one event. Its fields are named as the engine's terms."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import count
 from typing import Any, ClassVar
@@ -9,7 +10,7 @@ from django import forms
 from django.forms import BoundField
 
 from caops.actions.models import Step
-from caops.actions.plan import Plan, other_shares
+from caops.actions.plan import Plan
 from caops.audit.hashing import plain
 from caops.refdata.models import Share
 from caops.web.forms import DayField, IsinField, TranslatedForm
@@ -21,59 +22,96 @@ _OF_THE_STEP = ("effective_date", "contract_name", "blocks_exercise")
 _LATER = {"effective_date": 1, "second_date": 2, "contract_name": 3, "blocks_exercise": 4}
 
 
+@dataclass(frozen=True)
+class EventPlace:
+    """Where an event stands in the drafting form, and what is stored for it."""
+
+    number: int = 1  # counted through the whole form
+    step: Step | None = None
+    terms: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether a final notice has been published for it, and is not being corrected."""
+        return self.step is not None and not self.step.is_open
+
+
 class StepForm(TranslatedForm):
-    # Shown only on request, unless they hold something.
+    """The terms of one event. The first event's form also has the fields of the whole step."""
+
+    # These fields are shown only on request, unless they hold something.
     rarely_used: ClassVar[tuple[str, ...]] = ()
-    uses_ratio: ClassVar[bool] = True
-    closes_out: ClassVar[bool] = False
+    # A change to one of these selects brings other fields, so it reloads the form.
+    reloading: ClassVar[tuple[str, ...]] = ()
     _not_terms: ClassVar[tuple[str, ...]] = _OF_THE_STEP
 
     effective_date = DayField(required=False, help_text="Leave it blank until it is announced.")
     new_name = forms.CharField(label="New name of the company", max_length=120, required=False)
     new_isin = IsinField(label="New ISIN", required=False)
 
-    def __init__(self, data: Any, *, event_type: str, plan: Plan, typed: Any = None) -> None:
+    def __init__(
+        self,
+        data: Any,
+        *,
+        event_type: str,
+        plan: Plan,
+        typed: Any = None,
+        place: EventPlace | None = None,
+    ) -> None:
         """`typed` is a form that was posted to be shown again, without being checked."""
+        first = next(iter(plan.steps), None)
+        self.place = place or EventPlace(1, first, first.terms_by_event[0] if first else {})
         self.event_type, self.plan = event_type, plan
         self._posted = data or typed or {}
         self._rows: dict[str, list[list[str]]] = {}
-        super().__init__(data, market=plan.action.market, initial=self.stored())
+        prefix = f"event{self.place.number}" if self.place.number > 1 else None
+        super().__init__(data, market=plan.action.market, initial=self.stored(), prefix=prefix)
+        if prefix:
+            del self.fields["effective_date"]
         self.add_fields()
         self.order_fields(sorted(self.fields, key=lambda name: _LATER.get(name, 0)))
         currency = plan.action.share.currency
-        for name, field in self.fields.items():
-            field.disabled = self.is_settled(name)
-            field.help_text = str(field.help_text).format(currency=currency)
+        for name, each in self.fields.items():
+            each.disabled = self.is_settled(name)
+            each.help_text = str(each.help_text).format(currency=currency)
 
     def add_fields(self) -> None:
-        """For the fields that depend on the desk's data."""
+        """Adds the fields that depend on stored data, or on what has been chosen."""
 
     def is_settled(self, name: str) -> bool:
         """A final notice settles the terms. A correction opens them again, but not the day."""
-        first = next(iter(self.plan.steps), None)
-        if first is None or first.adjustment_id is None:
+        step = self.place.step
+        if step is None or step.adjustment_id is None:
             return False
-        return not first.is_open or name == "effective_date"
+        return not step.is_open or name == "effective_date"
 
     def stored(self) -> dict[str, Any]:
-        if not self.plan.steps:
-            return {}
-        step = self.plan.steps[0]
-        return {**step.terms, **step.drafted}
+        return {**self.place.terms, **self.place.step.drafted} if self.place.step else {}
+
+    def entered(self, name: str) -> Any:
+        """What a field holds before it is checked: what was posted, or else what is stored."""
+        stored = self.initial.get(name, "")
+        return stored if self.is_settled(name) else self._posted.get(self.add_prefix(name), stored)
 
     def steps(self) -> list[Step]:
+        """The step that this event is part of, then any later steps that it calls for."""
         return [self.step(self.terms())]
+
+    def sketches(self) -> list[dict[str, Any]]:
+        """The terms of those steps, as far as they can be told before the form has been checked."""
+        entered = {name: self.entered(name) for name in self.base_fields}
+        return [entered | {"type": self.event_type}]
 
     def step(self, terms: dict[str, Any]) -> Step:
         fields = {name: self.cleaned_data[name] for name in _OF_THE_STEP if name in self.fields}
         return Step(terms=terms, **fields)
 
     def terms(self) -> dict[str, Any]:
-        names = [name for name in self.base_fields if name not in self._not_terms]
-        given = {name: self.cleaned_data[name] for name in names}
+        names = [name for name in self.base_fields if name in self.fields]
+        given = {name: self.cleaned_data[name] for name in names if name not in self._not_terms}
         given |= {name: self._cleaned_rows(name) for name in self._rows}
-        terms: dict[str, Any] = plain({k: v for k, v in given.items() if v not in (None, "", [])})
-        return {"type": self.event_type, **terms}
+        filled = {k: v for k, v in given.items() if v not in (None, "", []) and v is not False}
+        return {"type": self.event_type, **plain(filled)}
 
     def field_for(self, step: Step, name: str) -> str | None:
         """Where a fault that the service finds in a step is to be shown."""
@@ -82,33 +120,41 @@ class StepForm(TranslatedForm):
         return name if name in self.fields else None
 
     def other_share(self, label: str, *, required: bool = True) -> forms.ChoiceField:
-        share = self.plan.action.share
-        shares = Share.objects.filter(currency=share.currency).exclude(pk=share.pk)
-        names = dict(shares.values_list("isin", "name"))
+        """A list of all shares but the action's own. Its value is the ISIN."""
+        return self.share_field(
+            label, Share.objects.exclude(pk=self.plan.action.share_id), required
+        )
+
+    def share_field(self, label: str, shares: Any, required: bool) -> forms.ChoiceField:
+        found = {share.isin: share for share in shares}
         for step in self.plan.steps:  # which may name a share by an ISIN that it has since given up
-            names |= {isin: str(named) for isin, named in other_shares(step).items() if named}
-        choices = [
-            ("", "Choose a share"),
-            *((isin, f"{name} ({isin})") for isin, name in names.items()),
-        ]
+            found |= {isin: share for isin, share in step.other_shares().items() if share}
+        choices = [("", "Choose a share")]
+        for isin, share in found.items():
+            is_foreign = share.currency != self.plan.action.share.currency
+            choices.append((isin, f"{share} ({isin}{f', in {share.currency}' * is_foreign})"))
         return forms.ChoiceField(label=label, choices=choices, required=required)
 
     def add_rows(self, name: str, columns: Columns, *, required: bool = False) -> None:
-        """A list in the terms: the rows that it has, and a blank one on request."""
-        stored, first = self.initial.get(name, []), next(iter(columns()))
-        posted = next(n for n in count() if f"{name}_{n}_{first}" not in self._posted)
-        wanted = max(posted or len(stored), 1) + (self._posted.get("add_row") == name)
+        """Adds a list in the terms: the rows that it has, and a blank one on request."""
+        stored, first, key = (
+            self.initial.get(name, []),
+            next(iter(columns())),
+            self.add_prefix(name),
+        )
+        posted = next(n for n in count() if f"{key}_{n}_{first}" not in self._posted)
+        wanted = max(posted or len(stored), 1) + (self._posted.get("add_row") == key)
         self._rows[name] = []
         for index in range(wanted):
             self._rows[name].append([])
-            for column, field in columns().items():
-                field.required = required and index == 0
-                field.initial = stored[index].get(column) if index < len(stored) else None
-                self.fields[key := f"{name}_{index}_{column}"] = field
-                self._rows[name][-1].append(key)
+            for column, cell in columns().items():
+                cell.required = required and index == 0
+                cell.initial = stored[index].get(column) if index < len(stored) else None
+                self.fields[cell_name := f"{name}_{index}_{column}"] = cell
+                self._rows[name][-1].append(cell_name)
 
     def clean_effective_date(self) -> date | None:
-        """The service checks this too, but only once every other field is right."""
+        """Checks the day at once. The service does too, but only once all else is right."""
         day: date | None = self.cleaned_data["effective_date"]
         if day and not self.fields["effective_date"].disabled:
             self.plan.calendar.require_open(day)
@@ -129,12 +175,14 @@ class StepForm(TranslatedForm):
 
     def usual_fields(self) -> list[BoundField]:
         apart = {key for rows in self._rows.values() for row in rows for key in row}
-        apart |= {field.name for field in self.rare_fields()}
-        return [field for field in self if field.name not in apart]
+        apart |= {each.name for each in self.rare_fields()}
+        return [each for each in self if each.name not in apart]
 
     def rare_fields(self) -> list[BoundField]:
-        return [self[name] for name in (*self.rarely_used, "new_name", "new_isin")]
+        names = (*self.rarely_used, "new_name", "new_isin")
+        return [self[name] for name in names if name in self.fields]
 
-    def lists(self) -> Iterator[tuple[str, list[list[BoundField]]]]:
+    def lists(self) -> Iterator[tuple[str, str, list[list[BoundField]]]]:
+        """Each list of rows, with its name and the value of the button that adds a row to it."""
         for name, rows in self._rows.items():
-            yield name, [[self[key] for key in row] for row in rows]
+            yield name, self.add_prefix(name), [[self[key] for key in row] for row in rows]

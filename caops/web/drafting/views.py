@@ -56,7 +56,8 @@ def copy_action(request: SignedInRequest, pk: int, market: int) -> HttpResponse:
     original = get_object_or_404(Action, pk=pk)
     target = get_object_or_404(Market.objects.exclude(pk=original.market_id), pk=market)
     form = PlanForm(Plan.of(pk), None)
-    entries = entries_of([form.head["event_type"], *form.step, *form.wording])
+    events = [field for each in form.events.forms for field in each]
+    entries = entries_of([form.head["event_type"], *events, *form.wording])
     origin = DraftSource(partial(save_copy, original=original), entries, {"original": original})
     return drafting_page(
         request, Plan(Action(market=target, share=original.share), [], [], []), origin

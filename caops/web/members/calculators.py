@@ -12,10 +12,17 @@ from django.shortcuts import render
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.debug import sensitive_post_parameters
 
-from caops.engine import exercise
-from caops.engine.contracts import Contract, Unit
-from caops.engine.fields import LIMIT
-from caops.engine.refusal import Refusal
+from caops.engine import (
+    Contract,
+    Refusal,
+    Unit,
+    WorkingLine,
+    edsp_parts,
+    exercise_by_delivery,
+    exercise_in_cash,
+    total_of,
+)
+from caops.figures import LIMIT
 from caops.members.published_figures import PublishedFigures
 from caops.refdata.fields import FigureField, validate_not_negative
 from caops.web.access import FORM, public
@@ -29,14 +36,20 @@ class Calculator(forms.Form):
     def __init__(self, posted: QueryDict, published: PublishedFigures, prefix: str) -> None:
         super().__init__(posted if prefix in posted else None, prefix=prefix)
         self.published = published
-        self._shares: list[str] = []
+        self.currency = published.request.currency  # of the outcome
+        self._names: dict[tuple[str, str], str] = {}  # each price's field, by share and currency
 
-    def add_prices(self, units: Iterable[Unit], label: str, **options: Any) -> None:
-        published, implied = self.published, self.published.implied_prices()
-        self._shares = list(dict.fromkeys(c.share for unit in units for c in unit.components))
-        for share in self._shares:
-            self.fields[share] = FigureField(
-                label=f"{label} {published.shares[share].name} in {published.request.currency}",
+    def add_prices(self, units: Iterable[tuple[Unit, str]], label: str, **options: Any) -> None:
+        """Adds a field for each share in these units, in the currency that goes with its unit."""
+        published = self.published
+        for share, currency in dict.fromkeys(
+            (c.share, cur) for u, cur in units for c in u.components
+        ):
+            name = f"{share}-{currency}" if share in self.fields else share
+            implied = published.implied_prices(currency)
+            self._names[share, currency] = name
+            self.fields[name] = FigureField(
+                label=f"{label} {published.shares[share].name} in {currency}",
                 initial=implied.get(share),
                 validators=[validate_not_negative],
                 help_text="This starts from the notice's closes. Type the day's own price."
@@ -46,10 +59,11 @@ class Calculator(forms.Form):
             )
 
     def prices(self) -> dict[str, Decimal]:
-        given = {share: self.cleaned_data[share] for share in self._shares}
+        names = {share: name for (share, cur), name in self._names.items() if cur == self.currency}
+        given = {share: self.cleaned_data[name] for share, name in names.items()}
         return {share: price for share, price in given.items() if price is not None}
 
-    def named(self, lines: list[exercise.Line]) -> list[tuple[str, exercise.Line]]:
+    def named(self, lines: list[WorkingLine]) -> list[tuple[str, WorkingLine]]:
         shares = self.published.shares
         return [(shares[line.share].name if line.share else "", line) for line in lines]
 
@@ -76,7 +90,7 @@ class ExerciseForm(Calculator):
         self.fields["series"] = forms.ChoiceField(
             label="Series, on its new terms", choices=list(groups.items())
         )
-        units = (contract.unit for _, contract in self.options.values())
+        units = ((new.unit, published.currency_of(old)) for old, new in self.options.values())
         self.add_prices(units, "Price of", required=False)
 
     def clean(self) -> None:
@@ -84,20 +98,22 @@ class ExerciseForm(Calculator):
             return
         data = self.cleaned_data
         series, option = self.options[data["series"]]
+        self.currency = self.published.currency_of(series)
         quantity = data["contracts"] if data["side"] == "holder" else -data["contracts"]
         is_delivered = self.published.is_delivered(series)
-        settle = exercise.exercise_by_delivery if is_delivered else exercise.exercise_in_cash
+        settle = exercise_by_delivery if is_delivered else exercise_in_cash
         try:
             self.outcome = settle(option, quantity, self.prices())
         except Refusal as refusal:
             message = "This series needs it, as the share or a fraction of it is settled in cash."
-            raise ValidationError({each.where: message for each in refusal.problems}) from None
+            names = [self._names[each.where, self.currency] for each in refusal.problems]
+            raise ValidationError(dict.fromkeys(names, message)) from None
         self.shares, self.payments = (
             self.named(self.outcome.shares),
             self.named(self.outcome.payments),
         )
         if not is_delivered and option.unit.is_package:
-            self.parts = self.named(exercise.edsp_parts(option.unit, self.prices()))
+            self.parts = self.named(edsp_parts(option.unit, self.prices()))
 
 
 class EdspForm(Calculator):
@@ -107,17 +123,18 @@ class EdspForm(Calculator):
         published: PublishedFigures,
         number: int,
         unit: Unit,
+        currency: str,
         codes: list[str],
     ) -> None:
         super().__init__(posted, published, f"edsp{number}")
-        self.unit, self.codes = unit, codes
+        self.unit, self.currency, self.codes = unit, currency, codes
         self.contents = [(c.quantity, published.shares[c.share].name) for c in unit.components]
-        self.add_prices([unit], "Close of")
+        self.add_prices([(unit, currency)], "Close of")
 
     def clean(self) -> None:
         if not self.errors:
-            lines = exercise.edsp_parts(self.unit, self.prices())
-            self.parts, self.edsp = self.named(lines), exercise.total_of(lines)
+            lines = edsp_parts(self.unit, self.prices())
+            self.parts, self.edsp = self.named(lines), total_of(lines)
 
 
 @public(methods=FORM, per_minute=120)
@@ -128,24 +145,23 @@ def calculators(request: HttpRequest, slug: str) -> HttpResponse:
     published = published_or_404(request, slug)
     context = {
         "published": published,
-        "currency": published.request.currency,
         "exercise": ExerciseForm(request.POST, published),
         "packages": [
-            EdspForm(request.POST, published, number, unit, codes)
-            for number, (unit, codes) in enumerate(_packages(published).items(), start=1)
+            EdspForm(request.POST, published, number, *package, codes)
+            for number, (package, codes) in enumerate(_packages(published).items(), start=1)
         ],
     }
     return render(request, "members/calculators.html", context)
 
 
-def _packages(published: PublishedFigures) -> dict[Unit, list[str]]:
+def _packages(published: PublishedFigures) -> dict[tuple[Unit, str], list[str]]:
     """The codes of the products on each package. A dividend future does not settle on closes."""
-    codes: dict[Unit, set[str]] = defaultdict(set)
+    codes: dict[tuple[Unit, str], set[str]] = defaultdict(set)
     for series in published.series.values():
         if series.unit.is_package and series.product.kind != "dividend_future":
             for contract in series.contracts:
-                codes[series.unit].add(contract.product)
-    return {unit: sorted(found) for unit, found in codes.items()}
+                codes[series.unit, published.currency_of(series)].add(contract.product)
+    return {package: sorted(found) for package, found in codes.items()}
 
 
 def _label(option: Contract) -> str:

@@ -109,12 +109,8 @@ def _show(
     shown = impact.positions[:_MOST_SHOWN]
     context: dict[str, Any] = {
         "published": published,
-        "currency": published.request.currency,
         "impact": impact,
-        "total": impact.total,
-        "accounts": impact.totals_by_account,
         "shown": shown,
-        "with_cash": impact.with_cash[:_MOST_SHOWN],
         "has_holdings": any(each.holdings for each in shown),
         "ignored": table.understood.ignored,
         "most": _MOST_SHOWN,

@@ -9,7 +9,7 @@ from caops.accounts.models import reads_every_market
 from caops.notices.models import Notice
 from caops.notices.search import search
 from caops.refdata.models import Market
-from caops.web.drafting.plan_form import event_choices
+from caops.web.drafting.events_form import event_choices
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.forms import DayField
 

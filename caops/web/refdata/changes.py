@@ -11,6 +11,8 @@ _LABELS = {
     "share_id": "Share",
     "contract_name": "Interim name",
     "package_cash": "Cash in the package",
+    "package_isin": "Package's ISIN",
+    "own_currency": "Own currency",
 }
 
 

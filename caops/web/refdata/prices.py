@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 
 from caops import clock
 from caops.accounts.models import STAFF, Role
-from caops.engine.rounding import digits
+from caops.figures import digits
 from caops.refdata.calendars import calendar_of
 from caops.refdata.history import shares_matching
 from caops.refdata.models import Close, ExchangeRate, Source

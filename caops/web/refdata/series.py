@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from caops import clock
 from caops.accounts.models import STAFF, Role
-from caops.engine.fields import LIMIT
+from caops.figures import LIMIT
 from caops.refdata.calendars import calendar_of
 from caops.refdata.fields import FigureField
 from caops.refdata.history import terms_on
@@ -57,7 +57,7 @@ class SeriesForm(forms.Form):
         if stored["effective_from"] == ALWAYS:
             del stored["effective_from"]
         self.initial = stored | dict(self.initial)
-        self.fields["strike"].help_text = f"In {series.product.share.currency}."
+        self.fields["strike"].help_text = f"In {series.product.currency}."
         if not series.product.is_option:
             for name in _OPTIONS_ONLY:
                 del self.fields[name]
@@ -82,7 +82,7 @@ class SettlementForm(forms.ModelForm[Settlement]):
         last_closed = calendar_of(series.market.calendar).last_closed()
         initial = {"day": min(last_closed, series.expiry)}
         super().__init__(data, instance=Settlement(series=series), initial=initial)
-        self.fields["price"].label = f"Settlement price in {series.product.share.currency}"
+        self.fields["price"].label = f"Settlement price in {series.product.currency}"
 
 
 class DayFilter(Filters):

@@ -1,0 +1,176 @@
+"""The ratio method in words: the formula, then what it does to options and to futures."""
+
+from collections.abc import Iterator
+
+from caops.documents.blocks import Block, Heading, Paragraph, Point, Points
+from caops.documents.composing.listing_rules import listing_rules
+from caops.documents.composing.maths import Typesetter
+from caops.documents.composing.methods.ratio_lepos import lepo_rules
+from caops.documents.composing.scope import StepWording, codes, with_rule
+from caops.engine import ProductTreatment, Ratio, Term
+
+Products = list[ProductTreatment]
+
+
+def ratio_rules(scope: StepWording, method: Ratio, products: Products) -> Iterator[Block]:
+    typesetter = Typesetter(scope, None if scope.is_usual(method) else products)
+    if not scope.is_usual(method):
+        yield from own_ratio_reason(scope, products)
+    yield from ratio_formula(scope, method, typesetter, has_new_terms=bool(products))
+    if not products:
+        return
+    if naming := list(_naming(scope, method, products)):
+        yield Paragraph(" ".join(naming))
+    options = [each for each in products if each.product.is_option]
+    futures = [each for each in products if not each.product.is_option]
+    if options:
+        yield Heading(scope.say("heading.options"))
+        yield Points([*_options(scope, options), *_either(scope, options)])
+        yield from lepo_rules(scope, method, options, typesetter)
+    if futures:
+        if options or scope.is_usual(method):
+            yield Heading(scope.say("heading.futures"))
+        yield Points([*_futures(scope, futures, bool(options)), *_either(scope, futures)])
+    closing = [scope.say("rule.expired")]
+    go_on = [each for each in products if not each.runs_off]
+    if method.bidder is None and go_on and not scope.rulebook.lists_successors:
+        closing.append(scope.say("rule.maturities"))
+    if not scope.step.result:
+        closing.append(scope.say("rule.publication"))
+        if scope.issuer.message_channel:
+            closing.append(scope.say("rule.channel"))
+    yield Paragraph(" ".join(closing))
+
+
+def own_ratio_reason(scope: StepWording, products: Products) -> Iterator[Block]:
+    """Says why these products do not get the ratio of the others."""
+    on_total_return = all(each.product.kind == "total_return_future" for each in products)
+    reason = "total_return" if on_total_return else "no_package"
+    yield Heading(scope.say("heading.own_ratio", codes=codes(products)))
+    yield Paragraph(scope.say(f"ratio.own.{reason}", codes=codes(products)))
+
+
+def ratio_formula(
+    scope: StepWording, method: Ratio, typesetter: Typesetter, *, has_new_terms: bool
+) -> Iterator[Block]:
+    formula = method.formula
+    opening = "formula" if formula.prices() else "given" if isinstance(formula, Term) else "fixed"
+    yield Paragraph(scope.say(f"ratio.{opening}"))
+    yield from typesetter.introduce(formula)
+    yield typesetter.ratio(formula, method.figures_at(scope.prices, scope.rulebook).get("ratio"))
+    notes = [scope.say("ratio.rounding", decimals=scope.rulebook.rounding("ratio").decimals)]
+    if typesetter.has_intermediates(formula):
+        notes.insert(0, scope.say("ratio.intermediates"))
+    if has_new_terms:
+        notes.append(scope.say("ratio.rounded_counts"))
+    may_lapse = method.benefit and scope.rulebook.worthless_offer == "no_adjustment"
+    if may_lapse and not scope.step.result:
+        is_alone = len(scope.request.all_events) == 1
+        notes.append(scope.say("ratio.worthless" if is_alone else "ratio.worthless_part"))
+    yield Paragraph(" ".join(notes))
+
+
+def _naming(scope: StepWording, method: Ratio, products: Products) -> Iterator[str]:
+    if method.bidder:
+        bidder = scope.step.companies[method.bidder]
+        yield scope.say("ratio.moves", bidder=bidder.name, isin=bidder.isin)
+        quoted_in = scope.request.quoted_in.get(method.bidder, scope.request.currency)
+        if others := [each for each in products if each.currency != quoted_in]:
+            yield scope.say("ratio.quoted_in", bidder=bidder.name, currency=quoted_in)
+            yield scope.currencies("ratio.currency_stays", others)
+    if with_rule("package", products):
+        return  # The package that they are put on names them.
+    if scope.step.contract_name:
+        yield scope.say("ratio.named", name=scope.step.contract_name)
+    elif method.unpacks and not method.bidder:
+        yield scope.say("ratio.unpacked")
+
+
+def _options(scope: StepWording, options: Products) -> Iterator[Point]:
+    say = scope.say
+    yield scope.point("strikes", say("rule.strikes", rounding=scope.roundings(options, "strike")))
+    yield _lots(scope, options)
+    if with_rule("version", options):
+        yield scope.point("version", say("rule.version"))
+    if equalised := with_rule("equalisation", options):
+        rule = say("rule.equalisation", rounding=scope.roundings(equalised, "equalisation"))
+        is_split = any(each.product.lot_treatment != "single" for each in options)
+        yield scope.point("equalisation", rule, say("rule.equalisation_lot") if is_split else "")
+    if with_rule("cash_at_exercise", options):
+        report = scope.issuer.exercise_report
+        where = report and say("rule.exercise_report", report=report)
+        yield scope.point("exercise", say("rule.cash_at_exercise"), where)
+    if listed := with_rule("standard_series", options):
+        lots = scope.standard_lots(listed)
+        yield scope.point("standard_series", say("rule.standard_series", lots=lots))
+
+
+def _futures(scope: StepWording, futures: Products, beside_options: bool) -> Iterator[Point]:
+    say = scope.say
+    yield _lots(scope, futures, say("rule.same_ratio") if beside_options else "")
+    with_fractions = [
+        each
+        for each in futures
+        if scope.step.products[each.product.code].is_delivered
+        and each.rounding("lot").decimals
+        and "package" not in each.rules
+    ]
+    if with_fractions:
+        yield scope.point("delivery", say("rule.delivery", codes=codes(with_fractions)))
+    rounding = scope.roundings(futures, "reference_price")
+    yield scope.point("margin", say("rule.margin", rounding=rounding))
+    if on_dividends := with_rule("dividends_paid", futures):
+        yield scope.point("dividends", *(_dividends_paid(scope, each) for each in on_dividends))
+
+
+def _dividends_paid(scope: StepWording, treatment: ProductTreatment) -> str:
+    code = treatment.product.code
+    amount = scope.step.products[code].dividends_paid
+    if amount is None:
+        return scope.say("rule.dividends_unknown", code=code)
+    if not amount:
+        return scope.say("rule.dividends_none", code=code)
+    paid = scope.wording.money(amount, treatment.currency)
+    return scope.say("rule.dividends", code=code, amount=paid)
+
+
+def _either(scope: StepWording, products: Products) -> Iterator[Point]:
+    """The rules that options and futures have in common."""
+    if closing := with_rule("close_if_zero", products):
+        yield from _closing(scope, closing)
+    if any(scope.step.products[code].has_flexible_positions for code in codes(products)):
+        yield scope.point("flexible", scope.say("rule.flexible"))
+    if scope.rulebook.deletes_orders:
+        yield scope.point("orders", scope.say("rule.orders"))
+    yield from listing_rules(scope, products)
+
+
+def _closing(scope: StepWording, products: Products) -> Iterator[Point]:
+    """The closing of series that round to zero. A final notice states it only if any did."""
+    sentences = []
+    for each in products:
+        code, outcome = each.product.code, scope.outcomes.get(each.product.code)
+        if outcome is None:
+            sentences.append(scope.say("rule.close_if_zero", code=code))
+        elif outcome.share_value is not None:
+            value = scope.wording.money(outcome.share_value, each.currency)
+            sentences.append(scope.say("rule.closed_at_zero", code=code, value=value))
+    if sentences:
+        yield scope.point("closed", *sentences)
+
+
+def _lots(scope: StepWording, products: Products, note: str = "") -> Point:
+    chosen = [each for each in products if each.product.lot_treatment != "single"]
+    rule = scope.say("rule.lots", rounding=scope.roundings(products, "lot"))
+    return scope.point("lots", rule, note, *(_lot_choice(scope, each) for each in chosen))
+
+
+def _lot_choice(scope: StepWording, treatment: ProductTreatment) -> str:
+    product = treatment.product
+    key: str = product.lot_treatment
+    outcome = scope.outcomes.get(product.code)
+    if key == "o_class" and outcome and not outcome.o_class_code:
+        key = "o_class_unneeded"
+    return scope.say(
+        f"rule.{key}", code=product.code, lot=product.standard_lot, o_class=product.o_class_code
+    )

@@ -1,0 +1,88 @@
+"""What a package holds, and how contracts on it are settled."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from caops.documents.blocks import Block, Equation, Maths, Paragraph
+from caops.documents.composing.scope import StepWording, codes
+from caops.engine import Component, ProductTreatment
+
+Products = list[ProductTreatment]
+
+
+def contents(
+    scope: StepWording, unit: Sequence[Component], cash: Decimal | None, currency: str
+) -> list[str]:
+    companies = scope.step.companies
+    parts = [
+        scope.say("name.shares", quantity=each.quantity, company=companies[each.share].name)
+        for each in unit
+    ]
+    if cash:
+        parts.append(scope.say("name.cash", amount=scope.wording.money(cash, currency)))
+    return parts
+
+
+def changed_packages(scope: StepWording, products: Products) -> Iterator[Block]:
+    """Each package before and after. Only a final notice knows what it holds afterwards."""
+    alike: dict[object, Products] = defaultdict(list)
+    for each in products:
+        if outcome := scope.outcomes.get(each.product.code):
+            before = (*each.product.package, each.product.package_cash, each.product.package_isin)
+            alike[before, *outcome.package or (), each.currency].append(each)
+    for members in alike.values():
+        product, currency = members[0].product, members[0].currency
+        outcome = scope.outcomes[product.code]
+        unit, cash = outcome.package or [], outcome.package_cash
+        was = contents(scope, product.package, product.package_cash, currency)
+        now = contents(scope, unit, cash, currency)
+        sentences = [scope.say("package.now", codes=codes(members), before=was, contents=now)]
+        if outcome.package_isin:
+            sentences.append(scope.say("package.isin_stays", isin=outcome.package_isin))
+        yield Paragraph(" ".join(sentences))
+        yield from settlement(scope, members, unit, cash)
+
+
+def settlement(
+    scope: StepWording, products: Products, unit: Sequence[Component], cash: Decimal | None
+) -> Iterator[Block]:
+    facts = scope.step.products
+    delivered = [each for each in products if facts[each.product.code].is_delivered]
+    if delivered:
+        sentences = [scope.say("package.delivered", codes=codes(delivered))]
+        options = [each for each in delivered if each.product.is_option]
+        if options and scope.step.blocks_exercise:
+            sentences.append(scope.say("package.blocked", codes=codes(options)))
+        yield Paragraph(" ".join(sentences))
+    in_cash: dict[str, Products] = defaultdict(list)
+    for each in products:
+        if not facts[each.product.code].is_delivered and each.product.kind != "dividend_future":
+            in_cash[each.currency].append(each)
+    for alike in in_cash.values() if unit else ():
+        yield from _edsp(scope, alike, unit, cash)
+
+
+def _edsp(
+    scope: StepWording, products: Products, unit: Sequence[Component], cash: Decimal | None
+) -> Iterator[Block]:
+    request, currency = scope.request, products[0].currency
+    sources: list[str] = []
+    converted: list[str] = []
+    parts: Maths = [scope.say("symbol.edsp")]
+    for each in unit:
+        company = scope.step.companies[each.share]
+        sources.append(scope.say("package.source", company=company.name, venue=company.venue))
+        if request.quoted_in.get(each.share, request.currency) != currency:
+            converted.append(company.name)
+        price = scope.say("symbol.price_of", company=company.name)
+        parts += [
+            "+" if len(parts) > 1 else "=",
+            f"{scope.wording.number(each.quantity)} × {price}",
+        ]
+    if cash:
+        parts += ["+", scope.wording.money(cash, currency)]
+    yield Paragraph(scope.say("package.edsp", codes=codes(products), sources=sources))
+    yield Equation(parts)
+    if converted:
+        yield Paragraph(scope.say("package.converted", companies=converted, currency=currency))

@@ -1,0 +1,49 @@
+"""Effects: what an event gives a shareholder, or takes away.
+
+An event states its effects and nothing about contracts. A rulebook names a method for each `kind`
+of effect, so the same event can be treated differently on each exchange.
+"""
+
+from caops.engine.effects.base import Effect, Entitlement, Stage, stages_of
+from caops.engine.effects.distributions import (
+    Cash,
+    Distribution,
+    NewPrice,
+    OrdinaryDividend,
+    Rights,
+    SharesReceived,
+    Tender,
+)
+from caops.engine.effects.exchanges import (
+    CashOffer,
+    EndOfListing,
+    Exchange,
+    NewShareCount,
+    ShareOffer,
+    StatedRatio,
+    Valuation,
+)
+from caops.engine.effects.packages import EndOfPackage, ExitFromPackage
+
+__all__ = [
+    "Cash",
+    "CashOffer",
+    "Distribution",
+    "Effect",
+    "EndOfListing",
+    "EndOfPackage",
+    "Entitlement",
+    "Exchange",
+    "ExitFromPackage",
+    "NewPrice",
+    "NewShareCount",
+    "OrdinaryDividend",
+    "Rights",
+    "ShareOffer",
+    "SharesReceived",
+    "Stage",
+    "StatedRatio",
+    "Tender",
+    "Valuation",
+    "stages_of",
+]

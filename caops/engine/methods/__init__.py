@@ -1,0 +1,92 @@
+"""The methods by which contracts are adjusted, one to a file.
+
+Nothing outside this package asks which method it has before it. It reads the treatment instead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from caops.engine.effects import Effect
+from caops.engine.methods.base import Context, Method, ProductTreatment, ProductWork
+from caops.engine.methods.close_out import FairValue
+from caops.engine.methods.package import Package
+from caops.engine.methods.package_change import PackageChange
+from caops.engine.methods.package_exit import PackageExit
+from caops.engine.methods.ratio import Ratio
+from caops.engine.methods.unchanged import NoAdjustment
+from caops.engine.refusal import not_one_of, refusal
+from caops.engine.request import Product
+from caops.engine.result import Reason
+from caops.engine.rulebooks import Rulebook
+
+__all__ = [
+    "METHODS",
+    "Context",
+    "FairValue",
+    "Method",
+    "NoAdjustment",
+    "Package",
+    "PackageChange",
+    "PackageExit",
+    "ProductTreatment",
+    "ProductWork",
+    "Ratio",
+    "methods_for",
+    "methods_for_product",
+    "with_methods",
+]
+
+# The methods that a rulebook can name. Where one day needs several, they apply in this order.
+METHODS: dict[str, type[Method]] = {
+    each.name: each for each in (NoAdjustment, PackageExit, Ratio, Package, FairValue)
+}
+
+
+def _check_methods(rulebook: Rulebook) -> None:
+    """Refuses a rulebook that names an unknown method, or one that is unfit for an effect."""
+    for kind, names in rulebook.methods.items():
+        where = f"rulebook.methods.{kind}"
+        if kind not in Effect.by_kind:
+            raise refusal(where, f"is not one of the kinds of effect: {', '.join(Effect.by_kind)}")
+        fitting = [name for name, m in METHODS.items() if issubclass(Effect.by_kind[kind], m.takes)]
+        for name in names:
+            if name not in fitting:
+                raise not_one_of(where, fitting, name)
+
+
+def with_methods(effects: Sequence[Effect], rulebook: Rulebook) -> list[Effect]:
+    """The effects, each with the method that the rulebook gives it."""
+    _check_methods(rulebook)
+    chosen = [
+        replace(effect, method=rulebook.method_for(effect.kind, effect.method, effect.where))
+        for effect in effects
+    ]
+    # Contracts that end are not adjusted first. Their value takes the day's other events in.
+    ending = next((each.method for each in chosen if _class_of(each).ends_contracts), None)
+    return [replace(e, method=ending) if ending and not e.comes_first else e for e in chosen]
+
+
+def methods_for(
+    effects: Sequence[Effect], context: Context, otherwise: Reason = "no_adjustment"
+) -> tuple[Method, ...]:
+    """What is done to a plain contract on the share. `otherwise` is why, if that is nothing."""
+    named = {each.method for each in effects} - {NoAdjustment.name}
+    methods = tuple(each.of(effects, context) for name, each in METHODS.items() if name in named)
+    return methods or (NoAdjustment(otherwise),)
+
+
+def methods_for_product(
+    product: Product, effects: Sequence[Effect], usual: tuple[Method, ...], context: Context
+) -> tuple[Method, ...]:
+    """What is done to one product. `usual` is what the same effects do to a plain contract."""
+    own, methods = list(effects), usual
+    for method in usual:
+        if narrowed := method.narrowed_for(product, own):
+            own, reason = narrowed
+            methods = methods_for(own, context, reason)
+    methods = tuple(method.for_product(product, context) for method in methods)
+    return PackageChange.around(methods) if product.package else methods
+
+
+def _class_of(effect: Effect) -> type[Method]:
+    return METHODS[effect.method or ""]

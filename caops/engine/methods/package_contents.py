@@ -1,0 +1,89 @@
+"""The arithmetic of what one unit of a package holds."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from caops.engine.effects import Entitlement
+from caops.engine.effects.base import SPUN_OFF
+from caops.engine.methods.base import Proceeds, ProductWork
+from caops.engine.refusal import refusal
+from caops.engine.result import Component
+from caops.engine.worksheet import Rule
+from caops.figures import LIMIT, trimmed
+
+ADDED = Rule(
+    "package_quantity",
+    "held + quantity × received",
+    ("held", "quantity", "received"),
+    lambda held, quantity, received: held + quantity * received,
+)
+CASH = Rule(
+    "package_cash",
+    "cash + quantity × share_value",
+    ("cash", "quantity", "share_value"),
+    ADDED.apply,
+)
+
+Contents = dict[str, Decimal]  # the quantity of each share in one unit
+
+
+def contents_of(work: ProductWork) -> Contents:
+    """What a unit holds after the methods applied so far. It is empty without a package."""
+    return {each.share: each.quantity for each in work.outcome.get("package", work.product.package)}
+
+
+def repackage(work: ProductWork, contents: Contents, share: str, proceeds: Proceeds) -> None:
+    """Replaces one share in a unit with what it has turned into."""
+    where, rounding = f"product {work.product.code}", work.treatment.rounding("package")
+    if share not in contents:
+        raise refusal("share", f"must name a component of the package of {work.product.code}")
+    if proceeds.share in proceeds.others:
+        raise refusal("event.components", f"{proceeds.share} cannot be spun off from itself")
+    if SPUN_OFF in proceeds.others and SPUN_OFF in contents:
+        raise refusal("event.components", "must name the company, as this is a second spin-off")
+
+    quantity, received = contents[share], dict(proceeds.others)
+    cash = work.outcome.get("package_cash", work.product.package_cash)
+    if proceeds.count is not None:
+        contents[share] = Decimal(0)
+        received = {proceeds.share: proceeds.count} | received if proceeds.count else received
+    if proceeds.cash is not None:
+        cash = trimmed(work.figure(CASH, rounding, cash or Decimal(0), quantity, proceeds.cash))
+        if cash >= LIMIT:
+            raise refusal(where, "the cash in its package grows too large")
+    for name, count in received.items():
+        held = contents.get(name, Decimal(0))
+        contents[name] = trimmed(work.figure(ADDED, rounding, held, quantity, count))
+        check_quantity(work, name, contents[name])
+    set_contents(work, contents, cash)
+
+
+def check_quantity(work: ProductWork, share: str, quantity: Decimal) -> None:
+    if not 0 < quantity < LIMIT:
+        message = f"the quantity of {share} in its package rounds to zero or grows too large"
+        raise refusal(f"product {work.product.code}", message)
+
+
+def set_contents(work: ProductWork, contents: Contents, cash: Decimal | None) -> None:
+    components = [Component(share=name, quantity=held) for name, held in contents.items() if held]
+    if not components:
+        raise refusal(f"product {work.product.code}", "its package would hold no share")
+    isin = work.product.package_isin if contents_of(work) else None
+    work.outcome |= {"package": components, "package_cash": cash, "package_isin": isin}
+
+
+def check_unpacking(work: ProductWork, leaving: Sequence[Entitlement]) -> None:
+    """A ratio that ends a package must value exactly what the package holds."""
+    held, request, product = contents_of(work), work.request, work.product
+    if not held:
+        return
+    if request.share not in held:
+        raise refusal("share", f"must name a component of the package of {product.code}")
+    rounding = request.rulebook.rounding("package_quantity")
+    valued = {each.share: rounding(each.quantity.evaluate({})) for each in leaving}
+    parent = held.pop(request.share)
+    if list(valued) == [SPUN_OFF] and len(held) == 1:
+        valued = dict.fromkeys(held, valued[SPUN_OFF])
+    if parent != 1 or held != valued or product.package_cash:
+        message = "its package no longer holds what the event's terms describe"
+        raise refusal(f"product {product.code}", message)

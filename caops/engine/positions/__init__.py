@@ -1,0 +1,1 @@
+"""What a holding becomes under an adjustment, what it pays and what it delivers."""

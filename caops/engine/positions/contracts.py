@@ -1,0 +1,129 @@
+"""The contracts that a calculation leaves members with, and what each of them delivers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from caops.engine.methods import ProductTreatment
+from caops.engine.request import Product, Request, Series
+from caops.engine.result import Component, ProductResult, Result, SeriesResult
+from caops.engine.treatment import treatment_of
+from caops.figures import MOST_DECIMALS, round_half_up, trimmed
+
+# No rulebook says how to round cash other than an equalisation payment.
+CASH_DECIMALS = 2
+
+
+def in_full(value: Fraction) -> Decimal:
+    """A sum of products of figures, with every digit. Decimal arithmetic would keep only 28."""
+    return trimmed(round_half_up(value, 3 * MOST_DECIMALS))
+
+
+def o_class_id(series_id: str, o_class_code: str) -> str:
+    """The id of the O-class series that takes the rest of a series' lot."""
+    return f"{series_id}-{o_class_code}"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What a lot counts: one share, or a package."""
+
+    components: tuple[Component, ...]
+    cash: Decimal | None = None
+    isin: str | None = None  # of a package that has its own
+
+    @property
+    def is_package(self) -> bool:
+        return bool(self.cash) or [each.quantity for each in self.components] != [1]
+
+
+@dataclass(frozen=True)
+class Deliverable:
+    """How much of one share a position delivers."""
+
+    share: str
+    whole: int
+    fraction: Decimal  # settled in cash
+
+
+@dataclass(frozen=True)
+class Contract:
+    """One series from the effective date."""
+
+    product: str
+    series_id: str
+    put_call: str | None
+    strike: Decimal | None
+    lot: Decimal
+    unit: Unit
+    per_old_contract: int  # how many of these each old contract becomes
+    is_o_class: bool = False
+
+    def deliverables(self, count: int) -> list[Deliverable]:
+        """What so many contracts deliver. Their fractions never add up to a delivered share."""
+        found = []
+        for each in self.unit.components:
+            whole, fraction = divmod(Fraction(self.lot) * Fraction(each.quantity), 1)
+            found.append(Deliverable(each.share, count * whole, in_full(count * fraction)))
+        return found
+
+    def package_cash(self, count: int) -> Decimal | None:
+        if self.unit.cash is None:
+            return None
+        return round_half_up(count * Fraction(self.lot) * Fraction(self.unit.cash), CASH_DECIMALS)
+
+
+@dataclass(frozen=True)
+class Succession:
+    """One series before and after."""
+
+    product: Product
+    outcome: ProductResult
+    old: Series
+    new: SeriesResult
+    unit: Unit
+    treatment: ProductTreatment | None = None
+
+    @property
+    def has_new_lot(self) -> bool:
+        """Whether a ratio was applied to the series itself, rather than to a package's contents."""
+        rules = self.treatment.rules if self.treatment else {}
+        return "lot" in rules and self.new.adjusted and not self.new.closed
+
+    @property
+    def contracts(self) -> list[Contract]:
+        """What the series becomes: nothing if it ends, two if an O-class takes some of its lot."""
+        old, new, outcome = self.old, self.new, self.outcome
+        if new.closed or new.reason == "expired":
+            return []
+        terms = (old.put_call, new.strike)
+        code = outcome.new_code or outcome.code
+        found = [Contract(code, old.id, *terms, new.lot, self.unit, new.position_factor or 1)]
+        if new.o_class_lot and (code := outcome.o_class_code or ""):
+            listed_as = o_class_id(old.id, code)
+            found.append(
+                Contract(code, listed_as, *terms, new.o_class_lot, self.unit, 1, is_o_class=True)
+            )
+        return found
+
+
+def successions(request: Request, result: Result) -> Iterator[Succession]:
+    """Each series of a calculation, before and after."""
+    results = {series.id: series for series in result.series}
+    for treatment, outcome in zip(
+        treatment_of(request).applied().products, result.products, strict=True
+    ):
+        product, unit = treatment.product, _unit_after(request, treatment, outcome)
+        for old in product.series:
+            yield Succession(product, outcome, old, results[old.id], unit, treatment)
+
+
+def _unit_after(request: Request, treatment: ProductTreatment, outcome: ProductResult) -> Unit:
+    product = treatment.product
+    if outcome.package:
+        return Unit(tuple(outcome.package), outcome.package_cash, outcome.package_isin)
+    if outcome.package is None and product.package:
+        return Unit(tuple(product.package), product.package_cash, product.package_isin)
+    share = (outcome.adjusted and treatment.new_underlying) or request.share
+    return Unit((Component(share=share, quantity=Decimal(1)),))

@@ -1,0 +1,111 @@
+"""What changes hands when an option is exercised, and what a package is worth."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from caops.engine.positions.contracts import CASH_DECIMALS, Contract, Unit, in_full
+from caops.engine.refusal import refusal
+from caops.figures import digits, round_half_up
+
+Prices = Mapping[str, Decimal]  # by share
+
+
+@dataclass(frozen=True)
+class WorkingLine:
+    """One step of the working. No line is rounded."""
+
+    label: str
+    share: str | None
+    arithmetic: str
+    value: Decimal
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """What an exercise moves. The member receives what is positive, and gives what is negative."""
+
+    shares: list[WorkingLine]
+    payments: list[WorkingLine]
+
+    @property
+    def unrounded_cash(self) -> Decimal:
+        return total_of(self.payments)
+
+    @property
+    def cash(self) -> Decimal:
+        return round_half_up(Fraction(self.unrounded_cash), CASH_DECIMALS)
+
+
+def total_of(lines: list[WorkingLine]) -> Decimal:
+    return in_full(sum((Fraction(line.value) for line in lines), Fraction(0)))
+
+
+def edsp_parts(unit: Unit, closes: Prices) -> list[WorkingLine]:
+    """The parts of a package's final settlement price (EDSP), which is their total."""
+    lines = [
+        _product("Close of", each.share, 1, each.quantity, _price(closes, each.share))
+        for each in unit.components
+    ]
+    return [*lines, _product("Cash in the package", None, 1, unit.cash)] if unit.cash else lines
+
+
+def exercise_by_delivery(option: Contract, quantity: int, prices: Prices) -> Exercise:
+    """Exercises a physically delivered option. A negative quantity is the writer's.
+
+    Only a share of which a fraction is settled in cash needs its price.
+    """
+    strike, count = _strike(option), Decimal(abs(quantity))
+    sign = 1 if (option.put_call == "C") == (quantity > 0) else -1
+    parts, unit = option.deliverables(1), option.unit
+    shares = [_product("Whole shares of", p.share, sign, count, Decimal(p.whole)) for p in parts]
+    # On one share the strike is paid for the whole shares, and set off against the fraction.
+    paid_for = option.lot if unit.is_package else Decimal(parts[0].whole)
+    payments = [_product("Strike", None, -sign, count, paid_for, strike)]
+    for part in (part for part in parts if part.fraction):
+        price = _price(prices, part.share)
+        worth = price if unit.is_package else (price, strike)
+        payments.append(_product("Fraction of", part.share, sign, count, part.fraction, worth))
+    if unit.cash:
+        payments.append(_product("Cash in the package", None, sign, count, option.lot, unit.cash))
+    return Exercise(shares, payments)
+
+
+def exercise_in_cash(option: Contract, quantity: int, prices: Prices) -> Exercise:
+    strike, value = _strike(option), total_of(edsp_parts(option.unit, prices))
+    high, low = (value, strike) if option.put_call == "C" else (strike, value)
+    if high <= low:
+        price = f"a price of {digits(value)} and a strike of {digits(strike)}"
+        return Exercise([], [WorkingLine("Not in the money", None, price, Decimal(0))])
+    sign, count = (1 if quantity > 0 else -1), Decimal(abs(quantity))
+    return Exercise([], [_product("Intrinsic value", None, sign, count, option.lot, (high, low))])
+
+
+def _strike(option: Contract) -> Decimal:
+    if option.strike is None:
+        raise refusal(option.series_id, "is not an option")
+    return option.strike
+
+
+def _price(prices: Prices, share: str) -> Decimal:
+    if share not in prices:
+        raise refusal(share, "its price is needed")
+    return prices[share]
+
+
+def _product(
+    label: str, share: str | None, sign: int, *factors: Decimal | tuple[Decimal, Decimal]
+) -> WorkingLine:
+    """Multiplies the factors and spells the same product out. A pair stands for a difference."""
+    value, spelled = Fraction(sign), []
+    for factor in factors:
+        if isinstance(factor, Decimal):
+            value *= Fraction(factor)
+            spelled.append(digits(factor))
+        else:
+            value *= Fraction(factor[0]) - Fraction(factor[1])
+            spelled.append(f"({digits(factor[0])} − {digits(factor[1])})")
+    return WorkingLine(
+        label, share, ("−" if sign < 0 else "") + " × ".join(spelled), in_full(value)
+    )

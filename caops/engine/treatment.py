@@ -1,0 +1,214 @@
+"""The treatment: what the rulebook makes of one day's events, before any price is known.
+
+Forms, waiting, the calculation and the notice's wording all read this one value, so they cannot
+disagree about what is done or what it needs.
+"""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property, partial
+
+from caops.engine.conversion import Converter
+from caops.engine.effects import Effect, Stage, Valuation, stages_of
+from caops.engine.formula import CLOSE, ExPrice, Formula, Price, Quote, Quotes, Term, constant
+from caops.engine.methods import (
+    Context,
+    Method,
+    ProductTreatment,
+    methods_for,
+    methods_for_product,
+    with_methods,
+)
+from caops.engine.refusal import refusal
+from caops.engine.request import Prices, Product, Request
+from caops.engine.result import Caution
+from caops.engine.worksheet import Worksheet
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """What is done to each product of a request, and which prices that takes."""
+
+    context: Context
+    effects: tuple[Effect, ...]  # of the events, in order and in the request's currency
+    methods: tuple[Method, ...]  # as they apply to a plain contract on the share
+    products: tuple[ProductTreatment, ...]  # in the request's order
+    worthless: tuple[Stage, ...] = ()  # the offers that `at` has left out
+
+    @property
+    def request(self) -> Request:
+        return self.context.request
+
+    @property
+    def method(self) -> Method:
+        """The method that gives the adjustment its name: the last to be applied."""
+        return self.methods[-1]
+
+    @property
+    def valuation(self) -> Valuation | None:
+        """The inputs on which contracts are closed out, if they are."""
+        return self.method.valued_on
+
+    @property
+    def new_underlying(self) -> str | None:
+        """The share that takes the place of the request's, if any does."""
+        shares = [] if self.valuation else [each.new_underlying for each in self.effects]
+        return next(filter(None, reversed(shares)), None)
+
+    @property
+    def changes_nothing(self) -> bool:
+        """Whether every contract keeps its terms."""
+        return not any(method.adjusts for method in self.methods)
+
+    @cached_property
+    def figures(self) -> Mapping[str, Formula]:
+        """The formulas of the figures that head the result, such as its `ratio`."""
+        return {name: each for method in self.methods for name, each in method.figures.items()}
+
+    @cached_property
+    def prices(self) -> list[Quote]:
+        """The closes and exchange rates without which `calculate` would refuse."""
+        needed = [quote for formula in self.figures.values() for quote in formula.quotes()]
+        needed += [quote for product in self.products for quote in product.prices]
+        own_close = replace(CLOSE, share=self.request.share, currency=self.request.currency)
+        in_order = sorted(dict.fromkeys(needed), key=lambda quote: quote != CLOSE)
+        return [own_close if quote == CLOSE else quote for quote in in_order]
+
+    @cached_property
+    def groups(self) -> list[tuple[Method, list[ProductTreatment]]]:
+        """Each distinct method with the products that it applies to, the usual methods first."""
+        groups: dict[Hashable, tuple[Method, list[ProductTreatment]]] = {}
+        for method in self.methods:
+            groups[method.identity] = (method, [])
+        for product in self.products:
+            for method in product.methods:
+                groups.setdefault(method.identity, (method, []))[1].append(product)
+        return list(groups.values())
+
+    def quotes(self, prices: Prices) -> dict[str, Decimal]:
+        """A request's prices under the names that this treatment's formulas use."""
+        closes = prices.model_copy(update={"fx_rates": {}}).quotes()
+        return closes | self.context.converter.rates_in(prices.fx_rate, prices.fx_rates)
+
+    def at(self, prices: Quotes) -> "Treatment":
+        """The treatment without the offers that have no value at these prices."""
+        kept: list[Effect] = []
+        worthless = []
+        for effect in self.effects:
+            stage = stages_of([*kept, effect])[-1]
+            benefit = effect.benefit(stage.cum)
+            if not (benefit and self._uses(benefit)) or benefit.evaluate(prices) > 0:
+                kept.append(effect)
+            elif self.request.rulebook.worthless_offer == "refuse":
+                message = (
+                    "the offer is worth nothing at this close, and the rulebook asks for a ruling"
+                )
+                raise refusal(effect.where, message)
+            else:
+                worthless.append(stage)
+        return _treatment(self.context, kept, worthless) if worthless else self
+
+    def applied(self) -> "Treatment":
+        """The treatment at the request's own prices, which is the one that `calculate` applies."""
+        return self.at(self.quotes(self.request.prices))
+
+    def _uses(self, formula: Formula) -> bool:
+        return {*formula.prices()} <= {quote.name for quote in self.prices}
+
+    def headline(self, sheet: Worksheet) -> dict[str, Decimal]:
+        """Works out the `figures`, at the sheet's prices."""
+        rulebook = self.request.rulebook
+        return {k: v for each in self.methods for k, v in each.headline(sheet, rulebook).items()}
+
+    def ratio_at(self, prices: Quotes) -> Decimal | None:
+        """The rounded ratio at these prices. None if there is none, or nothing to adjust for."""
+        return self.at(prices).headline(Worksheet(prices)).get("ratio")
+
+    def cautions(self, prices: Quotes) -> Iterator[Caution]:
+        """What is possible but unusual in the events' terms, or in how a product is treated."""
+        for effect in self.effects:
+            yield from effect.cautions(prices, self.request.rulebook)
+        for product in self.request.products:
+            for method in self.methods:
+                yield from method.cautions_for(product)
+
+
+def treatment_of(request: Request) -> Treatment:
+    """What the request's rulebook makes of its events. It needs no prices, and no series but LEPOs.
+
+    Raises Refusal if the rulebook has no method for an event, or the events cannot go together.
+    """
+    effects = with_methods(_effects_of(request), request.rulebook)
+    converter = Converter(request.currency, _currencies(request, effects))
+    converted = [effect.rewritten(partial(_converted, converter)) for effect in effects]
+    return _treatment(Context(request, converter), converted)
+
+
+def _treatment(
+    context: Context, effects: Sequence[Effect], worthless: Sequence[Stage] = ()
+) -> Treatment:
+    methods = methods_for(effects, context, "worthless_offer" if worthless else "no_adjustment")
+    products = [_treated(each, effects, methods, context) for each in context.request.products]
+    return Treatment(context, tuple(effects), methods, tuple(products), tuple(worthless))
+
+
+def _treated(
+    product: Product, effects: Sequence[Effect], usual: tuple[Method, ...], context: Context
+) -> ProductTreatment:
+    currency = product.currency or context.request.currency
+    rate = context.converter.to_currency(currency, constant(1))
+    methods = methods_for_product(product, effects, usual, context)
+    treatment = ProductTreatment(product, currency, rate, methods)
+    for method in methods:
+        treatment = method.treat(treatment, context)
+    return treatment
+
+
+def _effects_of(request: Request) -> list[Effect]:
+    effects: list[Effect] = []
+    for index, event in enumerate(request.all_events):
+        where = "event" if request.event else f"events[{index}]"
+        for effect in event.effects(request.currency):
+            if effect.comes_first and effects:
+                message = "is about the package as it stands, so it must be the first event"
+                raise refusal(where, message)
+            effects.append(replace(effect, where=where).rewritten(partial(_placed, request, where)))
+    prices = {part for effect in effects for part in effect.parts() if isinstance(part, Price)}
+    for name in {price.name for price in prices}:
+        if sum(price.name == name for price in prices) > 1:
+            raise refusal(
+                f"prices.{name}", "cannot be the price of two shares or in two currencies"
+            )
+    return effects
+
+
+def _placed(request: Request, where: str, part: Formula) -> Formula:
+    """Adds to one part of an event's formula what only the request knows."""
+    if isinstance(part, Price) and part.share:
+        currency = request.quoted_in.get(part.share, part.currency or request.currency)
+        if part.currency not in (None, currency):
+            raise refusal(f"quoted_in.{part.share}", f"must be {part.currency}, as in {where}")
+        return replace(part, currency=currency)
+    if isinstance(part, Term) and not part.is_constant and not request.event:
+        return replace(part, event=where)
+    if isinstance(part, ExPrice) and part.taken_off.partition(".")[0] == "event":
+        return replace(part, taken_off=part.taken_off.replace("event", where, 1))
+    return part
+
+
+def _currencies(request: Request, effects: Sequence[Effect]) -> Iterator[str]:
+    for effect in effects:
+        for part in effect.parts():
+            if isinstance(part, Term | Price) and part.currency:
+                yield part.currency
+    for product in request.products:
+        yield product.currency or request.currency
+        if any(effect.comes_first for effect in effects):
+            yield from (request.quoted_in.get(c.share, request.currency) for c in product.package)
+
+
+def _converted(converter: Converter, part: Formula) -> Formula:
+    if isinstance(part, Term | Price) and part.currency:
+        return converter.from_currency(part.currency, part)
+    return part
