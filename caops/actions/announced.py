@@ -1,4 +1,4 @@
-"""What members have been told of an action, and how it has changed since."""
+"""Compares an action with what members were last told of it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +20,7 @@ class UnannouncedChange:
 
 
 def terms_of(plan: Plan) -> dict[str, Any]:
-    """All that a preview commits the exchange to. A change to it needs an update notice."""
+    """Returns all that a preview commits the exchange to. A change to it needs an update notice."""
     action = plan.action
     terms: dict[str, Any] = plain(
         {
@@ -34,7 +34,7 @@ def terms_of(plan: Plan) -> dict[str, Any]:
 
 
 def unannounced(plan: Plan) -> list[UnannouncedChange]:
-    """How the plan differs from what members were last told.
+    """Returns how the plan differs from what members were last told.
 
     An earlier release may have stored what they were told. Whatever it did not know of counts as
     blank, so a field that a later release adds is no change until somebody fills it in.
@@ -66,7 +66,7 @@ def _changes(old: dict[str, Any], new: dict[str, Any], step: int | None) -> list
 
 
 def _choices(values: dict[str, Any]) -> dict[str, Any]:
-    """The announced choices that have been made for a product, without those left as they come."""
+    """Returns the announced choices that an operator has changed from their defaults."""
     untouched = values_of(AffectedProduct())
     return {
         name: values[name]

@@ -73,7 +73,7 @@ def apply_calculation(calculation: Calculation, *, notice_number: str, notice_sl
 
 
 def _take_back(adjustment: Adjustment) -> None:
-    """Goes back to the stored earlier values. Undoing by the inverse ratio would drift."""
+    """Undoes an adjustment by restoring the stored earlier values. An inverse ratio would drift."""
     code = AuditCode.ADJUSTMENT_TAKEN_BACK
     changes = list(adjustment.changes.order_by("-id"))
     wanted_back = {change.before.get("code") for change in changes}
@@ -95,7 +95,7 @@ def _take_back(adjustment: Adjustment) -> None:
 
 
 def _withdrawn_code(code: str, product: Product) -> str:
-    """The code of a withdrawn successor that must give its own back to the product before it."""
+    """Returns a spare code for a withdrawn successor, so that its predecessor gets its own back."""
     suffix = f"-W{product.pk}"
     return code[: _LONGEST_CODE - len(suffix)] + suffix
 
@@ -124,7 +124,7 @@ def _product_values(
 
 
 def _on_the_share_alone(product: Product, outcome: ProductResult) -> Product:
-    """The product as it would be without its new package, which is what its successor is."""
+    """Returns the product without its new package, as the pattern for its successor."""
     plain_product = copy(product)
     if outcome.package:
         plain_product.package, plain_product.package_cash = [], None
@@ -154,7 +154,7 @@ def _change(adjustment: Adjustment, listed: Share | Product, values: dict[str, A
 
 
 def _list(adjustment: Adjustment, like: Product, code: str, lot: Decimal | None = None) -> Product:
-    """Lists a successor or an O-class. A correction takes up the one first listed again."""
+    """Lists a successor or an O-class. A correction reuses the product that was first listed."""
     withdrawn = like.market.products.filter(listed_by__is_replaced=True)
     earlier = next((p for p in withdrawn if p.code in (code, _withdrawn_code(code, p))), None)
     product = copy(like)
@@ -196,7 +196,7 @@ def _o_class_terms(
 def _new_terms(
     adjustment: Adjustment, series_id: int, lot: Decimal, old: TermsValues, new: SeriesResult
 ) -> tuple[object, ...]:
-    """The columns of `_TERMS`, as the database keeps them."""
+    """Returns a series' new terms as a row of `_TERMS`, in the form that the database stores."""
     status = Status.CLOSED if new.closed else Status.SUSPENDED if new.suspended else old.status
     return (
         *(series_id, adjustment.pk, adjustment.effective_date.isoformat()),

@@ -44,7 +44,7 @@ def upload_document(*, operator: User, name: str, content: bytes) -> Attachment:
 
 @write
 def attach_document(*, operator: User, action: Action, attachment: Attachment) -> None:
-    """Attaching the same bytes again changes nothing."""
+    """Attaches an uploaded document to an action. The same bytes again change nothing."""
     operator.require(Role.OPERATOR)
     require_open(Action.objects.get(pk=action.pk))
     if action.attachments.filter(sha256=attachment.sha256, removed_at=None).exists():
@@ -59,7 +59,10 @@ def attach_document(*, operator: User, action: Action, attachment: Attachment) -
 
 @write
 def remove_document(*, operator: User, attachment: Attachment) -> None:
-    """It stays in the database, as a notice may have been approved against it."""
+    """Removes a document from its action.
+
+    The row stays in the database, because a notice may have been approved against it.
+    """
     operator.require(Role.OPERATOR)
     action = Action.objects.get(attachments=attachment)
     require_open(action)
@@ -86,7 +89,7 @@ def copy_attachments(*, operator: User, original: Action, copy: Action) -> None:
 
 
 def _safe_name(name: str, media_type: str) -> str:
-    """It ends as its content says, so that a download opens as nothing else."""
+    """Returns a file name whose suffix fits the content, so that it opens as nothing else."""
     name = "".join(filter(str.isprintable, name)).strip()[:_LONGEST_NAME] or "document"
     suffixes = SUFFIXES[media_type]
     return name if name.lower().endswith(suffixes) else name + suffixes[0]

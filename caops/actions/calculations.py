@@ -30,7 +30,7 @@ class Inputs:
 
 
 def gather_inputs(plan: Plan, step: Step) -> Inputs:
-    """What the step would be calculated from now. Its effective date must be known."""
+    """Gathers the inputs that the step would be calculated from now. Its date must be known."""
     day = plan.settlement_day(step)
     if day is None:
         raise ValueError("A step without an effective date has no inputs.")
@@ -50,7 +50,8 @@ def gather_inputs(plan: Plan, step: Step) -> Inputs:
     )
     data["products"] = data.pop("products")  # last, as they are long
 
-    # A newer row takes over what it leaves blank, so the authors of replaced rows count too.
+    # A newer settlement inherits the figures that it leaves blank, so the users who gave the
+    # replaced rows count too.
     givers = {row[-1] for row in rows} | {price.entered_by_id for _, price in found}
     return Inputs(
         request_json=json.dumps(data, ensure_ascii=False, default=as_text),
@@ -60,7 +61,7 @@ def gather_inputs(plan: Plan, step: Step) -> Inputs:
 
 
 def calculate_step(plan: Plan, step: Step) -> Calculation:
-    """The calculation for the present inputs, made once. Raises the engine's Refusal."""
+    """Calculates the step, unless these inputs have been already. Raises the engine's Refusal."""
     inputs = gather_inputs(plan, step)
     known = step.calculations.filter(fingerprint=inputs.fingerprint).first()
     return known or _store(step, inputs, calculate(read_request(inputs.request_json)))

@@ -1,4 +1,4 @@
-"""The actions that a change to one day of a calendar bears on."""
+"""Finds the actions that are affected when a day of a calendar is closed or opened."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -13,7 +13,10 @@ from caops.refdata.calendars import LONGEST_GAP
 
 
 def touched_actions(venue: str, day: date) -> Iterator[tuple[Action, str]]:
-    """The day is a step's ex-date, or it is or was its last cum day."""
+    """Yields each action that a change to this day affects, with the consequence in words.
+
+    The day affects a step if it is the step's ex-date, or is or was its last cum day.
+    """
     nearby = Step.objects.filter(
         Q(action__share__home_market=venue) | Q(action__market__calendar=venue),
         action__state__in=[*Action.OPEN, Action.State.COMPLETED],

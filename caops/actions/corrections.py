@@ -14,7 +14,10 @@ from caops.audit.log import write
 
 @write
 def open_correction(*, operator: User, step: Step, reason: dict[str, str]) -> None:
-    """The worker recalculates from the stored earlier terms as soon as an input differs."""
+    """Reopens an applied step, so that its final notice can be corrected.
+
+    The worker recalculates from the stored earlier terms as soon as an input differs.
+    """
     operator.require(Role.OPERATOR)
     plan = Plan.of(step.action_id)
     step = plan.step(step.pk)

@@ -24,7 +24,7 @@ _LONGEST_TITLE = 200
 def save_plan(*, operator: User, plan: Plan) -> Action:
     """Creates or changes an action. `plan.action.revision` is the one that the operator saw."""
     operator.require(Role.OPERATOR)
-    plan.read_afresh()  # a form read it before it was our turn to write
+    plan.read_afresh()  # What a form read before this transaction began may be out of date.
     action = plan.action
     stored = Plan.of(action.pk) if action.pk else None
     if stored:

@@ -1,4 +1,4 @@
-"""What a source document is, judged by its content and never by its name."""
+"""Finds a source document's type from its content, and never from its name."""
 
 import codecs
 import re

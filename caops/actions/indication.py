@@ -1,4 +1,4 @@
-"""What a step would come to at the latest prices. It is for staff, and never for a notice."""
+"""Estimates a step's ratio at the latest prices. Staff see it, and no notice prints it."""
 
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -56,7 +56,10 @@ def _indicate(plan: Plan, step: Step) -> Indication:
 
 
 def _rounding_to_zero(plan: Plan, step: Step, treatment: Treatment, ratio: Decimal) -> list[str]:
-    """Says in good time what would otherwise hold the step up on the evening of its close."""
+    """Warns of products in which a strike or a lot would round to zero at this ratio.
+
+    Without the warning, the step would be held up on the evening of its close.
+    """
     by_id = dict(zip((each.product_id for each in plan.included), treatment.products, strict=True))
     codes = set()
     for terms in live_values(plan, step):

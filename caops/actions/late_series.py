@@ -13,7 +13,10 @@ _MARK = "last_series"
 
 
 def listing_mark() -> dict[str, int]:
-    """To be kept with the announced terms."""
+    """Returns the newest series' id, to be stored with the announced terms.
+
+    Any series with a higher id was listed after the announcement.
+    """
     return {_MARK: Series.objects.aggregate(last=Max("id"))["last"] or 0}
 
 

@@ -1,4 +1,7 @@
-"""An action and what belongs to it. Fields of operators' wording hold a text for each language."""
+"""An action and what belongs to it.
+
+A field that holds an operator's wording is a dict, with a text for each language.
+"""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -32,14 +35,19 @@ class Action(models.Model):
     OPEN = (State.DRAFT, State.ANNOUNCED)
 
     market = models.ForeignKey(Market, models.PROTECT, related_name="actions")
+    # The share of the company whose event this is.
     share = models.ForeignKey(Share, models.PROTECT, related_name="actions")
     title = models.CharField(max_length=200, blank=True)
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    # Rises with every edit, so that a stale form is refused.
     revision = models.PositiveIntegerField(default=0)
+    # Everyone who had a hand in the action, and so may not approve its notices.
     editors = models.ManyToManyField(User, related_name="+")
-    reference = models.JSONField(default=dict, blank=True)
+    reference = models.JSONField(default=dict, blank=True)  # The source that a notice cites.
+    # The story of the event, in the operator's words.
     background = models.JSONField(default=dict, blank=True)
     remarks = models.JSONField(default=dict, blank=True)
+    # The terms as the last published notice stated them.
     announced_terms = models.JSONField(default=dict, blank=True)
     held_for = models.TextField(blank=True)  # completes "Waiting for …"; no step goes on until then
 
@@ -56,12 +64,16 @@ class Step(models.Model):
 
     action = models.ForeignKey(Action, models.CASCADE, related_name="steps")
     position = models.PositiveSmallIntegerField(default=1)
+    # The ex-date: the first day of the new terms.
     effective_date = models.DateField(null=True, blank=True, db_index=True)
     terms = models.JSONField()  # a request's `event`, or its `events` where there are several
     reason = models.JSONField(default=dict, blank=True)  # for a ruling of the exchange
     contract_name = models.CharField(max_length=120, blank=True)  # from the effective date
+    # Whether delivered options cannot be exercised on a package's first day.
     blocks_exercise = models.BooleanField(default=False)
+    # The published adjustment, once the step's final notice is out.
     adjustment = models.OneToOneField(Adjustment, models.PROTECT, null=True, blank=True)
+    # Filled only while a correction is open.
     correction_reason = models.JSONField(default=dict, blank=True)
     obstacle = models.TextField(blank=True)  # why the worker's last try gave no notice
 
@@ -94,12 +106,15 @@ class Step(models.Model):
 
     @property
     def eve(self) -> date:
-        """The last day of the old terms. Reading as of it keeps a step from applying twice."""
+        """The day before the effective date, which is the last day of the old terms.
+
+        A step reads its reference data as of this day, so it is never applied to its own result.
+        """
         return self.effective_date - timedelta(days=1) if self.effective_date else date.max
 
     @property
     def drafted(self) -> dict[str, Any]:
-        """What an operator decides, as opposed to how far the step has come."""
+        """The fields that an operator decides, without those that record the step's progress."""
         names = ("effective_date", "terms", "reason", "contract_name", "blocks_exercise")
         return {name: getattr(self, name) for name in names}
 
@@ -119,7 +134,7 @@ class AffectedProduct(models.Model):
 
     action = models.ForeignKey(Action, models.CASCADE, related_name="products")
     product = models.ForeignKey(Product, models.PROTECT, related_name="+")
-    left_out_because = models.CharField(max_length=200, blank=True)
+    left_out_because = models.CharField(max_length=200, blank=True)  # Blank if it is included.
     only_if_open_interest = models.BooleanField(null=True, blank=True)  # None: as the rulebook says
     lot_treatment = models.CharField(
         max_length=10, choices=LotTreatment, default=LotTreatment.SINGLE
@@ -127,15 +142,18 @@ class AffectedProduct(models.Model):
     o_class_code = models.CharField(
         "O-class code", max_length=12, blank=True, validators=[validate_code]
     )
+    # The code that the adjusted product is renamed to.
     new_code = models.CharField(max_length=12, blank=True, validators=[validate_code])
+    # The new product with a standard lot that is listed beside the adjusted one.
     successor_code = models.CharField(max_length=12, blank=True, validators=[validate_code])
     successor_lot = ExactField(
         "successor's standard lot", null=True, blank=True, validators=[validate_positive]
     )
+    # For a dividend future, the dividends per share already paid in the running period.
     dividends_paid = ExactField(null=True, blank=True, validators=[validate_not_negative])
     close_if_zero = models.BooleanField(default=False)  # series whose new terms round to zero
 
-    # The choices that a notice commits the exchange to. Changing one takes an update notice.
+    # These are the choices that a notice commits the exchange to. Changing one takes an update.
     ANNOUNCED = (
         *("only_if_open_interest", "lot_treatment", "o_class_code", "new_code"),
         *("successor_code", "successor_lot", "dividends_paid", "close_if_zero"),
@@ -158,7 +176,7 @@ class Condition(models.Model):
     text = models.JSONField()
     met_at = models.DateTimeField(null=True, blank=True)
     met_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
-    evidence = models.CharField(max_length=300, blank=True)
+    evidence = models.CharField(max_length=300, blank=True)  # What shows that it is met.
 
     class Meta:
         ordering = ["id"]
@@ -176,7 +194,10 @@ class Attachments(models.Manager["Attachment"]):
 
 
 class Attachment(models.Model):
-    """A source document. It has no action while its form is unsaved, and is kept once removed."""
+    """A source document, such as the company's announcement.
+
+    The row has no action while its form is unsaved, and is kept after the document is removed.
+    """
 
     action = models.ForeignKey(Action, models.PROTECT, null=True, related_name="attachments")
     name = models.CharField(max_length=200)
@@ -210,8 +231,8 @@ class Volatility(models.Model):
     step = models.ForeignKey(Step, models.CASCADE, related_name="volatilities")
     series = models.ForeignKey(Series, models.CASCADE, related_name="+")
     observations = models.JSONField(default=list)  # [day, settlement price, implied percent]
-    implied = ExactField(null=True, blank=True)
-    override = ExactField(null=True, blank=True)
+    implied = ExactField(null=True, blank=True)  # The mean of the implied volatilities.
+    override = ExactField(null=True, blank=True)  # An operator's figure, which prevails.
     reason = models.CharField(max_length=200, blank=True)
 
     class Meta:
@@ -243,12 +264,11 @@ class Calculation(models.Model):
     frozen_when = "TRUE"
 
     step = models.ForeignKey(Step, models.PROTECT, related_name="calculations")
-    fingerprint = models.CharField(
-        max_length=64
-    )  # of the request and of where its prices came from
+    # The hash of the request and of where its prices came from.
+    fingerprint = models.CharField(max_length=64)
     request_json = models.TextField()
     result_json = models.TextField()
-    origins = models.JSONField()  # of each close and rate
+    origins = models.JSONField()  # Who or what gave each close and rate, and when.
     price_givers = models.JSONField()  # the ids of the users who typed or uploaded a price
     created_at = models.DateTimeField(default=clock.now)
 
@@ -270,5 +290,5 @@ class Calculation(models.Model):
 
 
 def in_any_language(texts: dict[str, str]) -> str:
-    """One of these texts for staff screens, the English one if there is one."""
+    """Picks one language's text for staff screens: the English one, if there is one."""
     return texts.get("en") or next(iter(texts.values()), "")

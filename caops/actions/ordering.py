@@ -19,7 +19,10 @@ def rival_steps(plan: Plan) -> list[Step]:
 
 
 def later_adjustments(plan: Plan, step: Step) -> QuerySet[Adjustment]:
-    """Those already published for its products that would have had to start from its result."""
+    """Returns the published adjustments of the same products on or after the step's date.
+
+    Each of them should have started from this step's result.
+    """
     if step.effective_date is None:
         return Adjustment.objects.none()
     products = [each.product for each in plan.included]

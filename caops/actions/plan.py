@@ -55,7 +55,7 @@ class Plan:
         self._read.clear()
 
     def carry_over(self, stored: "Plan") -> None:
-        """Takes on what a form does not hold: the steps' progress and the conditions met."""
+        """Copies from the stored plan what a form lacks: the steps' progress and conditions met."""
         for old, new in zip(stored.steps, self.steps, strict=False):
             new.pk, new.adjustment_id = old.pk, old.adjustment_id
             new.correction_reason = old.correction_reason
@@ -100,7 +100,7 @@ class Plan:
         return self.market_calendar.on_or_before(day) if day else None
 
     def treatment(self, step: Step) -> Treatment:
-        """What the rulebook makes of a step. Raises the engine's Refusal if its terms are wrong."""
+        """Returns the rulebook's treatment of a step. Raises Refusal if its terms are wrong."""
         key = ("treatment", step.position, canonical(step.drafted))
         return self.once(key, lambda: treatment_of(outline_of(self, step)))
 

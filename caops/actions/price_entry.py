@@ -1,4 +1,4 @@
-"""Typing in a step's prices on one page."""
+"""Stores the prices that an operator types in for a step."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal

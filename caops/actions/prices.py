@@ -21,9 +21,9 @@ class NeededPrice:
 
     name: str  # as formulas call it
     day: date
-    due_at: datetime
-    found: Close | ExchangeRate | None
-    previous: Close | ExchangeRate | None
+    due_at: datetime  # The close of its market, before which it cannot be known.
+    found: Close | ExchangeRate | None  # The official price of that day, once it is stored.
+    previous: Close | ExchangeRate | None  # The latest earlier price, to check it against.
     indicative: Close | None = None  # a price of the day itself that is not official
     share: Share | None = None
     pair: tuple[str, str] | None = None

@@ -23,12 +23,15 @@ Json = dict[str, Any]
 Figures = tuple[Decimal | None, int | None]  # a settlement price and the open interest
 AnyTerms = TypeVar("AnyTerms", Terms, TermsValues)
 
-# These change a product once, so only the last step that can use one of them gets it.
+# These choices change a product only once, so each goes to the last step that can use it.
 _ONCE_AN_ACTION = ("new_code", "lot_treatment", "successor")
 
 
 def outline_of(plan: Plan, step: Step) -> Request:
-    """The request without prices or series, but for the LEPOs, which change what is needed."""
+    """Returns the step's request without prices, and with no series but the LEPOs.
+
+    A LEPO changes which prices the treatment needs, and no other series does.
+    """
     return parse_request(request_data(plan, step, live_values(plan, step, is_lepo=True), {}))
 
 
@@ -38,7 +41,7 @@ def live_terms(plan: Plan, step: Step, **series_filter: Any) -> list[Terms]:
 
 
 def live_values(plan: Plan, step: Step, **series_filter: Any) -> list[TermsValues]:
-    """What `live_terms` finds, as plain values, which are quicker to fetch."""
+    """Returns the same terms as `live_terms`, as plain values, which are quicker to fetch."""
     return _live(values_on, plan, step, series_filter)
 
 
@@ -208,7 +211,7 @@ def _choices(plan: Plan, step: Step, index: int) -> Json:
 
 
 def _has_been_packaged(plan: Plan, step: Step) -> bool:
-    """Whether it is known yet which products the spin-off has put on a package."""
+    """Whether a spin-off's package step has been applied, so its products are known."""
     is_applied = any(each.adjustment_id for each in plan.steps if each.position < step.position)
     return is_applied or any(product.package for product in plan.products_before(step))
 

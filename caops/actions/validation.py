@@ -1,4 +1,4 @@
-"""What must hold for a plan. Each fault names the part and field that it belongs to."""
+"""Checks a plan. Each fault names the part and the field that it belongs to."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from caops.refdata.live_products import products_on
 from caops.refdata.markets import letterhead_of
 from caops.refdata.models import Product
 
-# The start of a refusal's place, such as "event.amount" or "events[1].rates[0]".
+# This matches the start of a refusal's place, such as "event.amount" or "events[1].rates[0]".
 _EVENT_FIELD = re.compile(r"event(?:s\[(?P<index>\d+)\])?(?:\.(?P<field>\w+)|$)")
 _NEW_CODES = ("new_code", "o_class_code", "successor_code")
 # The field of an affected product that makes each choice, with its value while none is made.
@@ -55,7 +55,7 @@ def check_plan(plan: Plan) -> None:
 
 
 def cautions_on(plan: Plan) -> list[str]:
-    """What is allowed, but often a mistake."""
+    """Returns warnings about things in the plan that are allowed, but are often mistakes."""
     cautions = [
         f"Another action is open on these products: {title}. Is it the same event?"
         for title in dict.fromkeys(str(step.action) for step in rival_steps(plan))
@@ -146,7 +146,7 @@ def _dates_and_products(plan: Plan) -> Iterator[PlanFault]:
 
 
 def _applied_steps(plan: Plan) -> Iterator[PlanFault]:
-    """Keeps what has been published. A correction may change the terms, but not the day."""
+    """Refuses changes to a published step. A correction may change its terms, but not its day."""
     planned = {step.position: step for step in plan.steps}
     included = {each.product_id for each in plan.included}
     for old in plan.action.steps.exclude(adjustment=None) if plan.action.pk else []:

@@ -27,7 +27,7 @@ from caops.engine import (
 from caops.refdata.models import Close, Settlement, Terms
 from caops.refdata.prices import official_close, settlement_rows
 
-# Beyond this a tree of the usual size undervalues long-dated calls.
+# Above this volatility, a tree of the usual size undervalues long-dated calls.
 _HIGHEST_PERCENT = 200
 
 
@@ -121,7 +121,7 @@ def check_override(percent: Decimal) -> None:
 
 
 def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[TradingDay], set[int]]:
-    """The prices of those days, and the users who gave them."""
+    """Returns the prices of the days before the announcement, and the users who gave them."""
     days = history_days(plan, step)
     closes = {day: official_close(plan.action.share, day) for day in days}
     if missing := [day.isoformat() for day, close in closes.items() if close is None]:
@@ -141,7 +141,7 @@ def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[Trading
     history: list[TradingDay] = []
     used: list[Close | Settlement] = []
     for close in filter(None, closes.values()):
-        # With those that were replaced: a newer row takes over what it leaves blank.
+        # Replaced rows are included, because a newer row inherits the figures that it leaves blank.
         rows = [row for row in settlement_rows(close.day, products) if row.series_id in names]
         prices = {names[row.series_id]: row.price for row in rows if row.price is not None}
         history.append(TradingDay(close.day, close.price, prices))
@@ -152,7 +152,10 @@ def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[Trading
 def _in_currency(
     plan: Plan, product: ProductTreatment, history: list[TradingDay], givers: set[int]
 ) -> list[TradingDay]:
-    """The days with their rates into the product's currency. Adds who gave those to `givers`."""
+    """Returns the days, each with its exchange rate into the product's currency.
+
+    The users who gave those rates are added to `givers`.
+    """
     days = []
     for today in history:
         rates = {}

@@ -1,4 +1,4 @@
-"""What a step is waiting for. Nothing missing is guessed, or taken as zero."""
+"""Finds what a step is waiting for. Nothing missing is guessed, or taken as zero."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Wait:
 
 
 def waits_of(plan: Plan, step: Step) -> list[Wait]:
-    """All that the step is waiting for. The list is empty once it can be calculated."""
+    """Returns all that the step is waiting for. The list is empty once it can be calculated."""
     waits = [*_announcement(plan, step), *_order(plan, step)]
     waits += [
         Wait("condition", f"a condition: {condition}")

@@ -22,7 +22,10 @@ from caops.refdata.models import Close, ExchangeRate, Settlement, Source, Terms
 
 
 def open_alerts() -> QuerySet[Alert]:
-    """An alert rests while a correction is being made, and ends when its notice is replaced."""
+    """Returns the alerts that still need a decision.
+
+    An alert is hidden while a correction is being made, and ends when its notice is replaced.
+    """
     return Alert.objects.filter(
         dismissed_because="",
         notice__slug=F("notice__step__adjustment__notice_slug"),
@@ -31,7 +34,7 @@ def open_alerts() -> QuerySet[Alert]:
 
 
 def check_published() -> None:
-    """Looks at the applied steps that the rows stored since its last run could bear on."""
+    """Checks each final notice that prices or series stored since the last run could affect."""
     reading = NewRows("alerts")
     days = {*reading.new(Close.objects.all()).values_list("day", flat=True).distinct()}
     days |= {*reading.new(ExchangeRate.objects.all()).values_list("day", flat=True).distinct()}
@@ -62,7 +65,7 @@ def check_published() -> None:
 
 @write
 def dismiss_alert(*, supervisor: User, alert: Alert, reason: str) -> None:
-    """Letting published figures stand is a decision on them, so it is a supervisor's."""
+    """Dismisses an alert. That lets published figures stand, so only a supervisor may."""
     supervisor.require(Role.SUPERVISOR)
     if not reason.strip():
         raise ValidationError({"reason": "Say why no correction is needed."})
@@ -110,7 +113,7 @@ def _changes(
 
 
 def _moved(old: dict[str, str], new: dict[str, str]) -> str:
-    if new["source"] == Source.TYPED:  # which a supervisor will have to re-key unseen
+    if new["source"] == Source.TYPED:  # A supervisor must re-key it without seeing it.
         when = localtime(datetime.fromisoformat(new["recorded_at"]))
         change = f"was typed again on {when.day} {when:%B at %H:%M:%S %Z}"
     else:

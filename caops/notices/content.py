@@ -1,4 +1,4 @@
-"""What a supervisor signs: the worded notice in each language, its data files and its warnings."""
+"""Builds what a supervisor approves: the notice in each language, its files and its warnings."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -17,7 +17,10 @@ _MOST_SERIES_NAMED = 10
 
 
 def build_content(subject: Subject) -> Content:
-    """Unsaved. The same facts always give the same hash, which is how staleness is found."""
+    """Builds a notice's content, without saving it.
+
+    The same facts always give the same hash, so a different hash shows that a notice is stale.
+    """
     calculation = subject.calculation
     briefs = [brief_of(subject, code) for code in subject.plan.action.market.language_codes]
     data: dict[str, Any] = {
@@ -49,7 +52,7 @@ def build_content(subject: Subject) -> Content:
 
 
 def _sources(action: Action) -> dict[str, Any]:
-    """What the supervisor checks the terms against, and so signs with them."""
+    """Returns the hashes of the documents and messages that the terms are checked against."""
     documents = Attachment.objects.standing().filter(action=action)
     return {
         "documents": list(documents.values_list("sha256", flat=True)),

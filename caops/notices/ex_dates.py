@@ -6,7 +6,7 @@ from caops.notices.models import ExDate, Notice
 
 
 def announce_ex_dates(notice: Notice) -> None:
-    """Part of publishing it."""
+    """Updates an action's announced ex-dates from a notice that is being published."""
     known = {each.position: each for each in ExDate.objects.filter(action=notice.action_id)}
     steps = [] if notice.kind == Notice.Kind.WITHDRAWAL else notice.content.data["terms"]["steps"]
     days = {position: step["effective_date"] for position, step in enumerate(steps, start=1)}

@@ -1,4 +1,4 @@
-"""What a notice's file is called once it has been downloaded."""
+"""Names a notice's file for download."""
 
 from django.utils.text import slugify
 

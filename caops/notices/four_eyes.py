@@ -1,4 +1,4 @@
-"""Who may approve a notice: a supervisor who had no hand in it."""
+"""Decides who may approve a notice: a supervisor who had no hand in it."""
 
 from caops.accounts.models import Role, User
 from caops.notices.models import Notice

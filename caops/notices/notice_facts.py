@@ -31,12 +31,12 @@ from caops.refdata.venues import VENUES
 
 @dataclass(frozen=True)
 class Subject:
-    """What a notice is to be about."""
+    """The subject of a notice to be worded: its action, its kind and any calculation."""
 
     plan: Plan
     kind: str
     calculation: Calculation | None = None
-    reason: dict[str, str] = field(default_factory=dict)  # of a withdrawal
+    reason: dict[str, str] = field(default_factory=dict)  # Why it is withdrawn, by language.
 
     @property
     def steps(self) -> list[Step]:
@@ -46,7 +46,7 @@ class Subject:
 
 
 def announcement_of(plan: Plan) -> Subject:
-    """The preview, or the update that it takes to change an announced action."""
+    """Returns the subject of the action's preview or, once that is out, of an update."""
     return Subject(plan, Notice.Kind.UPDATE if plan.action.announced_terms else Notice.Kind.PREVIEW)
 
 
@@ -154,7 +154,10 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
 
 
 def _with_series(plan: Plan, step: Step) -> set[str]:
-    """The products that have a series beyond the last cum day, which an outline does not say."""
+    """Returns the codes of the products that have a series expiring after the last cum day.
+
+    A preview's request holds no series, so the database is asked.
+    """
     codes = {product.pk: product.code for product in plan.products_before(step)}
     live = Series.objects.filter(
         product__in=codes, expiry__gt=plan.last_cum_day(step) or clock.today()

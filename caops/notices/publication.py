@@ -23,7 +23,7 @@ from caops.refdata.calendars import calendar_of
 from caops.refdata.markets import next_serial
 from caops.refdata.models import Market
 
-# A function that tells the board what long work is under way.
+# A `Report` tells the board what long work is under way.
 Report = Callable[[str], None]
 
 

@@ -19,7 +19,7 @@ _LOOKUPS = {
     "effective_from": "effective_date__gte",
     "effective_to": "effective_date__lte",
 }
-# Starts the keyword for each event of a notice beyond its first. No searched word starts so.
+# This starts the keyword of each event beyond a notice's first. No searched word starts so.
 _FURTHER_EVENT = "#"
 _ISIN = re.compile(r"[a-z]{2}[a-z0-9]{9}\d")
 _PART = re.compile(r"\w+")
@@ -60,11 +60,15 @@ def search(notices: QuerySet[Notice], asked: Mapping[str, Any]) -> QuerySet[Noti
 
 
 def _matching(notices: QuerySet[Notice], word: str) -> Q:
-    """An ISIN also finds its share's notices under an earlier or a later one."""
+    """Matches the notices with a keyword that starts with this word.
+
+    An ISIN also finds the notices that its share had under an earlier or a later ISIN.
+    """
     named = Q(pk__in=Keyword.objects.filter(_starting_with(word)).values("notice"))
     if not _ISIN.fullmatch(word):
         return named
-    # Through a notice that this reader may see, and only for its own share, not a bidder.
+    # The share is found only through notices that this reader may see, and only where the ISIN is
+    # the notice's own share's and not a bidder's.
     isin = word.upper()
     is_own = Q(isin=isin) | Q(action__share__isin=isin)
     shares = set(notices.filter(named).filter(is_own).values_list("action__share", flat=True))
@@ -72,6 +76,6 @@ def _matching(notices: QuerySet[Notice], word: str) -> Q:
 
 
 def _starting_with(word: str) -> Q:
-    if connection.vendor == "sqlite":  # whose LIKE does not use the index
+    if connection.vendor == "sqlite":  # There, LIKE does not use the index.
         return Q(word__gte=word, word__lt=f"{word}\U0010ffff")
     return Q(word__startswith=word)

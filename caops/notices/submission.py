@@ -70,7 +70,10 @@ def resubmit(*, operator: User, notice: Notice) -> Notice:
 
 @write
 def submit(subject: Subject, content: Content, operator: User | None) -> Notice:
-    """An operator's notice takes the place of a pending one. The worker's never does."""
+    """Puts a notice before the supervisors, and returns the one that is then pending.
+
+    An operator's notice takes the place of a pending one. The worker's never does.
+    """
     plan, action, step = subject.plan, subject.plan.action, subject.steps[0]
     if pending := action.notices.pending().first():
         if pending.content_id == content.sha256 or operator is None:

@@ -1,4 +1,4 @@
-"""What has changed since the version of a notice that a supervisor last saw."""
+"""Compares a notice with the version of it that was submitted before."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -21,7 +21,10 @@ class Changes:
 
 
 def changes_in(notice: Notice) -> Changes | None:
-    """None for a first version. A final notice is compared only with its own step's."""
+    """Returns what has changed since the notice's previous version, or None if it is the first.
+
+    A final notice is compared only with versions for the same step.
+    """
     alike = notice.action.notices.filter(step=notice.step_id, id__lt=notice.pk)
     earlier = alike.exclude(kind=Notice.Kind.WITHDRAWAL).order_by("id").last()
     if earlier is None or notice.kind == Notice.Kind.WITHDRAWAL:

@@ -69,7 +69,7 @@ def _hashes() -> Iterator[str]:
 
 
 def _publications() -> Iterator[str]:
-    """The log names each notice's files and its approval, so the chain vouches for those too."""
+    """Checks each notice's files and approval against the log, so its hashes cover them too."""
     files: dict[int, dict[str, str]] = defaultdict(dict)
     for notice_id, suffix, digest in NoticeFile.objects.values_list("notice", "suffix", "sha256"):
         files[notice_id][suffix] = digest
@@ -96,7 +96,7 @@ def _numbering() -> Iterator[str]:
     markets = Market.objects.in_bulk()
     for (market_id, year), found in serials.items():
         market = markets[market_id]
-        # Only the latest year in which the numbers did not start at 1 is kept.
+        # A market stores only the latest year in which its numbers did not start at 1.
         first = found[0] if year < (market.first_year or 0) else market.first_serial_of(year)
         if found != list(range(first, first + len(found))):
             yield f"The numbers of {market} in {year} do not run from {first} without a gap."
@@ -130,7 +130,8 @@ def _recomputed(notice: Notice, calculation: Calculation) -> Iterator[str]:
         yield "its published figures are not what its request gives"
     if figure_changes(calculation.result, request, result):
         yield "its stored result is not what its request gives"
-    # The stored result, as a later release may end a series that this one left as it was.
+    # The terms are compared with the stored result, because a later release may end a series that
+    # the publishing release left as it was.
     yield from _applied(notice, request, calculation.result)
 
 

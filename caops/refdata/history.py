@@ -22,7 +22,7 @@ class SeriesValues(NamedTuple):
 
 
 class TermsValues(NamedTuple):
-    """Reads like `Terms`, and is fetched in a fraction of the time."""
+    """A series' terms as plain values, with the attributes of `Terms` but quicker to fetch."""
 
     series: SeriesValues
     series_id: int
@@ -33,7 +33,7 @@ class TermsValues(NamedTuple):
 
 
 def standing_terms() -> QuerySet[Terms]:
-    """All terms, oldest first, but for those that a correction replaced."""
+    """Returns all terms, oldest first, except those that a correction replaced."""
     standing = Terms.objects.filter(Q(adjustment=None) | Q(adjustment__is_replaced=False))
     return standing.order_by("effective_from", "id")
 
@@ -45,7 +45,7 @@ def terms_on(day: date, **series_filter: Any) -> dict[int, Terms]:
 
 
 def values_on(day: date, **series_filter: Any) -> dict[int, TermsValues]:
-    """What `terms_on` finds, for those who only read it."""
+    """Returns the same terms as `terms_on`, as plain values for callers that only read."""
     of_series = [f"series__{name}" for name in SeriesValues._fields]
     rows = _begun_by(day, series_filter).values_list(*of_series, *TermsValues._fields[1:])
     split = len(of_series)
@@ -59,7 +59,7 @@ def _begun_by(day: date, series_filter: dict[str, Any]) -> QuerySet[Terms]:
 
 
 def terms_in_force(day: date) -> QuerySet[Terms]:
-    """What `terms_on` finds, as a query that a list can filter, sort and page."""
+    """Returns the same terms as `terms_on`, as a query that a list can filter, sort and page."""
     begun = standing_terms().filter(effective_from__lte=day)
     later = begun.filter(
         Q(effective_from__gt=OuterRef("effective_from"))
@@ -70,7 +70,7 @@ def terms_in_force(day: date) -> QuerySet[Terms]:
 
 
 def as_of(day: date, listed: Iterable[Listed]) -> list[Listed]:
-    """Copies with every later change undone. They are for reading: never save one."""
+    """Returns copies of shares or products as they stood on a day. Never save such a copy."""
     copies = {each.pk: copy(each) for each in listed}
     if not copies:
         return []
@@ -96,7 +96,7 @@ def share_by_isin(isin: str) -> Share | None:
 
 
 def shares_matching(text: str) -> QuerySet[Share]:
-    """By part of a name or an ISIN, present or former, or by a product's code."""
+    """Finds shares by part of a present or former name or ISIN, or by a product's code."""
     formerly = Change.objects.filter(
         Q(before__isin__icontains=text) | Q(before__name__icontains=text)
     )

@@ -10,7 +10,7 @@ from caops.refdata.models.contracts import Status
 
 
 def products_of(share: Share) -> list[Product]:
-    """On every market, closed ones too."""
+    """Returns the products on a share in every market, including closed products."""
     everywhere = Product.objects.order_by("market__name", "code")
     return [product for _, product in _touched(everywhere, {share.pk})]
 
@@ -21,7 +21,7 @@ def products_on(market: Market, share: Share) -> list[Product]:
 
 
 def markets_with_products(share: Share) -> list[Market]:
-    """Those on which an event on this share needs an action."""
+    """Returns the markets on which an event on this share needs an action."""
     found = {product.market for _, product in _touched(_live(), {share.pk})}
     return sorted(found, key=lambda market: market.name)
 

@@ -1,4 +1,4 @@
-"""What an action's open step waits for, and when its close is."""
+"""Works out what an action's open step waits for, and when its close is."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -14,7 +14,7 @@ from caops.notices.models import Job
 
 @dataclass(frozen=True)
 class Blockers:
-    """What keeps an action's open step from being calculated, as of `made_at`."""
+    """The things that keep an action's open step from being calculated, as of `made_at`."""
 
     close: datetime | None = None  # When the share's market closes on the step's last cum day.
     waits: list[Wait] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Does whatever is due in one action. It can run twice, or be cut off, at any point."""
+"""Does whatever is due in one action. The work can run twice, or be cut off, at any point."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -46,9 +46,10 @@ def advance(action_id: int, report: Report = unreported) -> Blockers:
 
 
 def _is_behind_another(notice: Notice) -> bool:
-    """A market's notices go out in the order of their approval, unless one is in trouble.
+    """Whether another notice of the market was approved earlier, and should go out first.
 
-    Otherwise each short one would take the number for which a long one was being laid out.
+    Without this order, each short notice would take the number for which a long one was being laid
+    out. A notice whose job is in trouble holds no other up.
     """
     others = notice.market.notices.filter(state=Notice.State.APPROVED)
     earlier = others.filter(decided_at__lt=notice.decided_at or clock.now())

@@ -1,4 +1,4 @@
-"""Whether the scheduler and the worker are running."""
+"""Records and checks the heartbeats that show the scheduler and the worker to be running."""
 
 from datetime import datetime, timedelta
 

@@ -1,7 +1,8 @@
-"""Which jobs a write makes due. Any that is not known to be narrower makes them all due.
+"""Decides which jobs a write makes due.
 
-On a busy evening, each price would otherwise have every open action worked out again. A mistake
-here could only delay: approval and publication check everything afresh.
+A write makes every job due, unless it is known to concern only some. Without that exception, each
+price of a busy evening would have every open action worked out again. A mistake here could only
+delay: approval and publication check everything afresh.
 """
 
 from django.db.models import Q, QuerySet
@@ -17,21 +18,21 @@ from caops.refdata.models import Close, Settlement
 
 _CHANGE_NO_INPUT = Q(subject_type__in=["user", "token", "subscription", "mail", "arrival"])
 _CHANGE_NO_INPUT |= has_code(AuditCode.PRICE_REKEYED, AuditCode.REKEYED_PRICE_DIFFERED)
-# What a job has done itself.
+# The entries that a job writes itself do not make it due again.
 _CHANGE_NO_INPUT |= Q(actor="") & has_code(AuditCode.STEP_CALCULATED, AuditCode.NOTICE_SUBMITTED)
-# These are followed through their rows, which say whose prices they are.
+# Prices are followed through their own rows, which name the share or the series.
 _PRICES = Q(subject_type="close") | has_code(
     AuditCode.SETTLEMENTS_RECORDED,
     AuditCode.CLOSES_IMPORTED,
     AuditCode.SETTLEMENTS_IMPORTED,
     AuditCode.FIGURES_REPLACED,
 )
-# Terms that hold an ISIN may wait for the close of another share than their action's.
+# Terms that hold an ISIN may wait for the close of a share other than their action's.
 _NAMES_A_SHARE = "[A-Z]{2}[A-Z0-9]{9}[0-9]"
 
 
 def trigger_jobs(actions: QuerySet[Action]) -> None:
-    """Makes those of these actions' jobs due that the writes since the last call bear on."""
+    """Makes an action's job due if a write since the last call could affect the action."""
     reading = NewRows("jobs")
     shares = reading.new(Close.objects.all()).values("share")
     products = reading.new(Settlement.objects.all()).values("series__product")

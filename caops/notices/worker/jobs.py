@@ -43,7 +43,7 @@ logger = logging.getLogger(__name__)
 
 
 def due_jobs() -> list[int]:
-    """Returns the ids of the due jobs. Those with an approved notice to publish come first."""
+    """Returns the ids of the due jobs. Jobs with an approved notice to publish come first."""
     if new := _actions_with_work().filter(job=None):
         Job.objects.bulk_create([Job(action=action) for action in new], ignore_conflicts=True)
     trigger_jobs(_actions_with_work())

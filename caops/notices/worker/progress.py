@@ -1,4 +1,4 @@
-"""Where an open action stands, and who must act next."""
+"""Works out where an open action stands, and who must act next."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -65,7 +65,7 @@ class Progress:
 
     @property
     def activity(self) -> str:
-        """What the worker is doing. A job whose lease has ended is doing nothing."""
+        """The work that the worker is doing. A job whose lease has ended is doing nothing."""
         job = self.job
         return job.activity if job and job.leased_until and job.leased_until > clock.now() else ""
 

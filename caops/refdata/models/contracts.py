@@ -20,7 +20,7 @@ from caops.refdata.fields import (
 from caops.refdata.models.markets import Market
 from caops.refdata.venues import share_venue_choices
 
-# The start of terms whose listing date nobody gave.
+# Terms start on this day if nobody gave their listing date.
 ALWAYS = date(1900, 1, 1)
 
 
@@ -37,7 +37,7 @@ class Adjustment(models.Model):
     effective_date = models.DateField()
     notice_number = models.CharField(max_length=60)
     notice_slug = models.SlugField(max_length=80, unique=True)
-    is_replaced = models.BooleanField(default=False)
+    is_replaced = models.BooleanField(default=False)  # Whether a correction has replaced it.
 
     def __str__(self) -> str:
         return self.notice_number
@@ -97,6 +97,7 @@ class Product(models.Model):
         choices=[("american", "American"), ("european", "European")],
         help_text="Options only.",
     )
+    # The shares in one newly listed contract.
     standard_lot = ExactField(default=100, validators=[validate_positive])
     strike_decimals = models.PositiveSmallIntegerField(
         null=True,
@@ -123,14 +124,17 @@ class Product(models.Model):
         help_text="Options only. A call listed at this strike is a low-exercise-price option.",
     )
 
-    # Only a published notice changes these.
+    # Only a published notice changes the fields from here on.
+    # The name that an adjustment gave the contracts, such as "Alpha ex-event package".
     contract_name = models.CharField(max_length=120, blank=True, editable=False)
     package = models.JSONField(default=list, blank=True, editable=False)  # [[share id, quantity]]
+    # The cash in one unit of the package.
     package_cash = ExactField(null=True, blank=True, editable=False)
     package_isin = models.CharField("package's ISIN", max_length=12, blank=True, editable=False)
-    # Set once the product has moved onto a share that is quoted in another currency.
+    # This is set once the product has moved onto a share that is quoted in another currency.
     own_currency = models.CharField(max_length=3, blank=True, editable=False)
     status = models.CharField(max_length=12, choices=Status, default=Status.TRADING, editable=False)
+    # The adjustment that listed this product, if it is a successor or an O-class.
     listed_by = models.ForeignKey(Adjustment, models.PROTECT, null=True, blank=True, editable=False)
 
     class Meta:
@@ -157,7 +161,7 @@ class Product(models.Model):
 
 
 class Change(models.Model):
-    """What an adjustment did to a share or a product."""
+    """The values of a share or a product before and after one adjustment."""
 
     adjustment = models.ForeignKey(Adjustment, models.PROTECT, related_name="changes")
     share = models.ForeignKey(Share, models.PROTECT, null=True, related_name="changes")
@@ -203,10 +207,13 @@ class Terms(models.Model):
 
     series = models.ForeignKey(Series, models.CASCADE, related_name="terms", db_index=False)
     effective_from = models.DateField()
+    # The exercise price. A future has none.
     strike = ExactField(null=True, blank=True, validators=[validate_positive])
-    lot = ExactField(validators=[validate_positive])
+    lot = ExactField(validators=[validate_positive])  # The shares, or packages, in one contract.
+    # Tells adjusted series from standard ones, which are version 0.
     version = models.PositiveSmallIntegerField(default=0)
     status = models.CharField(max_length=12, choices=Status, default=Status.TRADING)
+    # The adjustment that set these terms. Terms as listed have none.
     adjustment = models.ForeignKey(
         Adjustment, models.PROTECT, null=True, blank=True, db_index=False
     )

@@ -1,4 +1,4 @@
-"""Files: those that wait to be looked at, and the receipts of those that were stored."""
+"""Imported files: uploads and arrivals that await a decision, and receipts for stored ones."""
 
 from django.db import models
 
@@ -8,7 +8,7 @@ from caops.refdata.models.prices import Source
 
 
 class ImportKind(models.TextChoices):
-    """Each value is the name of one of the reader's layouts."""
+    """The kinds of file that can be imported. Each value names one of the reader's layouts."""
 
     SERIES = "series"
     CLOSES = "closes", "Closing prices"
@@ -28,14 +28,17 @@ class Import(models.Model):
     entered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     recorded_at = models.DateTimeField(default=clock.now)
     summary = models.TextField()
-    breaks = models.PositiveIntegerField()
+    breaks = models.PositiveIntegerField()  # The number of differences from the stored series.
 
     def __str__(self) -> str:
         return self.file_name
 
 
 class Upload(models.Model):
-    """A file between two pages. It waits here because web processes share no disk."""
+    """An uploaded file that awaits the user's answers or confirmation.
+
+    The file waits in the database because web processes share no disk.
+    """
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=12, choices=ImportKind)
@@ -70,7 +73,7 @@ class Arrival(models.Model):
     kind = models.CharField(max_length=12, choices=ImportKind, blank=True)
     outcome = models.TextField(blank=True)  # what was stored, or why nothing was
     details = models.JSONField(default=list)  # a line for each bad row or break
-    # Kept until it is dealt with, because the screens cannot reach the worker's disk.
+    # The file is kept until it is dealt with, because the screens cannot reach the worker's disk.
     packed = models.BinaryField(null=True)
     dealt_with_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
@@ -84,7 +87,10 @@ class Arrival(models.Model):
 
 
 class RememberedHeading(models.Model):
-    """Each user has their own, so that nobody decides how another's prices are read."""
+    """The column that a user has said an unknown heading stands for.
+
+    Each user has their own, so that nobody decides how another's prices are read.
+    """
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=12, choices=ImportKind)

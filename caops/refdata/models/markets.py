@@ -31,7 +31,7 @@ def validate_number_format(value: str) -> None:
 
 
 class Market(models.Model):
-    """Issues notices."""
+    """A derivatives market, which lists products and issues notices under one rulebook."""
 
     code = models.CharField(
         max_length=8,
@@ -53,7 +53,7 @@ class Market(models.Model):
         validators=[validate_number_format],
         help_text="CA/{yyyy}/{nnn}/A gives CA/2027/033/A, and {n}/{yy} gives 33/27.",
     )
-    # Where a desk that had issued notices before carried on its numbering.
+    # A market that issued notices before it used caops continues from this year and number.
     first_year = models.PositiveSmallIntegerField(null=True, blank=True)
     first_serial = models.PositiveIntegerField(null=True, blank=True)
     languages = models.CharField(
@@ -91,12 +91,12 @@ class Market(models.Model):
         return _YEAR.sub(lambda token: str(year)[-len(token[1]) :], number)
 
     def notice_slug(self, number: str) -> str:
-        """Given the number format instead of a number, it keeps the placeholders."""
+        """Returns a notice's address. Given the number format, it keeps the placeholders."""
         return "-".join(re.findall(r"[^/.\- ]+", f"{self.code} {number}".lower()))
 
 
 class Letterhead(models.Model):
-    """What every notice of a market says in one language. Blank parts are left out."""
+    """The standing text of a market's notices in one language. Blank parts are left out."""
 
     market = models.ForeignKey(Market, models.CASCADE, related_name="letterheads")
     language = models.CharField(max_length=2, choices=LANGUAGES)
@@ -162,6 +162,7 @@ class DeskEdition(models.Model):
     base = models.CharField(max_length=40, choices=edition_choices)
     in_force_from = models.DateField()
     settings = models.JSONField(default=dict, blank=True)  # only those that differ from the base
+    # Whether a calculation has used the edition, which then can no longer be deleted.
     is_used = models.BooleanField(default=False, editable=False)
 
     class Meta:
@@ -177,7 +178,7 @@ class DeskEdition(models.Model):
 
 
 class Closure(models.Model):
-    """The desk's word on one day, over the packaged calendar's."""
+    """A day that the desk has closed or opened, overruling the packaged calendar."""
 
     venue = models.CharField(max_length=4, choices=venue_choices)
     day = models.DateField()

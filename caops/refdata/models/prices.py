@@ -32,7 +32,7 @@ class Observation(models.Model):
 
     @property
     def key(self) -> str:
-        """Names the row among all kinds of price."""
+        """A name for this row that is unique among all kinds of price, such as "close 12"."""
         return f"{self._meta.model_name} {self.pk}"
 
 
@@ -53,7 +53,7 @@ class Close(Observation):
 
 
 class ExchangeRate(Observation):
-    """One unit of `base` costs `price` units of `quote`."""
+    """An exchange rate on one day: one unit of `base` costs `price` units of `quote`."""
 
     frozen_when = "TRUE"
 
@@ -66,7 +66,7 @@ class ExchangeRate(Observation):
 
 
 class Settlement(Observation):
-    """A series at the end of a day. Either figure may be unknown, which is not zero."""
+    """A series' settlement price and open interest on one day. Unknown is not zero."""
 
     series = models.ForeignKey(Series, models.CASCADE, related_name="settlements", db_index=False)
     price = ExactField(null=True, blank=True, validators=[validate_not_negative])

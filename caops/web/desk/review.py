@@ -42,14 +42,18 @@ class ApprovalForm(forms.Form):
         self.signed = notice.content.data["warnings"]
         self.warnings = [*self.signed, *_cautions(notice, plan)]
         for warning in self.warnings:
-            # Named by its text, so that a tick never counts for one that was not shown.
+            # The field is named by the warning's text, so that a tick never counts for a warning
+            # that was not shown.
             self.fields[f"warning_{sha256(warning)[:12]}"] = forms.BooleanField(
                 label=warning, error_messages={"required": "Acknowledge this warning to approve."}
             )
 
 
 def _cautions(notice: Notice, plan: Plan) -> list[str]:
-    """They follow from the desk's state at this moment, so they are no part of the content."""
+    """Returns the cautions that apply to a notice right now.
+
+    Cautions depend on the date and on other actions, so they are no part of the approved content.
+    """
     if notice.state != Notice.State.SUBMITTED or notice.kind == Notice.Kind.WITHDRAWAL:
         return []
     steps = [] if notice.calculation_id else [step for step in plan.steps if step.is_open]
@@ -88,7 +92,7 @@ class RejectionForm(forms.Form):
 @allow(*DESK)
 def review(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
-    if request.htmx and not request.htmx.boosted:  # asking whether the worker has published it
+    if request.htmx and not request.htmx.boosted:  # The page polls until it is published.
         if notice.state != Notice.State.APPROVED:
             return HttpResponseClientRefresh()
         context = {"progress": progress_of(Plan.of(notice.action_id)), "quiet": quiet_parts()}
@@ -134,7 +138,7 @@ def approve(request: SignedInRequest, pk: int) -> HttpResponse:
     ):
         return redirect("review", pk)
     is_stale = notice.state == Notice.State.STALE or (form.non_field_errors() and why_stale(notice))
-    if is_stale:  # which the page says by itself
+    if is_stale:  # The page says why.
         messages.error(request, "Nothing was approved.")
         return redirect("review", pk)
     return _page(request, notice, approval=form)

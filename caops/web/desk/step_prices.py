@@ -25,12 +25,15 @@ from caops.web.desk.action import back_to
 from caops.web.forms import carried_out
 from caops.web.price_masking import HIDDEN
 
-# More than this are for the import.
+# The form shows at most this many series. More are quicker to import from a file.
 _MOST_ROWS = 100
 
 
 class PricesForm(forms.Form):
-    """Fields start blank, beside what is stored, so that nothing is entered again unseen."""
+    """The form for a step's closes, rates and settlement prices.
+
+    Each field starts blank beside the stored figure, so that no price is entered again unread.
+    """
 
     def __init__(self, data: Any, plan: Plan, step: Step, unseen: set[str]) -> None:
         super().__init__(data)

@@ -1,4 +1,7 @@
-"""Old and new strikes around the close. On its log scale, one ratio gives parallel lines."""
+"""Charts old and new strikes around the close.
+
+The scale is logarithmic, so strikes that were adjusted by one ratio give parallel lines.
+"""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -28,7 +31,7 @@ class Chart:
 
 
 def strike_chart(request: Request, result: Result) -> Chart | None:
-    """Of the option with the most series whose strikes move."""
+    """Charts the option product that has the most series with a new strike."""
     new = {series.id: series.strike for series in result.series}
     moved = {
         product.code: [

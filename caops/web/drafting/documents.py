@@ -21,7 +21,7 @@ from caops.actions.models import Action, Attachment
 from caops.web.access import POST, SignedInRequest, allow
 from caops.web.forms import reported
 
-# Should a browser ever take a file for a page, that page may do nothing.
+# If a browser ever takes a file for a page, these headers keep that page from doing anything.
 INERT = {"Content-Security-Policy": "sandbox; default-src 'none'"}
 
 
@@ -40,7 +40,10 @@ class DocumentForm(forms.Form):
 
 
 class UploadForm(DocumentForm):
-    """A chosen file is stored at once, and a tick carries it through the page's other errors."""
+    """The form that uploads a document with a draft.
+
+    A chosen file is stored at once, and a ticked box carries it through the page's other errors.
+    """
 
     def __init__(self, request: SignedInRequest) -> None:
         super().__init__(request.POST or None, request.FILES or None)
@@ -89,7 +92,7 @@ def download(request: SignedInRequest, pk: int) -> HttpResponse:
     content, media_type = bytes(attachment.content), attachment.media_type
     if media_type == "text/plain" and (text := text_of(content)) and text.encode() == content:
         media_type += "; charset=utf-8"
-    # A PDF can hold scripts, so it is never opened on the desk's own address.
+    # A PDF can hold scripts, so it is never opened at this installation's own address.
     disposition = content_disposition_header(media_type == "application/pdf", attachment.name)
     headers = INERT | {"Content-Disposition": disposition or "attachment"}
     return HttpResponse(content, media_type, headers=headers)

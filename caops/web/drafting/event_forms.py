@@ -115,7 +115,7 @@ class CloseOutForm(StepForm):
 
 
 class TakeoverForm(CloseOutForm):
-    """Has a close-out's fields only if the operator chooses to have the contracts closed out."""
+    """A takeover's terms. The fields of a close-out appear only if the operator chooses one."""
 
     rarely_used = ("currency",)
     reloading = ("method",)
@@ -149,7 +149,7 @@ class OtherSharesForm(StepForm):
     reloading = ("method",)
     rarely_used: ClassVar[tuple[str, ...]] = ("package_isin",)
     company_label: ClassVar[str]
-    # For each method, the fields that it has no use for.
+    # This lists, for each method, the fields that the method has no use for.
     unused: ClassVar[dict[str, tuple[str, ...]]]
 
     contract_name = contract_name("Name of the contracts on the package", "Alpha ex-event package")
@@ -176,7 +176,10 @@ class OtherSharesForm(StepForm):
                 self.add_error(name, "This does not go with the method chosen. Clear it.")
 
     def _is_its_own(self, name: str) -> bool:
-        """A step's stored name shows in each of its events' forms, though only one gave it."""
+        """Whether this event gave a field's value, and not another event of the same step.
+
+        A stored field of the step shows in the form of each of its events, though only one gave it.
+        """
         step = self.place.step
         is_shared = step is not None and len(step.terms_by_event) > 1 and name in step.drafted
         return not is_shared or name in self.changed_data

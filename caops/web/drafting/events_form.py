@@ -15,7 +15,7 @@ from caops.documents.wording import Wording
 from caops.web.drafting.event_forms import EVENT_FORMS
 from caops.web.drafting.step_form import EventPlace, StepForm
 
-# Far more than one day ever brings, and few enough that a forged form cannot ask for thousands.
+# The limit is far above any real day's events, and keeps a forged form from asking for thousands.
 _MOST_EVENTS = 12
 _SELECT = re.compile(r"event(\d\d?)-event_type")
 

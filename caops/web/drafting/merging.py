@@ -25,7 +25,10 @@ class Merger:
 
 
 def merge(current: Plan, posted: QueryDict) -> Merger:
-    """A field that was touched keeps what was typed. Any other takes what is stored now."""
+    """Merges a posted form with the action as it is stored now.
+
+    A field that the operator changed keeps what was typed. Any other takes the stored value.
+    """
     stored, typed = PlanForm(current, None), PlanForm(current, posted, checked=False)
     opened, theirs = _opened(posted), stored.entries()
     mine = _typed(opened, posted, typed.entries())
@@ -33,7 +36,8 @@ def merge(current: Plan, posted: QueryDict) -> Merger:
     changed = {n for n in opened | theirs if (opened.get(n) or "") != (theirs.get(n) or "")}
 
     data = stored.filled_with({name: mine[name] for name in touched})
-    # Another event has other fields. What was typed for the old one can then only be shown.
+    # A different event has different fields. What was typed for the old event can then only be
+    # shown.
     homeless = touched - PlanForm(current, data, checked=False).entries().keys()
 
     fields, labels = typed.fields() | stored.fields(), typed.labels() | stored.labels()
@@ -59,7 +63,10 @@ def _opened(posted: QueryDict) -> Entries:
 
 
 def _typed(opened: Entries, posted: QueryDict, offered: Entries) -> Entries:
-    """A browser leaves out a tick that is not set, and so does a page that never had the field."""
+    """Returns the entries that were posted.
+
+    A browser leaves out a box that is not ticked, so a box counts only if the page had it.
+    """
     typed: Entries = {}
     for name, entry in (offered | opened).items():
         if isinstance(entry, bool):

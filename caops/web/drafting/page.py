@@ -31,7 +31,7 @@ _CONFLICT = (
 
 @dataclass(frozen=True)
 class DraftSource:
-    """Where the form's first values come from, and the service that saves it."""
+    """The source of the form's first values, and the service that saves the form."""
 
     save: Callable[..., Action] = save_plan
     entries: Entries = field(default_factory=dict)
@@ -39,7 +39,10 @@ class DraftSource:
 
 
 def drafting_page(request: SignedInRequest, stored: Plan, origin: DraftSource) -> HttpResponse:
-    """A post saves, unless it only asks for the notice beside the form or for other fields."""
+    """Shows the drafting form, and saves it when it is posted.
+
+    A post saves nothing if it only asks for the notice beside the form, or for other fields.
+    """
     data: QueryDict | None = request.POST or None
     language = request.POST.get("language", "")
     if request.htmx.target == "preview":
@@ -64,7 +67,7 @@ def drafting_page(request: SignedInRequest, stored: Plan, origin: DraftSource) -
         elif (plan := form.plan()) and has_good_document:
             try:
                 return _save(request, plan, origin, documents)
-            except EditConflict:  # they saved in this very instant
+            except EditConflict:  # A colleague saved after the check above.
                 stored = Plan.of(stored.action.pk)
                 merger = merge(stored, data)
                 data, differences = merger.data, merger.differences

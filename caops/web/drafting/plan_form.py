@@ -25,13 +25,14 @@ from caops.web.forms import TranslatedForm
 
 class HeadForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
-    # The entries of that revision, which tell whose change is whose if there is a later one.
+    # These are the entries as the form was opened. They tell the operator's changes from a
+    # colleague's, if the action has been saved since.
     opened = forms.CharField(widget=forms.HiddenInput, required=False)
     event_type = forms.ChoiceField(label="Event", choices=event_choices)
 
 
 class WordingForm(TranslatedForm):
-    """All that an operator writes. The rest of a notice is generated."""
+    """The texts that an operator writes. The rest of a notice is generated."""
 
     def __init__(self, data: Any, *, plan: Plan) -> None:
         action = plan.action
@@ -69,7 +70,11 @@ class PlanForm:
     """The forms of the drafting page, which are checked together."""
 
     def __init__(self, stored: Plan, data: QueryDict | None, *, checked: bool = True) -> None:
-        """Unless `checked`, the data only fills the fields, as when the event is switched."""
+        """Builds the forms.
+
+        Unless `checked`, the data fills the fields and is not validated. That is how the page is
+        shown again when the operator switches the event.
+        """
         self.stored = stored
         bound = data if checked else None
         current = (
@@ -122,7 +127,7 @@ class PlanForm:
         return labels
 
     def filled_with(self, entries: Entries) -> QueryDict:
-        """What this form, just opened, would post with these entries made."""
+        """Returns what this form would post if it were just opened and given these entries."""
         hidden = entries_of(self.head.hidden_fields())
         return as_posted(self.entries() | entries | hidden)
 
@@ -163,7 +168,7 @@ class PlanForm:
 def _sketched(
     stored: Plan, offered: list[AffectedProduct], sketches: list[list[dict[str, Any]]]
 ) -> list[list[ProductTreatment]]:
-    """For each product, its treatment in each step of the events that are being typed."""
+    """Returns each product's treatment in each step of the events that are being typed."""
     day = next((step.effective_date for step in stored.steps if step.effective_date), None)
     plan = Plan(stored.action, [], [AffectedProduct(product=each.product) for each in offered], [])
     by_step = []
@@ -175,7 +180,7 @@ def _sketched(
 
 
 def _offered(plan: Plan) -> list[AffectedProduct]:
-    """The action's products, and the others on its share, but for its own successors."""
+    """Returns the action's products and the others on its share, without its own successors."""
     named = {each.product_id for each in plan.products}
     own = {step.adjustment_id for step in plan.steps if step.adjustment_id}
     live = products_on(plan.action.market, plan.action.share)

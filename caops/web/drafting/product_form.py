@@ -78,7 +78,10 @@ class AffectedProductForm(forms.Form):
         treatments: Sequence[ProductTreatment],
         typed: Any = None,
     ) -> None:
-        """`treatments` has one for each step. `typed` is what was posted, checked or not."""
+        """Builds the form with the fields of the choices that the product's treatments offer.
+
+        `treatments` has one for each step. `typed` is what was posted, checked or not.
+        """
         self.product = product = affected.product
         initial = values_of(affected) | {"included": not affected.left_out_because}
         initial["lot_treatment"] = (

@@ -18,13 +18,13 @@ from caops.web.forms import DayField, IsinField, TranslatedForm
 Columns = Callable[[], dict[str, forms.Field]]
 
 _OF_THE_STEP = ("effective_date", "contract_name", "blocks_exercise")
-# The event's own terms come first.
+# These fields go last, in this order, so that the event's own terms come first.
 _LATER = {"effective_date": 1, "second_date": 2, "contract_name": 3, "blocks_exercise": 4}
 
 
 @dataclass(frozen=True)
 class EventPlace:
-    """Where an event stands in the drafting form, and what is stored for it."""
+    """An event's place in the drafting form, and what is stored for the event."""
 
     number: int = 1  # counted through the whole form
     step: Step | None = None
@@ -32,7 +32,7 @@ class EventPlace:
 
     @property
     def is_settled(self) -> bool:
-        """Whether a final notice has been published for it, and is not being corrected."""
+        """Whether the event's final notice has been published, and is not being corrected."""
         return self.step is not None and not self.step.is_open
 
 
@@ -58,7 +58,7 @@ class StepForm(TranslatedForm):
         typed: Any = None,
         place: EventPlace | None = None,
     ) -> None:
-        """`typed` is a form that was posted to be shown again, without being checked."""
+        """Builds the form. `typed` is posted data to show again without checking it."""
         first = next(iter(plan.steps), None)
         self.place = place or EventPlace(1, first, first.terms_by_event[0] if first else {})
         self.event_type, self.plan = event_type, plan
@@ -79,7 +79,10 @@ class StepForm(TranslatedForm):
         """Adds the fields that depend on stored data, or on what has been chosen."""
 
     def is_settled(self, name: str) -> bool:
-        """A final notice settles the terms. A correction opens them again, but not the day."""
+        """Whether a field is locked.
+
+        A final notice locks the terms. A correction unlocks them again, but not the day.
+        """
         step = self.place.step
         if step is None or step.adjustment_id is None:
             return False
@@ -89,7 +92,7 @@ class StepForm(TranslatedForm):
         return {**self.place.terms, **self.place.step.drafted} if self.place.step else {}
 
     def entered(self, name: str) -> Any:
-        """What a field holds before it is checked: what was posted, or else what is stored."""
+        """Returns a field's value before it is checked: the posted one, or else the stored one."""
         stored = self.initial.get(name, "")
         return stored if self.is_settled(name) else self._posted.get(self.add_prefix(name), stored)
 
@@ -98,7 +101,7 @@ class StepForm(TranslatedForm):
         return [self.step(self.terms())]
 
     def sketches(self) -> list[dict[str, Any]]:
-        """The terms of those steps, as far as they can be told before the form has been checked."""
+        """Returns this event's terms in each of its steps, from the form as yet unchecked."""
         entered = {name: self.entered(name) for name in self.base_fields}
         return [entered | {"type": self.event_type}]
 
@@ -114,7 +117,7 @@ class StepForm(TranslatedForm):
         return {"type": self.event_type, **plain(filled)}
 
     def field_for(self, step: Step, name: str) -> str | None:
-        """Where a fault that the service finds in a step is to be shown."""
+        """Returns the name of the field that should show a fault found in a step."""
         if name in self._rows:
             return self._rows[name][0][0]
         return name if name in self.fields else None
@@ -136,7 +139,7 @@ class StepForm(TranslatedForm):
         return forms.ChoiceField(label=label, choices=choices, required=required)
 
     def add_rows(self, name: str, columns: Columns, *, required: bool = False) -> None:
-        """Adds a list in the terms: the rows that it has, and a blank one on request."""
+        """Adds the fields of a list in the terms: its rows, and a blank row on request."""
         stored, first, key = (
             self.initial.get(name, []),
             next(iter(columns())),

@@ -52,7 +52,10 @@ def choose_market(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @allow(Role.OPERATOR, methods=FORM)
 def copy_action(request: SignedInRequest, pk: int, market: int) -> HttpResponse:
-    """The terms and the wording carry over. Products, and the choices for them, are a market's."""
+    """Drafts an action for another market, from this one's terms and wording.
+
+    Products and their choices belong to one market, so they are not copied.
+    """
     original = get_object_or_404(Action, pk=pk)
     target = get_object_or_404(Market.objects.exclude(pk=original.market_id), pk=market)
     form = PlanForm(Plan.of(pk), None)
