@@ -14,7 +14,7 @@ MOST_DECIMALS = 30
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 
-# Enough to show which way a figure of eight decimals was rounded, and why.
+# This many decimals show which way a figure of eight decimals was rounded, and why.
 _WORKING_DECIMALS = 16
 
 _NEVER_ROUNDING = Context(prec=100)
@@ -23,7 +23,10 @@ _HALF_UP = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 
 
 def figure(value: object) -> Decimal:
-    """Reads a figure from its digits. Raises ValueError with the rest of "It …" if it is none."""
+    """Reads a figure from its digits.
+
+    Raises ValueError otherwise, with a message that completes "The figure …".
+    """
     if type(value) is int or (isinstance(value, str) and _NUMBER.fullmatch(value)):
         value = Decimal(value)
     if not isinstance(value, Decimal) or not value.is_finite():
@@ -51,13 +54,16 @@ def exactly(arithmetic: Callable[..., Exact], *inputs: Exact) -> Exact:
 
 
 def round_half_up(value: Exact, decimals: int) -> Decimal:
-    """Halves go away from zero, so that payer and payee round alike. Zero has no sign."""
+    """Rounds to so many decimals.
+
+    Halves go away from zero, so that payer and payee round alike. Zero has no sign.
+    """
     if isinstance(value, Decimal):
         rounded = _HALF_UP.quantize(value, _unit(decimals))
         return rounded or rounded.copy_abs()
     numerator, denominator = value.as_integer_ratio()
     units = (2 * abs(numerator) * 10**decimals + denominator) // (2 * denominator)
-    # Built from text, as Decimal arithmetic would round to its context's precision.
+    # The result is built from text, as Decimal arithmetic would round to its context's precision.
     return Decimal(f"{units if numerator >= 0 else -units}E-{decimals}")
 
 

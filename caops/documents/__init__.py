@@ -1,1 +1,1 @@
-"""Plain data in; HTML, PDF and CSV out."""
+"""Turns a notice's facts into HTML, PDF and data files, without using the database."""

@@ -1,4 +1,4 @@
-"""What a notice is made of: finished text, ready to be hashed, stored and laid out."""
+"""The parts of a notice: finished text, ready to be hashed, stored and laid out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class Points:
 
 @dataclass(frozen=True)
 class Over:
-    """A fraction."""
+    """A fraction, printed with its top over its bottom."""
 
     top: "list[str | Over]"
     bottom: "list[str | Over]"
@@ -57,7 +57,7 @@ class Column:
     is_figure: bool = False
 
 
-# A text and, for a figure, the unseen padding that lines its decimal point up.
+# A cell is a text and, for a figure, the invisible padding that lines its decimal point up.
 Cell = tuple[str, str | None]
 
 
@@ -82,7 +82,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """All of a notice but its number and its issue date."""
+    """A worded notice, complete except for its number and its issue date."""
 
     language: str
     labels: dict[str, str]

@@ -1,4 +1,4 @@
-"""Every fact that a notice prints, in one language. It refers to nothing in the database."""
+"""The facts that a notice prints, in one language. None of them refers to the database."""
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -43,7 +43,7 @@ class Company:
 
 @dataclass(frozen=True)
 class ProductFacts:
-    """What a request does not say of a product."""
+    """The facts about a product that a notice needs and the engine's request lacks."""
 
     name: str
     number: str
@@ -73,9 +73,9 @@ class StepBrief:
     request: Request
     companies: dict[str, Company]  # by the ISINs that the request uses
     products: dict[str, ProductFacts]  # by product code
-    price_days: dict[str, date]
+    price_days: dict[str, date]  # The day of each close and rate, by its name in the formulas.
     settlement_day: date | None
-    reason: str
+    reason: str  # The reason for a ruling of the exchange.
     contract_name: str
     blocks_exercise: bool
     volatility_days: list[date] = field(default_factory=list)
@@ -99,7 +99,7 @@ class EarlierNotice:
 class Amendment:
     """One thing that differs from what members were last told."""
 
-    subject: str
+    subject: str  # What changed, such as "effective_date".
     step: int | None
     before: Any
     after: Any

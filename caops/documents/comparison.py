@@ -1,4 +1,4 @@
-"""Where two versions of a notice read differently."""
+"""Finds where two versions of a notice read differently."""
 
 from collections.abc import Iterator
 from difflib import SequenceMatcher
@@ -16,7 +16,7 @@ class Words(NamedTuple):
 def changed_passages(
     old: dict[str, Any], new: dict[str, Any], *, tables: bool
 ) -> list[list[Words]]:
-    """Long tables are left out even with `tables`."""
+    """Returns the passages that differ, word by word. Long tables are never compared."""
     before, after = list(_passages(old, tables)), list(_passages(new, tables))
     found = []
     for tag, i, j, k, m in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():

@@ -78,7 +78,7 @@ def adjustments_csv(request: Request, result: Result) -> str:
 def _underlying(
     request: Request, treatment: ProductTreatment, outcome: ProductResult
 ) -> tuple[object, ...]:
-    """What a unit is, before and after: a share by its ISIN, or else a package and its cash."""
+    """Returns the columns that say what a unit is, before and after: a share or a package."""
     product, renamed = treatment.product, {request.share: request.new_isin or request.share}
     isin = (outcome.adjusted and treatment.new_underlying) or renamed[request.share]
     package, cash = product.package, product.package_cash
@@ -105,7 +105,7 @@ def volatilities_csv(options: Iterable[OptionVolatility]) -> str:
 
 
 def outcome_of(series: SeriesResult) -> str:
-    """What became of a series, or why it keeps its terms."""
+    """Returns the code for what became of a series, or for why it keeps its terms."""
     if series.reason:
         return series.reason
     return "closed" if series.closed else "suspended" if series.suspended else "adjusted"

@@ -20,7 +20,7 @@ _TABLES = {"csv": "series", "differences.csv": "differences"}
 def exports(
     files: Mapping[str, str], document: Mapping[str, Any], imprint: Imprint
 ) -> dict[str, bytes]:
-    """By suffix. Only a final notice or a correction has any."""
+    """Returns the JSON and XLSX files by suffix. Only a final notice or a correction has any."""
     if "csv" not in files:
         return {}
     tables = {

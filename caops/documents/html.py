@@ -14,7 +14,7 @@ from caops.documents.wording import Wording
 
 @dataclass(frozen=True)
 class Imprint:
-    """All that publication adds to what the supervisor read. Without it, a notice is a draft."""
+    """The number and the date that publication adds. Without them, a notice is a draft."""
 
     number: str
     issued_on: date

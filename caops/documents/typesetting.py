@@ -1,4 +1,4 @@
-"""WeasyPrint, held to our own style sheets, fonts and logo."""
+"""Runs WeasyPrint, which may load only caops' own style sheets, fonts and logo."""
 
 from base64 import b64decode
 from collections.abc import Mapping
@@ -11,13 +11,13 @@ from weasyprint import CSS, HTML, Attachment
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-# Not a real place: a name under which relative addresses resolve, and only `OwnAssets` answers.
+# This is no real folder. Relative addresses resolve under it, and only `OwnAssets` answers them.
 _STATIC = "file:///caops-assets/"
 _LOGO = "data:image/png;base64,"
 
 
 class OwnAssets(URLFetcher):  # type: ignore[misc]
-    """Serves our style sheets, fonts and logo, and nothing else. A missing one is an error."""
+    """Serves caops' style sheets, fonts and logo, and nothing else. A missing one is an error."""
 
     def __init__(self) -> None:
         super().__init__(fail_on_errors=True)

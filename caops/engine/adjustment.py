@@ -107,7 +107,7 @@ def _product_result(work: ProductWork, headline: dict[str, Any]) -> ProductResul
 
 
 def _series_results(work: ProductWork) -> list[SeriesResult]:
-    """Each series of the product with the fields of its kind: as it was, but for its changes."""
+    """Returns each series' result: its old terms, with the changes that the methods made."""
     product, reason = work.product, work.outcome.get("reason")
     blank: dict[str, Any] = {} if product.is_option else {"reference_price": None}
     if product.is_option and work.request.rulebook.option_remainder == "equalisation":

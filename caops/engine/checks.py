@@ -1,4 +1,4 @@
-"""Warnings: what a supervisor should look at before trusting figures that are right as such."""
+"""Finds what a supervisor should look at, though the figures follow from the request."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -104,7 +104,7 @@ def _collisions(product: Product, results: Sequence[SeriesResult]) -> Iterator[C
 
 
 def _dividends_paid(work: ProductWork) -> Iterator[Caution]:
-    """Warns if no dividends paid are given, as blank is not none once a period may have begun."""
+    """Warns if a running period's dividends paid are not given, since blank is not zero."""
     day = work.request.last_cum_day or work.request.effective_date
     paid = [
         series.dividends_paid

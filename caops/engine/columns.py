@@ -1,4 +1,4 @@
-"""Checks a long list of like objects by column, as series repeat their dates, strikes and lots."""
+"""Checks a long list of series by column, which is quick because their values repeat."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -24,7 +24,7 @@ class ByColumn:
         self._types = get_type_hints(row, include_extras=True)
         self._defaults: dict[str, Any] = row._field_defaults
         self._adapters: dict[str, TypeAdapter[list[Any]]] = {}
-        # Products repeat each other's cells too.
+        # Checked values are remembered between lists, because products repeat each other's too.
         self._known: dict[object, dict[Any, Any]] = {}
 
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
@@ -37,7 +37,7 @@ class ByColumn:
                 with suppress(ValidationError):
                     columns = [self._column(given, name, name in names) for name in self._types]
                     return list(map(tuple.__new__, repeat(self._row), zip(*columns, strict=True)))
-        # Row by row, which is slower but says where each fault is.
+        # Any other list is checked row by row, which is slower but says where each fault is.
         return [self._row(**dict(each)) for each in self._rows.validate_python(given, strict=True)]
 
     def _column(self, rows: list[dict[str, Any]], name: str, is_given: bool) -> Sequence[Any]:

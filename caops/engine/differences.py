@@ -1,4 +1,4 @@
-"""Where two calculations of the same step differ."""
+"""Finds where two calculations of the same step differ."""
 
 from decimal import Decimal
 from typing import NamedTuple

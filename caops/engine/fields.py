@@ -26,14 +26,14 @@ _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class Strict(BaseModel):
-    """Refuses unknown fields: a misspelt term would otherwise change the ratio silently."""
+    """A model that refuses unknown fields, as a misspelt term would silently change the ratio."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
     def _without_nulls(cls, given: Any) -> Any:
-        """Many clients write null for an optional field that they leave out."""
+        """Drops optional fields that are null, which many clients write for one they leave out."""
         if not isinstance(given, dict) or None not in given.values():
             return given
         optional = {name for name, field in cls.model_fields.items() if not field.is_required()}

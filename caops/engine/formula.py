@@ -227,5 +227,5 @@ def constant(value: int) -> Term:
 
 
 def per(count: Term, held: Term) -> Formula:
-    """So many for so many held, without a pointless division by one."""
+    """Returns `count / held`, without a pointless division by one."""
     return count if held.value == 1 else count / held

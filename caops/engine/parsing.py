@@ -45,7 +45,10 @@ def parse_events(data: Any) -> list[Event]:
 
 
 def _read_json(source: str | bytes) -> Any:
-    """Numbers are read as their digits. NaN is let through so that its field can be named."""
+    """Parses JSON, with each number as its digits.
+
+    NaN is let through, so that the refusal can name its field.
+    """
     if isinstance(source, bytes):
         source = source.decode(json.detect_encoding(source), "surrogatepass")
     text, sizes = source.removeprefix("\N{BYTE ORDER MARK}"), []

@@ -1,4 +1,4 @@
-"""How the engine says that a request has no right answer."""
+"""The errors by which the engine says that a request has no right answer."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-# One mistake in a file of thousands of series is one mistake thousands of times.
+# A refusal shows only so many problems, because one mistake can repeat in thousands of series.
 _MOST_SHOWN = 20
 
 _MESSAGES = {
@@ -34,7 +34,7 @@ class Problem:
         return f"{self.where}: {self.message}"
 
     def in_words(self) -> str:
-        """The problem for somebody who filled in a form, and has never seen the request."""
+        """Words the problem for somebody who filled in a form, and has never seen the request."""
         part, _, name = self.where.partition(".")
         if part != "prices" and not part.startswith("event"):
             return str(self)
@@ -69,7 +69,7 @@ def not_one_of(where: str, choices: Iterable[str], given: object) -> Refusal:
 
 
 class UnknownOpenInterest(Refusal):
-    """Nothing is wrong with the request but that this figure is still to come."""
+    """Raised where open interest decides whether a product is adjusted, and is not yet known."""
 
     def __init__(self, product: str, series: str) -> None:
         message = f"open_interest is unknown, and {product} is adjusted only if it has some"
@@ -91,7 +91,10 @@ def refusing(data: Any, *root: str) -> Iterator[None]:
 
 
 def _problem(error: ErrorDetails, data: Any, root: tuple[str, ...]) -> Problem:
-    """Names a series by its id, as nobody wants to count to `series[4711]`."""
+    """Turns one of pydantic's errors into a problem.
+
+    A series is named by its id, as nobody wants to count to `series[4711]`.
+    """
     path, owner, parent = list(root), "", ""
     for key in error["loc"]:
         if isinstance(key, int):

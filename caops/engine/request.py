@@ -78,7 +78,7 @@ class Series(NamedTuple):
 
     @property
     def may_be_held(self) -> bool:
-        """Unknown open interest is not zero."""
+        """Whether anybody may hold the series. Unknown open interest is not zero."""
         return self.open_interest != 0
 
     def faults(self, kind: Kind) -> list[str]:
@@ -175,7 +175,7 @@ class Product(Strict):
 
 
 class Request(Strict):
-    """All that one calculation starts from: the events of one day, the prices and the contracts."""
+    """The input of one calculation: the events of one day, the prices and the contracts."""
 
     effective_date: Day | None = None  # before `rulebook`, whose validator reads it
     last_cum_day: Day | None = None
@@ -243,7 +243,10 @@ class Request(Strict):
         return treatment_of(self).method
 
     def live_series(self, product: Product) -> list[Series]:
-        """A series that expires by the last cum day is gone before the adjustment."""
+        """Returns the series to adjust.
+
+        One that expires by the last cum day is gone before then.
+        """
         if day := self.last_cum_day:
             return [series for series in product.series if series.expiry > day]
         day = self.effective_date or date.min

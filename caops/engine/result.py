@@ -1,4 +1,4 @@
-"""The result of a calculation. Like the request, a format to add to and never change."""
+"""The result of a calculation. As with the request, add to this format and never change it."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -40,7 +40,7 @@ class Caution(Output):
 
 @dataclass(slots=True)
 class Working:
-    """How one figure came about. Series that share its inputs share the entry."""
+    """The working of one figure. Series with the same inputs share one entry."""
 
     figure: str
     product: str | None
@@ -53,7 +53,7 @@ class Working:
 
 @dataclass(slots=True)
 class ContractValue:
-    """Price × lot before and after. The residue is what rounding gave or took."""
+    """A contract's value, price × lot, before and after. `residue` is the rounding difference."""
 
     product: str
     price: Amount

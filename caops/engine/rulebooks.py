@@ -22,7 +22,7 @@ _VALUE_DECIMALS = 8
 class Rulebook(Strict):
     """One edition's settings. Their titles label the screen on which a desk derives its own.
 
-    Those that release 0.1 did not have default to what its editions did.
+    A setting that release 0.1 did not have defaults to what that release's editions did.
     """
 
     id: Text

@@ -30,7 +30,10 @@ class TradingDay:
 
 @dataclass(frozen=True)
 class Observation:
-    """One series on one day. `percent` is None without a price, or if the price implies none."""
+    """The volatility that one series' price implies on one day.
+
+    `percent` is None without a price, or if the price implies none.
+    """
 
     day: date
     price: Decimal | None
@@ -44,7 +47,7 @@ def observe(
     rulebook: Rulebook,
 ) -> dict[str, list[Observation]]:
     """Each series' implied volatility on each day. `method` has the rates and dividends."""
-    # Imported here because they load NumPy, which takes longer than most calculations.
+    # The import is here because it loads NumPy, which takes longer than most calculations.
     from caops.engine.methods.close_out_series import economy, model_option
     from caops.engine.valuation import ModelError, imply_volatilities
 

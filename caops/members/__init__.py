@@ -1,1 +1,1 @@
-"""What members get beside the notices: subscriptions, and the impact on their positions."""
+"""Members' services beside the notices: subscriptions, and the impact on their positions."""

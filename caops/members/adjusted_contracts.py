@@ -1,4 +1,4 @@
-"""The contracts that are not what their product's specification says."""
+"""Lists the contracts whose terms differ from their product's standard."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -23,8 +23,8 @@ class SeriesGroup:
     version: int
     count: int
     last_expiry: date
-    adjustment: Adjustment | None  # the latest behind them; none if they were listed so
-    former_names: str  # and ISINs, as its notice had them
+    adjustment: Adjustment | None  # The latest one. None if the series were listed so.
+    former_names: str  # The names and ISINs that its notice used, for the search.
 
     @property
     def names(self) -> str:
@@ -33,7 +33,7 @@ class SeriesGroup:
 
 
 def non_standard(products: QuerySet[Product], day: date) -> list[SeriesGroup]:
-    """Those trading on that day with another lot than the standard one, or on a package."""
+    """Returns the series that trade on a day with a non-standard lot, or on a package."""
     live = terms_in_force(day).filter(series__product__in=products, series__expiry__gte=day)
     # Lots are text, so the database can only narrow the search: 100.0000 is 100.
     suspects = ~Q(lot=F("series__product__standard_lot")) | Q(adjustment__isnull=False)

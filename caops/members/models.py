@@ -6,12 +6,13 @@ from caops.refdata.models import Market, Product
 
 
 class Subscription(models.Model):
-    """To a market's notices, or to those on one of its products."""
+    """A user's subscription to a market's notices, or to the notices on one of its products."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="subscriptions")
     market = models.ForeignKey(Market, models.CASCADE, related_name="+")
     product = models.ForeignKey(Product, models.CASCADE, null=True, blank=True, related_name="+")
-    since = models.PositiveBigIntegerField()  # the audit log's number: earlier notices are not sent
+    # The audit log's last number at the time of subscribing. Earlier notices are not sent.
+    since = models.PositiveBigIntegerField()
 
     class Meta:
         ordering = ["market__name", "product__code"]

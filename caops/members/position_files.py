@@ -19,7 +19,8 @@ from caops.reader import (
 )
 from caops.reader.limits import MEGABYTE
 
-# Far below the reader's own limits: a stranger can send a file, and a web process reads it.
+# These limits are far below the reader's own, because a stranger can send a file and a web process
+# reads it.
 MOST_BYTES = MEGABYTE
 MOST_POSITIONS = 10_000
 _MOST_UNPACKED_BYTES = 20 * MEGABYTE
@@ -45,7 +46,7 @@ def template_csv(published: PublishedFigures) -> str:
 
 
 def read_positions(content: bytes | str, options: Options) -> ParsedTable[PositionRow]:
-    """Raises the reader's FileRefusal or Question."""
+    """Reads and checks a member's positions. Raises the reader's FileRefusal or Question."""
     if isinstance(content, bytes) and _unpacked_size(content) > _MOST_UNPACKED_BYTES:
         limit = _MOST_UNPACKED_BYTES // MEGABYTE
         raise FileRefusal(
@@ -69,12 +70,15 @@ def read_positions(content: bytes | str, options: Options) -> ParsedTable[Positi
 
 
 def held(table: ParsedTable[PositionRow]) -> list[PositionRow]:
-    """The template's untouched rows are not positions."""
+    """Returns the rows with a quantity. The template's untouched rows are not positions."""
     return [row for row in table if row.quantity]
 
 
 def impact_csv(published: PublishedFigures, impact: Impact) -> str:
-    """The reader has refused any text that a spreadsheet would run as a formula."""
+    """Returns the impact on the positions as CSV.
+
+    No cell needs escaping, because the reader has refused any text that a spreadsheet would run.
+    """
     later = published.superseded_by
     common: Record = {
         "notice": published.notice.number,
@@ -102,7 +106,10 @@ def _given(row: PositionRow) -> Record:
 
 
 def _records(position: Position) -> Iterator[Record]:
-    """The cash is on the first row alone, so that its column adds up to the total."""
+    """Yields a position's rows for the CSV, one for each contract that it becomes.
+
+    The cash is on the first row alone, so that its column adds up to the total.
+    """
     old, new, payment = position.series.old, position.series.new, position.payment
     series: Record = {"outcome": outcome_of(new), "expiry": old.expiry, "put_call": old.put_call}
     series["currency"] = position.currency

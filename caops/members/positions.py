@@ -1,4 +1,4 @@
-"""What one notice does to a member's positions. Nothing here writes anything."""
+"""Works out what one notice does to a member's positions. Nothing here writes anything."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -36,11 +36,11 @@ class Holding:
 @dataclass(frozen=True)
 class Position:
     row: PositionRow
-    quantity: int
+    quantity: int  # The contracts held before the adjustment, negative if short.
     series: Succession
-    holdings: list[Holding]
+    holdings: list[Holding]  # The positions that it becomes.
     payment: Payment | None
-    cash: Decimal | None  # to receive
+    cash: Decimal | None  # The cash to receive, negative if it is to pay.
     lacks_reference_price: bool
     currency: str = ""  # of its cash, its strike and its prices
 
@@ -56,7 +56,7 @@ class Total:
     to_receive: Decimal
     to_pay: Decimal
     net: Decimal
-    unknown: int  # positions that it leaves out
+    unknown: int  # The number of positions whose payment is unknown, and so left out.
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Impact:
 
     @property
     def by_currency(self) -> dict[str, "Impact"]:
-        """The positions that move cash, apart for each currency, since only those can be added."""
+        """The positions that move cash, by currency, since only one currency can be added up."""
         positions = defaultdict(list)
         for each in self.with_cash:
             positions[each.currency].append(each)
@@ -93,7 +93,10 @@ class Impact:
 
 
 def impact_of(published: PublishedFigures, rows: Iterable[PositionRow]) -> Impact:
-    """Each row is a position by itself: a long and a short one in a series are not netted."""
+    """Matches a member's rows with a notice's series, and works out what each becomes.
+
+    Each row is a position by itself: a long and a short one in a series are not netted.
+    """
     near = {_loosely(identifier): identifier for identifier in published.series}
     positions, unmatched = [], []
     for row in rows:
@@ -111,7 +114,7 @@ def impact_of(published: PublishedFigures, rows: Iterable[PositionRow]) -> Impac
 
 
 def _loosely(identifier: str) -> str:
-    """Spreadsheets drop leading zeros, and people drop capitals."""
+    """Returns an id without case or leading zeros, which people and spreadsheets drop."""
     return identifier.casefold().lstrip("0")
 
 
@@ -145,7 +148,7 @@ def _holding(
 
 
 def _total(positions: Sequence[Position]) -> Total:
-    """The sum of the rounded payments, since those are what is paid."""
+    """Adds up the rounded payments, since those are what is paid."""
     amounts = [Fraction(each.cash) for each in positions if each.cash is not None]
     decimals = max((p.payment.decimals for p in positions if p.payment), default=CASH_DECIMALS)
     received = sum((amount for amount in amounts if amount > 0), Fraction(0))

@@ -67,7 +67,7 @@ class PublishedFigures:
         return series.product.currency or self.request.currency
 
     def implied_prices(self, currency: str | None = None) -> dict[str, Decimal]:
-        """What the notice's closes make a share worth once it is ex: a first guess at its price."""
+        """Returns a first guess at the share's price once it is ex, from the notice's closes."""
         request, ratio = self.request, self.result.ratio
         treatment = treatment_of(request).applied()
         prices, currency = treatment.quotes(request.prices), currency or request.currency
@@ -89,7 +89,10 @@ class PublishedFigures:
 
     @cached_property
     def _settled_in_cash(self) -> set[str]:
-        """Each product is found through a series, as its code may have changed since."""
+        """The codes of the notice's products that are settled in cash.
+
+        Each product is found through a series, because its code may have changed since.
+        """
         codes = {each.series[-1].id: each.code for each in self.request.products if each.series}
         found = Series.objects.filter(
             market=self.notice.market_id, identifier__in=codes, product__settlement="cash"

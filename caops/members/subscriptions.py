@@ -1,4 +1,7 @@
-"""Mail to members. It follows from what is published, so publication never waits for it."""
+"""Subscriptions, and the mail to subscribers.
+
+The mail is sent after a notice has been published, so publication never waits for it.
+"""
 
 from collections import defaultdict
 
@@ -50,21 +53,24 @@ def subscribe(*, user: User, market: Market, product: Product | None = None) -> 
 
 @write
 def unsubscribe(*, subscriptions: QuerySet[Subscription]) -> None:
-    """The caller has them from their owner's sign-in, or from `subscriptions_in`."""
+    """Ends these subscriptions.
+
+    The caller must have them from their owner's sign-in, or from `subscriptions_in`.
+    """
     for subscription in subscriptions.all():
         record(subscription.user, AuditCode.UNSUBSCRIBED, subscription)
         subscription.delete()
 
 
 def subscriptions_in(token: str) -> QuerySet[Subscription]:
-    """Those that a mail's link names, and that still stand. Raises BadSignature."""
+    """Returns the subscriptions that a mail's link names. Raises BadSignature if it is forged."""
     return Subscription.objects.filter(
         pk__in=signing.Signer(salt=_SIGNER_SALT).unsign_object(token)
     )
 
 
 def tell_subscribers() -> None:
-    """Of each notice published since the last call."""
+    """Queues the mail to subscribers for each notice published since the last call."""
     reading = NewRows("subscriptions")
     new = reading.new(Notice.objects.all(), "sequence").select_related("market")
     for notice in new.order_by("sequence"):

@@ -1,4 +1,4 @@
-"""Whether this desk published a file."""
+"""Checks whether this installation published a file."""
 
 from dataclasses import dataclass
 
@@ -12,9 +12,10 @@ class Match:
 
 
 def matches_for(user: object, sha256: str) -> list[Match]:
-    """Newest first: two notices can have the same data file.
+    """Returns the published files with this hash, newest first.
 
-    A notice that the user may not see gives the same empty answer as a file never published.
+    Two notices can have the same data file. A notice that the user may not see gives the same empty
+    answer as a file never published.
     """
     visible = Notice.objects.visible_to(user)
     files = NoticeFile.objects.filter(sha256=sha256, notice__in=visible.values("pk"))

@@ -1,4 +1,4 @@
-"""What an update or a correction changes in the terms that members were told before."""
+"""Words what an update or a correction changes in the terms that members were told before."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -42,7 +42,7 @@ def _amendment(scope: StepWording, amendment: Amendment) -> tuple[str, list[Bloc
 
 
 def _before_and_now(scope: StepWording, old: list[str], new: list[str]) -> Points:
-    """Only the sentences that differ, one above the other, with the changed words in bold."""
+    """Sets the sentences that differ one above the other, with the changed words in bold."""
     was, now = (
         " ".join(sentence for sentence in own if sentence not in other) or "–"
         for own, other in ((old, new), (new, old))

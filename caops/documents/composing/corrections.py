@@ -1,4 +1,4 @@
-"""What a correction changes: its prices, what it lists or withdraws, and each figure."""
+"""Words what a correction changes: its prices, what it lists or withdraws, and each figure."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _SERIES_INPUTS = {"settlement_price": "settlement_price", "volatility_percent": 
 
 
 def corrections(scope: StepWording, request: Request, published: Result) -> Iterator[Block]:
-    """`request` and `published` are those of the notice that is replaced."""
+    """Words a correction's differences from the replaced notice's `request` and result."""
     corrected = scope.step.result
     assert corrected
     for name, old, new in _headlines(scope, request, published, corrected):
@@ -32,7 +32,7 @@ def corrections(scope: StepWording, request: Request, published: Result) -> Iter
 def _headlines(
     scope: StepWording, request: Request, published: Result, corrected: Result
 ) -> Iterator[tuple[str, str, str]]:
-    """Each price that both calculations used, then what they made of them."""
+    """Yields the name, old value and new value of each changed price and headline figure."""
     say, wording, typesetter = scope.say, scope.wording, Typesetter(scope)
 
     def text(value: Decimal | None, *, is_money: bool) -> str:
@@ -55,7 +55,7 @@ def _headlines(
 
 
 def _listings(scope: StepWording, was: ProductResult, now: ProductResult) -> Iterator[str]:
-    """What is withdrawn of the replaced notice's listings, which members have already set up."""
+    """Words what a correction withdraws of the listings that members have already set up."""
 
     def say(key: str, **values: object) -> str:
         return scope.say(f"amendment.{key}", code=was.code, **values)
@@ -94,7 +94,7 @@ def _unit(outcome: ProductResult) -> object:
 def _figures(
     scope: StepWording, request: Request, published: Result, corrected: Result
 ) -> list[Row]:
-    """The series' inputs that differ, then their figures. Series that differ alike share a row."""
+    """Returns a row for each input and figure that differs. Series that differ alike share one."""
     alike: dict[tuple[str, str, object, object], list[str]] = defaultdict(list)
     earlier = {s.id: (product.code, s) for product in request.products for s in product.series}
     for treatment, series, _ in scope.pairs:

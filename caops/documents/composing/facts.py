@@ -74,7 +74,7 @@ def _isins(scope: StepWording) -> list[str]:
 
 
 def _ratio(scope: StepWording) -> str:
-    """The ratio, and each product's own. A preview knows only those that need no price."""
+    """Words the ratio, and each product's own. A preview has only ratios that need no price."""
     lines: list[str] = []
     for method, products in scope.groups:
         if ratio := method.figures_at(scope.prices, scope.rulebook).get("ratio"):

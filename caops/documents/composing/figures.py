@@ -92,7 +92,10 @@ def _per_series(
 
 
 def _one_of_each_terms(options: list[Pair]) -> list[Pair]:
-    """Options that differ only in expiry, side or price get the same new terms."""
+    """Returns one option for each distinct set of terms.
+
+    Options that differ only in expiry, side or price get the same new terms.
+    """
     return list(
         {
             (each.product.code, old.strike, old.lot, old.version, old.lepo): (each, old, new)

@@ -1,4 +1,4 @@
-"""Which products an adjustment runs off or ends, and what takes their place."""
+"""Words which products an adjustment runs off or ends, and what takes their place."""
 
 from collections.abc import Iterator
 

@@ -21,7 +21,7 @@ from caops.engine import (
 )
 from caops.figures import scaled, trimmed
 
-# Enough of an intermediate value to work out the figures that follow from it.
+# This many decimals of an intermediate value are enough to work out the figures that follow.
 _SHOWN_DECIMALS = 12
 _LETTERS = {"close": "P", "bidder_close": "B", "right": "V", "package": "Q"}
 _PENCE_IN_A_POUND = Term("100", Decimal(100))
@@ -48,7 +48,8 @@ class Typesetter:
         self._symbols: dict[Hashable, str] = {} if only_for else scope.symbols
 
     def introduce(self, formula: Formula) -> list[Block]:
-        """What each new symbol means, then how each new intermediate value is worked out."""
+        """Explains each symbol that is new in a formula, and works out each new intermediate value.
+        """
         points: list[Point] = []
         lines: list[Block] = []
         rates: list[FxRate] = []
@@ -99,7 +100,7 @@ class Typesetter:
         return self._set(formula, with_numbers=False, binding=2, inline=True)
 
     def unrounded(self, exact: Fraction, *, as_price: bool = False) -> str:
-        """A value cut off, not rounded, and with an ellipsis where digits follow."""
+        """Writes a value cut off, not rounded, and with an ellipsis where digits follow."""
         wording = self.scope.wording
         shown = Decimal(f"{int(exact * 10**_SHOWN_DECIMALS)}E-{_SHOWN_DECIMALS}")
         if Fraction(shown) != exact:
@@ -140,7 +141,10 @@ class Typesetter:
         return (isinstance(quote, Price) and quote.currency) or self.scope.request.currency
 
     def _new_symbol(self, part: Quote | Named) -> str | None:
-        """A symbol that is not yet in use. A price within one event needs one only in steps."""
+        """Returns an unused symbol for a part of a formula, or None if it needs none.
+
+        A price within one event gets a symbol only under a rulebook that numbers its prices.
+        """
         if self.in_steps and (isinstance(part, ExPrice) or part.name == "close"):
             return self._first_free("S", 1)
         if isinstance(part, ExPrice):
@@ -184,7 +188,10 @@ class Typesetter:
     def _set(
         self, formula: Formula, *, with_numbers: bool, binding: int = 0, inline: bool = False
     ) -> Maths:
-        """A division within a fraction is set `inline`, so that fractions never pile up."""
+        """Sets a formula in symbols or in numbers.
+
+        A division within a fraction is set `inline`, so that fractions never pile up.
+        """
         wording = self.scope.wording
         if isinstance(formula, Term):
             if not formula.currency:
@@ -210,7 +217,7 @@ class Typesetter:
 
 
 def _key(part: Formula) -> Hashable:
-    """What makes two parts of formulas one and the same symbol."""
+    """Returns the key under which equal parts of formulas share one symbol."""
     if isinstance(part, Named):
         return part.name, str(part.formula)
     return part.name if isinstance(part, Quote) else None

@@ -48,7 +48,7 @@ def compose(brief: Brief) -> Document:
 
 
 def in_words(brief: Brief) -> list[tuple[str, str]]:
-    """Each step's terms and its method, for a screen to say back."""
+    """Words each step's terms and its method, for a screen to show to the operator."""
     scopes = [StepWording(Wording(brief.language), brief.issuer, step) for step in brief.steps]
     return [
         (terms_in_words(scope, scope.request.all_events), scope.method_name) for scope in scopes
@@ -118,7 +118,7 @@ def _conditions(brief: Brief, scope: StepWording) -> Iterator[Block]:
 
 
 def _contracts(scope: StepWording) -> Block:
-    """Products that differ only in their code share a row."""
+    """Returns the table of contracts. Products that differ only in their code share a row."""
     groups: dict[tuple[object, ...], list[str]] = {}
     for product in scope.request.products:
         contract = scope.step.products[product.code]

@@ -1,4 +1,4 @@
-"""What a package holds, and how contracts on it are settled."""
+"""Words what a package holds, and how contracts on it are settled."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ def contents(
 
 
 def changed_packages(scope: StepWording, products: Products) -> Iterator[Block]:
-    """Each package before and after. Only a final notice knows what it holds afterwards."""
+    """Words each package before and after. Only a final notice knows what it holds afterwards."""
     alike: dict[object, Products] = defaultdict(list)
     for each in products:
         if outcome := scope.outcomes.get(each.product.code):

@@ -69,7 +69,7 @@ class StepWording:
 
     @cached_property
     def adjusted(self) -> list[ProductTreatment]:
-        """In a final notice, the products that were adjusted; before it, all that may be."""
+        """The products that a final notice adjusted, or that a preview says may be adjusted."""
         left = {code for code, outcome in self.outcomes.items() if not outcome.adjusted}
         products = self.treatment.products
         return [each for each in products if each.rules and each.product.code not in left]
@@ -107,7 +107,7 @@ class StepWording:
 
     @property
     def day_name(self) -> str:
-        """What the effective date is called. Nothing goes ex if contracts end or stay the same."""
+        """The name of the effective date. It is no ex-date if contracts end or stay the same."""
         goes_ex = not (self.planned.valuation or self.planned.changes_nothing)
         return self.wording("name.ex_day" if goes_ex else "name.key_day")
 
@@ -138,13 +138,13 @@ class StepWording:
         return Point(self.wording(f"point.{label}"), " ".join(filter(None, sentences)))
 
     def rounding(self, rounding: Rounding) -> str:
-        """Completes "rounded …"."""
+        """Words a rounding, to complete the phrase "rounded …"."""
         key = "rule.to_decimals" if rounding.decimals else "rule.to_whole"
         step = self.say(key, decimals=rounding.decimals)
         return self.say("rule.down", rounding=step) if rounding.direction == "down" else step
 
     def roundings(self, products: Iterable[ProductTreatment], rule: str) -> str:
-        """How these products round by one rule. It names the products only where they differ."""
+        """Words how these products round by one rule, naming them only where they differ."""
         groups: dict[str, list[str]] = defaultdict(list)
         for each in products:
             groups[self.rounding(each.rounding(rule))].append(each.product.code)

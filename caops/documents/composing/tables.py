@@ -19,7 +19,10 @@ _CHARACTERS_A_LINE = 80
 
 
 def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
-    """Equal rows are printed once and empty columns not at all. Keys name the columns."""
+    """Makes a table whose columns are named by the rows' keys.
+
+    Equal rows are printed once, and empty columns not at all.
+    """
     distinct = list({tuple(row.items()): row for row in rows}.values())
     if len(distinct) > MOST_ROWS:
         return see_file(wording)
@@ -31,7 +34,10 @@ def table(wording: Wording, rows: Sequence[Row]) -> Table | Paragraph:
 
 
 def _long_table(wording: Wording, columns: list[_Filled]) -> Table:
-    """It says once what all its rows share, and sets them side by side if they are then narrow."""
+    """Makes a long table, which states once what all its rows share.
+
+    Rows that are then narrow enough are set side by side.
+    """
     shared = [f"{each.title} {cells[0][0]}" for each, cells in columns if len(set(cells)) == 1]
     own = [(each, cells) for each, cells in columns if len(set(cells)) > 1]
     widest = max(len(text) + len(pad or "") for _, cells in own for text, pad in cells)
@@ -58,7 +64,7 @@ def see_file(wording: Wording) -> Paragraph:
 
 
 def series_named(wording: Wording, ids: Sequence[str]) -> str:
-    """A few by their ids, and more by their number."""
+    """Names a few series by their ids, and many by their count."""
     return (
         ", ".join(ids) if len(ids) <= _MOST_IDS else wording("table.series_count", count=len(ids))
     )

@@ -24,7 +24,7 @@ def terms_of_steps(scopes: Sequence[StepWording]) -> str:
 
 
 def terms_in_sentences(scope: StepWording, events: Sequence[Event]) -> list[str]:
-    """Several events are numbered. Those after a takeover are the bidder's."""
+    """Words the events' terms. Several are numbered, and any after a takeover are the bidder's."""
     company, sentences = scope.step.company, []
     for number, event in enumerate(events, start=1):
         first, *further = _sentences(scope, event, company)
@@ -39,7 +39,10 @@ def terms_in_sentences(scope: StepWording, events: Sequence[Event]) -> list[str]
 
 
 def _sentences(scope: StepWording, event: Event, company: Company) -> Iterator[str]:
-    """Each term is a placeholder. An amount comes with its currency, and a share as its name."""
+    """Words one event's terms from the texts of its type.
+
+    Each term is a placeholder. An amount comes with its currency, and a share as its name.
+    """
     wording = scope.wording
     others = {isin: scope.step.companies[isin] for isin in event.shares()}
 

@@ -64,7 +64,7 @@ class Wording(Formatter):
         return str(value)
 
     def number(self, value: Decimal) -> str:
-        """Every digit as it is. Babel's own formatting would round to the Decimal context."""
+        """Writes a number with all its digits. Babel would round it to the Decimal context."""
         whole, point, decimals = digits(value.copy_abs()).partition(".")
         if len(whole) >= _SHORTEST_GROUPED:
             whole = f"{int(whole):,}".replace(",", self._group)
@@ -89,7 +89,7 @@ class Wording(Formatter):
         return self.events_name([event])
 
     def events_name(self, events: Sequence[Event]) -> str:
-        """Such as "Special dividend and split"."""
+        """Names these events as one title, such as "Special dividend and split"."""
         return self.names([f"event.{name}.name" for event in events for name in event.types()])
 
     def names(self, keys: Sequence[str]) -> str:
@@ -101,12 +101,12 @@ class Wording(Formatter):
 
 
 def as_sentence(text: str) -> str:
-    """What a user typed, with a full stop if it lacks one."""
+    """Returns what a user typed, with a full stop if it lacks one."""
     text = text.strip()
     return text if text.rstrip("\"')”“»«").endswith((".", "!", "?", "…")) else f"{text}."
 
 
 def padded(value: Decimal, decimals: int) -> Decimal:
-    """With zeros added up to so many decimals. It never rounds."""
+    """Returns a value with zeros added up to so many decimals. It never rounds."""
     whole, _, given = digits(value).partition(".")
     return Decimal(f"{whole}.{given.ljust(decimals, '0')}")

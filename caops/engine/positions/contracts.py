@@ -16,7 +16,7 @@ CASH_DECIMALS = 2
 
 
 def in_full(value: Fraction) -> Decimal:
-    """A sum of products of figures, with every digit. Decimal arithmetic would keep only 28."""
+    """Returns a sum of products of figures with every digit. Decimals would keep only 28."""
     return trimmed(round_half_up(value, 3 * MOST_DECIMALS))
 
 
@@ -27,10 +27,10 @@ def o_class_id(series_id: str, o_class_code: str) -> str:
 
 @dataclass(frozen=True)
 class Unit:
-    """What a lot counts: one share, or a package."""
+    """The thing that a lot counts: one share, or a package."""
 
-    components: tuple[Component, ...]
-    cash: Decimal | None = None
+    components: tuple[Component, ...]  # The shares in one unit, each with its quantity.
+    cash: Decimal | None = None  # The cash in one unit of a package.
     isin: str | None = None  # of a package that has its own
 
     @property
@@ -40,10 +40,10 @@ class Unit:
 
 @dataclass(frozen=True)
 class Deliverable:
-    """How much of one share a position delivers."""
+    """The amount of one share that a position delivers."""
 
     share: str
-    whole: int
+    whole: int  # The number of shares that are delivered.
     fraction: Decimal  # settled in cash
 
 
@@ -61,7 +61,7 @@ class Contract:
     is_o_class: bool = False
 
     def deliverables(self, count: int) -> list[Deliverable]:
-        """What so many contracts deliver. Their fractions never add up to a delivered share."""
+        """Returns what so many contracts deliver. Their fractions never add up to a whole share."""
         found = []
         for each in self.unit.components:
             whole, fraction = divmod(Fraction(self.lot) * Fraction(each.quantity), 1)
@@ -93,7 +93,7 @@ class Succession:
 
     @property
     def contracts(self) -> list[Contract]:
-        """What the series becomes: nothing if it ends, two if an O-class takes some of its lot."""
+        """The contracts that the series becomes: none if it ends, and two with an O-class."""
         old, new, outcome = self.old, self.new, self.outcome
         if new.closed or new.reason == "expired":
             return []

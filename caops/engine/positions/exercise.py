@@ -1,4 +1,4 @@
-"""What changes hands when an option is exercised, and what a package is worth."""
+"""Works out what changes hands when an option is exercised, and what a package is worth."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class WorkingLine:
 
 @dataclass(frozen=True)
 class Exercise:
-    """What an exercise moves. The member receives what is positive, and gives what is negative."""
+    """The shares and cash that an exercise moves. The member receives what is positive."""
 
     shares: list[WorkingLine]
     payments: list[WorkingLine]

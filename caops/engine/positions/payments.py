@@ -40,7 +40,7 @@ def payment_for(request: Request, result: Result, series: Succession) -> Payment
 
 
 def _close_out(series: Succession) -> Fraction | None:
-    """What one contract is settled at. Margin has already paid a future up to its last price."""
+    """Returns the close-out of one contract. Margin has paid a future up to its last price."""
     paid = Decimal(0) if series.product.is_option else series.old.settlement_price
     if series.new.fair_value is None or paid is None:
         return None
@@ -48,7 +48,7 @@ def _close_out(series: Succession) -> Fraction | None:
 
 
 def _equalisation(request: Request, result: Result, series: Succession) -> Fraction | None:
-    """What the holder of one contract pays: the published amount before it was rounded."""
+    """Returns what the holder of one contract pays: the published amount before its rounding."""
     old, rounded = series.old, series.outcome.ratio or result.ratio
     if old.settlement_price is None or rounded is None or series.treatment is None:
         return None

@@ -10,13 +10,13 @@ from caops.engine.valuation.arrays import Flags, Floats, Positions
 from caops.engine.valuation.carry import DAYS_A_YEAR, dividends_ahead, net_spots, zero_rates
 from caops.engine.valuation.inputs import Economy, ModelError, Option
 
-# Small enough for a block's arrays to stay in the processor's cache, large enough to spread
-# the cost of each NumPy call. It also bounds the memory, however many options there are.
+# A block is small enough for its arrays to stay in the processor's cache, and large enough to
+# spread the cost of each NumPy call. It also bounds the memory, however many options there are.
 NODES_PER_BLOCK = 40_000
 
 
 def require(holds: Flags, message: str) -> None:
-    """Refuse the first option for which a condition fails."""
+    """Refuses the first option for which a condition fails."""
     if not holds.all():
         raise ModelError(message, index=int(holds.argmin()))
 
@@ -69,7 +69,8 @@ class Batch:
         return self.days / DAYS_A_YEAR / self.steps
 
     def blocks(self) -> Iterator[Positions]:
-        """Every position once, in cache-sized groups that are all American or all European."""
+        """Yields the options' positions in cache-sized groups, each all American or all European.
+        """
         size = max(1, NODES_PER_BLOCK // (self.steps + 1))
         for style in (self.is_american, ~self.is_american):
             positions = np.flatnonzero(style)

@@ -19,7 +19,7 @@ def zero_rates(economy: Economy, days: Floats) -> Floats:
 def dividends_ahead(economy: Economy, days: Floats, rates: Floats, elapsed: Floats) -> Floats:
     """The value, after `elapsed` days, of the dividends that go ex later and by the expiry."""
     total = np.zeros_like(elapsed)
-    # Sorted, because a sum of floats depends on its order.
+    # The dividends are sorted, because a sum of floats depends on its order.
     for ex_day, amount in sorted(economy.dividends):
         counts = (elapsed < ex_day) & (ex_day <= days)
         if counts.any():

@@ -8,7 +8,7 @@ from caops.engine.valuation.inputs import Economy, ModelError
 
 @np.errstate(over="ignore", invalid="ignore")
 def value_future(economy: Economy, days: int) -> float:
-    """(spot − present value of dividends) × e^(rT)."""
+    """Returns a future's fair value: (spot − present value of dividends) × e^(rT)."""
     if days < 0:
         raise ModelError("The future has expired.")
     term = np.array([days], dtype=np.float64)

@@ -64,7 +64,7 @@ def imply_volatilities(
 
 
 def _lower_bounds(batch: Batch) -> Floats:
-    """What each option is worth without volatility, exercised on the best date it allows."""
+    """Returns each option's value without volatility, exercised on the best date it allows."""
     bounds = np.empty(len(batch))
     for positions in batch.blocks():
         block = batch[positions]

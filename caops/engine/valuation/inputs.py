@@ -1,11 +1,11 @@
-"""What the model is given, and how it refuses."""
+"""The inputs of the valuation model, and the error with which it refuses them."""
 
 from dataclasses import dataclass
 from math import inf, isfinite
 
 
 class ModelError(ValueError):
-    """Inputs that have no value. `index` is the position of the option at fault, if one is."""
+    """Raised for inputs that cannot be valued. `index` is the option at fault, if one is."""
 
     def __init__(self, message: str, index: int | None = None) -> None:
         super().__init__(message)

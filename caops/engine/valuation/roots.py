@@ -1,4 +1,4 @@
-"""Solve many rising functions for zero at once, evaluating only those still unsolved."""
+"""Solves many rising functions for zero at once, evaluating only those still unsolved."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from caops.engine.valuation.arrays import Flags, Floats, Positions
 
-# Evaluates the functions at the given positions, each at its own argument.
+# A `Functions` evaluates the functions at the given positions, each at its own argument.
 Functions = Callable[[Positions, Floats], Floats]
 
 TOLERANCE = 1e-9
@@ -28,7 +28,7 @@ class Points(NamedTuple):
 
 
 def find_roots(functions: Functions, start: Floats, lowest: Floats, highest: Floats) -> Floats:
-    """Where each function rises through zero between its positive limits; NaN if it does not."""
+    """Returns where each function rises through zero within its limits, or NaN if it does not."""
     below, above = _bracket(functions, start, lowest, highest)
     return _narrow(functions, below, above)
 
@@ -36,7 +36,7 @@ def find_roots(functions: Functions, start: Floats, lowest: Floats, highest: Flo
 def _bracket(
     functions: Functions, start: Floats, lowest: Floats, highest: Floats
 ) -> tuple[Points, Points]:
-    """Double or halve each argument until its result changes sign or it reaches a limit."""
+    """Doubles or halves each argument until its result changes sign or it reaches a limit."""
     below = Points(np.full_like(start, np.nan), np.full_like(start, np.nan))
     above = Points(np.full_like(start, np.nan), np.full_like(start, np.nan))
     which = np.arange(len(start))
@@ -85,7 +85,8 @@ def _choose(condition: Flags, yes: Points, no: Points) -> Points:
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _next_fraction(a: Points, b: Points, c: Points) -> Floats:
-    """How far from `a` towards `b` to look: by the inverse parabola if it is monotonic."""
+    """Returns how far from `a` towards `b` to look: by the inverse parabola if that is monotonic.
+    """
     along = (a.x - b.x) / (c.x - b.x)
     rise = (a.y - b.y) / (c.y - b.y)
     monotonic = (rise * rise < along) & ((1 - rise) * (1 - rise) < 1 - along)

@@ -38,7 +38,7 @@ def volatility_limits(batch: Batch) -> tuple[Floats, Floats]:
 
 
 def tree_values(batch: Batch, volatility: Floats) -> Floats:
-    """Values at volatilities that are known to lie within `volatility_limits`."""
+    """Values options at volatilities that are known to lie within `volatility_limits`."""
     values = np.empty(len(batch))
     for block in batch.blocks():
         values[block] = _roll_back(batch[block], volatility[block])
@@ -53,7 +53,7 @@ def _up_probability(batch: Batch, volatility: Floats) -> Floats:
 
 
 def _roll_back(block: Batch, volatility: Floats) -> Floats:
-    """Work from the expiry back to today, with a row per node and a column per option."""
+    """Works from the expiry back to today, with a row per node and a column per option."""
     steps = block.steps
     discount = np.exp(-block.rate * block.step_years)
     up = discount * _up_probability(block, volatility)
@@ -72,7 +72,8 @@ def _roll_back(block: Batch, volatility: Floats) -> Floats:
     ups, downs = np.tile(up, (steps, 1)), np.tile(down, (steps, 1))
     alternate_levels = levels[0::2].copy(), levels[1::2].copy()
     for step in reversed(range(steps)):
-        # In place, because allocating an array per operation costs more than the arithmetic.
+        # The arithmetic is done in place, because allocating an array for each operation would cost
+        # more.
         nodes, spare = values[: step + 1], scratch[: step + 1]
         np.multiply(values[1 : step + 2], ups[: step + 1], out=spare)
         nodes *= downs[: step + 1]

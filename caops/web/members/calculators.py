@@ -1,4 +1,7 @@
-"""Exercising an adjusted option, and a package's EDSP. Posted, so no holding gets into a URL."""
+"""The calculators for exercising an adjusted option and for a package's EDSP.
+
+Their forms are posted, so that no holding gets into a URL.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -155,7 +158,10 @@ def calculators(request: HttpRequest, slug: str) -> HttpResponse:
 
 
 def _packages(published: PublishedFigures) -> dict[tuple[Unit, str], list[str]]:
-    """The codes of the products on each package. A dividend future does not settle on closes."""
+    """Returns the codes of the products on each package, by package and currency.
+
+    Dividend futures are left out, because they do not settle on closes.
+    """
     codes: dict[tuple[Unit, str], set[str]] = defaultdict(set)
     for series in published.series.values():
         if series.unit.is_package and series.product.kind != "dividend_future":

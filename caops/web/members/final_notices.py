@@ -1,4 +1,4 @@
-"""The notices that have figures to work with."""
+"""Finds a final notice or a correction, whose figures the members' tools work with."""
 
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404

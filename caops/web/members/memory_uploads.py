@@ -30,12 +30,16 @@ class Digesting(FileUploadHandler):
 
 
 def fits(request: HttpRequest, handler: FileUploadHandler, most_bytes: int) -> bool:
-    """Sets the only handler of uploads. A larger form is thrown away unread."""
+    """Sets the request's only upload handler, and returns whether the form is small enough.
+
+    A larger form is thrown away unread.
+    """
     request.upload_handlers = [handler]
     length = request.headers.get("Content-Length", "")
     if not length.isdecimal() or int(length) <= most_bytes:
         return True
-    # A browser that is still sending would show a broken connection instead of the answer.
+    # The rest is read and dropped, or a browser that is still sending would show a broken
+    # connection instead of the answer.
     while request.read(_CHUNK):
         pass
     return False

@@ -1,4 +1,4 @@
-"""Sending positions, and carrying them from one page to the next in the page itself."""
+"""The forms that take a member's positions, and carry them from one page to the next."""
 
 from base64 import b64decode, b64encode
 from dataclasses import asdict, dataclass, field, replace
@@ -20,13 +20,13 @@ _SALT = "caops.positions"
 
 @dataclass(frozen=True)
 class Sent:
-    """What the member sent, and their answers so far."""
+    """The positions that a member sent, with their answers to the reader's questions so far."""
 
     content: bytes | str
     options: Options = field(default_factory=Options)
 
     def sealed(self) -> str:
-        """Signed, so that what comes back has passed the form's checks once already."""
+        """Returns this as signed text, so that what comes back is known to have been checked."""
         is_text = isinstance(self.content, str)
         text = self.content if isinstance(self.content, str) else b64encode(self.content).decode()
         return signing.dumps([is_text, text, asdict(self.options)], salt=_SALT, compress=True)

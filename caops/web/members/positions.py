@@ -1,4 +1,7 @@
-"""My positions. They live for one request: whatever the next one needs travels in the page."""
+"""The "My positions" page.
+
+Positions are never stored: whatever the next request needs travels in the page.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -22,7 +25,7 @@ from caops.web.members.position_forms import TOO_LARGE, PositionsForm, Sent, for
 _MOST_SHOWN = 200
 # Sealed positions are larger than their file. Django holds a form of this size in memory.
 _MOST_FORM_BYTES = 2 * position_files.MOST_BYTES
-# Without it, Excel takes UTF-8 for its own code page.
+# Without this mark, Excel reads UTF-8 as its own code page.
 _BYTE_ORDER_MARK = "\ufeff"
 
 
@@ -81,7 +84,10 @@ def _read(
 
 
 def _unfinished(request: HttpRequest) -> int:
-    """A script that asked for the CSV must not take a page for it."""
+    """Returns the status of a page that has no result yet.
+
+    A script that asked for the CSV gets an error, so that it does not take the page for the file.
+    """
     return 422 if "download" in request.POST else 200
 
 

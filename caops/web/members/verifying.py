@@ -1,4 +1,7 @@
-"""Whether this desk published a file. The file is hashed as it arrives, and never kept."""
+"""The page that checks whether this installation published a file.
+
+The file is hashed as it arrives, and never kept.
+"""
 
 from typing import Any
 
