@@ -46,6 +46,7 @@ MOVED = {
     "caops.engine.rounding:exactly": "caops.figures:exactly",
     "caops.engine.rounding:trimmed": "caops.figures:trimmed",
     "caops.engine.rounding:unrounded": "caops.figures:unrounded",
+    "caops.engine.valuation.roots:Points": "caops.engine.valuation.roots:Samples",
     # The reader
     "caops.refdata.reader": "caops.reader",
     "caops.reader.archive": "caops.reader.zipped_xml",
@@ -101,10 +102,13 @@ MOVED = {
     "caops.notices.waking": "caops.notices.worker.job_triggers",
     "caops.notices.watermarks": "caops.notices.worker.new_rows",
     "caops.notices.work": "caops.notices.worker.jobs",
+    "caops.notices.dossier:dossier_of": "caops.notices.audit_zip:audit_zip_of",
     "caops.notices.outlook:Outlook": "caops.notices.worker.blockers:Blockers",
     "caops.notices.progress:Standing": "caops.notices.worker.progress:ActionStatus",
     "caops.notices.pulse:note_pulse": "caops.notices.worker.heartbeat:record_heartbeat",
     "caops.notices.rekeying:Unseen": "caops.notices.rekeying:HiddenPrices",
+    "caops.notices.rekeying:unseen_by": "caops.notices.rekeying:prices_hidden_from",
+    "caops.notices.rekeying:unseen_in": "caops.notices.rekeying:hidden_price_keys",
     "caops.notices.waking:wake_jobs": "caops.notices.worker.job_triggers:trigger_jobs",
     "caops.notices.watermarks:Reading": "caops.notices.worker.new_rows:NewRows",
     # Announcements
@@ -118,6 +122,7 @@ MOVED = {
     "caops.announcements.models:Term": "caops.announcements.models:AnnouncedTerm",
     "caops.announcements.reading:Reading": "caops.announcements.extracted_terms:ExtractedTerms",
     "caops.announcements.receiving:Receipt": "caops.announcements.receiving:MessageReceipt",
+    "caops.announcements.values:Cash": "caops.announcements.values:Money",
     # Actions and documents
     "caops.actions.plan:eve_of": "caops.actions.release_0_1:eve_of",
     "caops.actions.plan:other_shares": "caops.actions.release_0_1:other_shares",
@@ -173,6 +178,7 @@ MOVED = {
     "caops.web.drafting.product_form:ProductForm": (
         "caops.web.drafting.product_form:AffectedProductForm"
     ),
+    "caops.web.forms:carried_out": "caops.web.forms:run_if_valid",
     "caops.web.month:Entry": "caops.web.month_grid:CalendarItem",
     "caops.web.portal.filters:MarketFilters": "caops.web.portal.filters:PortalFilters",
     "caops.web.veil:Veil": "caops.web.price_masking:PriceMask",

@@ -30,7 +30,7 @@ class Gap(Exception):
 
 
 @dataclass(frozen=True)
-class Cash:
+class Money:
     amount: Decimal
     currency: str
 
@@ -88,7 +88,7 @@ def isin_of(movement: Element) -> str:
     return text_at(movement, "SctyDtls//ISIN").upper()
 
 
-def cash_received(option: Element) -> Cash:
+def cash_received(option: Element) -> Money:
     paid_out = movements(option, "CshMvmntDtls")
     for holders in (paid_out, [option]):
         for paths in (_GROSS_RATES, ("PricDtls/GncCshPricRcvdPerPdct",)):
@@ -103,7 +103,7 @@ def cash_received(option: Element) -> Cash:
     raise Gap(NOT_GIVEN)
 
 
-def price_paid(option: Element) -> Cash:
+def price_paid(option: Element) -> Money:
     """Reads the subscription price, which may be given with the cash, the shares or both."""
     prices = {_cash(each) for each in option.iterfind(".//GncCshPricPdPerPdct")}
     if len(prices) > 1:
@@ -125,7 +125,7 @@ def ratio_at(holder: Element, path: str) -> tuple[Decimal, Decimal] | None:
     return number(text_at(element, ".//Qty1")), number(text_at(element, ".//Qty2"))
 
 
-def _cash(element: Element) -> Cash:
+def _cash(element: Element) -> Money:
     if code := text_at(element, "NotSpcfdRate", "NotSpcfdPric"):
         raise Gap("the message says that nothing is paid" if code == "NILP" else _UNKNOWN)
     is_plain_price = text_at(element, "AmtPric/AmtPricTp") == "ACTU"
@@ -134,7 +134,7 @@ def _cash(element: Element) -> Cash:
     if amount is None or (not is_plain_price and element.find(".//PricVal") is not None):
         raise Gap("the message does not give it as an amount per share")
     try:
-        cash = Cash(number(text_at(amount, ".")), currency_code(amount.get("Ccy", "").strip()))
+        cash = Money(number(text_at(amount, ".")), currency_code(amount.get("Ccy", "").strip()))
     except ValueError:
         raise Gap("the message names no valid currency for it") from None
     if text_at(element, "*/RateSts", "*/RateSts/Cd") == "INDI":

@@ -31,7 +31,7 @@ SHA256SUMS                   Check all the above with `sha256sum -c SHA256SUMS`
 """
 
 
-def dossier_of(action: Action) -> bytes:
+def audit_zip_of(action: Action) -> bytes:
     output, sums = io.BytesIO(), []
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in _files(action):

@@ -65,7 +65,7 @@ def rekey_prices(*, supervisor: User, notice: Notice, prices: Mapping[str, Decim
     return mismatched
 
 
-def unseen_by(user: User) -> HiddenPrices:
+def prices_hidden_from(user: User) -> HiddenPrices:
     """Returns the typed prices to hide from a user, in the open steps that they could approve."""
     unseen = HiddenPrices()
     if not user.has_role(Role.SUPERVISOR):
@@ -73,13 +73,13 @@ def unseen_by(user: User) -> HiddenPrices:
     near = Step.objects.filter(effective_date__lte=clock.today() + LONGEST_GAP)
     actions = Action.objects.filter(state__in=Action.OPEN, steps__in=near).exclude(editors=user)
     for action_id in actions.values_list("pk", flat=True).distinct():
-        if keys := unseen_in(Plan.of(action_id), user):
+        if keys := hidden_price_keys(Plan.of(action_id), user):
             unseen.price_keys |= keys
             unseen.action_ids.add(action_id)
     return unseen
 
 
-def unseen_in(plan: Plan, user: User) -> set[str]:
+def hidden_price_keys(plan: Plan, user: User) -> set[str]:
     """Returns the keys of the typed prices to hide from a user in one action."""
     action = plan.action
     may_approve = user.has_role(Role.SUPERVISOR) and action.is_open

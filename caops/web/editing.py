@@ -8,13 +8,13 @@ from django.db.models import Model
 
 from caops.audit.edit_conflicts import EditConflict, state_of, unless_changed
 from caops.web.form_values import as_text, in_words
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 
 _OPENED = "opened"
 
 
 def saved(form: forms.BaseForm, service: Callable[[], object], *rows: Model) -> bool:
-    """Calls the service as `carried_out` does, unless the rows changed after the form was opened.
+    """Calls the service as `run_if_valid` does, unless the rows changed after the form was opened.
 
     After such a conflict the form shows both sets of changes, and may be sent again.
     """
@@ -40,7 +40,7 @@ def saved(form: forms.BaseForm, service: Callable[[], object], *rows: Model) -> 
             form.data = data | {_OPENED: form.fields[_OPENED].prepare_value(now)}
             raise
 
-    return carried_out(form, save)
+    return run_if_valid(form, save)
 
 
 def _text(value: object) -> str:

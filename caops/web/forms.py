@@ -78,7 +78,7 @@ class TranslatedForm(forms.Form):
         return {code: text.replace("\r\n", "\n") for code, text in texts.items() if text}
 
 
-def carried_out(form: forms.BaseForm, service: Callable[[], object]) -> bool:
+def run_if_valid(form: forms.BaseForm, service: Callable[[], object]) -> bool:
     """Calls the service if the form is valid, and returns whether it succeeded.
 
     If the service refuses, its messages are added to the form's errors.

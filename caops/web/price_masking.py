@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from caops.accounts.models import User
 from caops.audit.models import Entry
 from caops.importer import Finding
-from caops.notices.rekeying import HiddenPrices, unseen_by
+from caops.notices.rekeying import HiddenPrices, prices_hidden_from
 from caops.refdata.models import Close, ExchangeRate, Source, Upload
 
 HIDDEN = "hidden until you re-key it"
@@ -26,7 +26,7 @@ class PriceMask:
 
     @cached_property
     def _hidden(self) -> HiddenPrices:
-        return unseen_by(self._user) if isinstance(self._user, User) else HiddenPrices()
+        return prices_hidden_from(self._user) if isinstance(self._user, User) else HiddenPrices()
 
     def __contains__(self, row: object) -> bool:
         if not isinstance(row, Close | ExchangeRate) or row.source != Source.TYPED:

@@ -48,8 +48,7 @@ class Typesetter:
         self._symbols: dict[Hashable, str] = {} if only_for else scope.symbols
 
     def introduce(self, formula: Formula) -> list[Block]:
-        """Explains each symbol that is new in a formula, and works out each new intermediate value.
-        """
+        """Explains the new symbols in a formula, and works out each new intermediate value."""
         points: list[Point] = []
         lines: list[Block] = []
         rates: list[FxRate] = []

@@ -69,8 +69,7 @@ class Batch:
         return self.days / DAYS_A_YEAR / self.steps
 
     def blocks(self) -> Iterator[Positions]:
-        """Yields the options' positions in cache-sized groups, each all American or all European.
-        """
+        """Yields the positions in cache-sized groups, each all American or all European."""
         size = max(1, NODES_PER_BLOCK // (self.steps + 1))
         for style in (self.is_american, ~self.is_american):
             positions = np.flatnonzero(style)

@@ -14,14 +14,14 @@ TOLERANCE = 1e-9
 MAX_ROUNDS = 100
 
 
-class Points(NamedTuple):
+class Samples(NamedTuple):
     """One argument and result per function."""
 
     x: Floats
     y: Floats
 
-    def take(self, which: Positions) -> "Points":
-        return Points(self.x[which], self.y[which])
+    def take(self, which: Positions) -> "Samples":
+        return Samples(self.x[which], self.y[which])
 
     def put(self, which: Positions, x: Floats, y: Floats) -> None:
         self.x[which], self.y[which] = x, y
@@ -35,10 +35,10 @@ def find_roots(functions: Functions, start: Floats, lowest: Floats, highest: Flo
 
 def _bracket(
     functions: Functions, start: Floats, lowest: Floats, highest: Floats
-) -> tuple[Points, Points]:
+) -> tuple[Samples, Samples]:
     """Doubles or halves each argument until its result changes sign or it reaches a limit."""
-    below = Points(np.full_like(start, np.nan), np.full_like(start, np.nan))
-    above = Points(np.full_like(start, np.nan), np.full_like(start, np.nan))
+    below = Samples(np.full_like(start, np.nan), np.full_like(start, np.nan))
+    above = Samples(np.full_like(start, np.nan), np.full_like(start, np.nan))
     which = np.arange(len(start))
     x = np.clip(start, lowest, highest)
     while len(which):
@@ -53,7 +53,7 @@ def _bracket(
     return below, above
 
 
-def _narrow(functions: Functions, below: Points, above: Points) -> Floats:
+def _narrow(functions: Functions, below: Samples, above: Samples) -> Floats:
     """Chandrupatla's method: interpolate where the function allows it, and bisect elsewhere.
 
     The root always lies between `a`, the newest point, and `b`; `c` is the point last dropped.
@@ -70,7 +70,7 @@ def _narrow(functions: Functions, below: Points, above: Points) -> Floats:
         x = a.x + np.clip(fraction, margin, 1 - margin) * (b.x - a.x)
         y = functions(which, x)
         crossed = (y < 0) != (a.y < 0)
-        a, b, c = Points(x, y), _choose(crossed, a, b), _choose(crossed, b, a)
+        a, b, c = Samples(x, y), _choose(crossed, a, b), _choose(crossed, b, a)
         solved = np.abs(b.x - a.x) <= TOLERANCE
         roots[which[solved]] = x[solved]
         left = np.flatnonzero(~solved)
@@ -79,14 +79,13 @@ def _narrow(functions: Functions, below: Points, above: Points) -> Floats:
     return roots
 
 
-def _choose(condition: Flags, yes: Points, no: Points) -> Points:
-    return Points(np.where(condition, yes.x, no.x), np.where(condition, yes.y, no.y))
+def _choose(condition: Flags, yes: Samples, no: Samples) -> Samples:
+    return Samples(np.where(condition, yes.x, no.x), np.where(condition, yes.y, no.y))
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _next_fraction(a: Points, b: Points, c: Points) -> Floats:
-    """Returns how far from `a` towards `b` to look: by the inverse parabola if that is monotonic.
-    """
+def _next_fraction(a: Samples, b: Samples, c: Samples) -> Floats:
+    """Returns how far from `a` towards `b` to look: by the inverse parabola if monotonic."""
     along = (a.x - b.x) / (c.x - b.x)
     rise = (a.y - b.y) / (c.y - b.y)
     monotonic = (rise * rise < along) & ((1 - rise) * (1 - rise) < 1 - along)

@@ -29,11 +29,11 @@ class Blockers:
         return cls(plan.calendar.close(day) if day else None, waits_of(plan, step), now)
 
     @classmethod
-    def kept_by(cls, job: Job) -> Self:
+    def stored_in(cls, job: Job) -> Self:
         """Returns the blockers that the job stored when it last ran."""
         return cls(job.close, [Wait(code, text) for code, text in job.waits or []])
 
-    def meeting(self, obstacle: str) -> Self:
+    def with_obstacle(self, obstacle: str) -> Self:
         """Adds what stopped the last calculation, which matters only if nothing else is awaited."""
         if self.waits or not obstacle:
             return self

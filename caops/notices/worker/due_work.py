@@ -41,7 +41,7 @@ def advance(action_id: int, report: Report = unreported) -> Blockers:
     obstacle = "" if blockers.waits else _propose_final(plan, step, report)
     if obstacle != step.obstacle:
         Step.objects.filter(pk=step.pk).update(obstacle=obstacle)
-    tell_if_overdue(plan, step, blockers.meeting(obstacle))
+    tell_if_overdue(plan, step, blockers.with_obstacle(obstacle))
     return blockers
 
 

@@ -61,7 +61,7 @@ class Progress:
     @property
     def waits(self) -> list[Wait]:
         obstacle = self.step.obstacle if self.step and not self.pending else ""
-        return self.blockers.meeting(obstacle).waits
+        return self.blockers.with_obstacle(obstacle).waits
 
     @property
     def activity(self) -> str:
@@ -132,7 +132,7 @@ def progress_of_all(*, afresh: bool) -> list[Progress]:
     for action in actions.select_related("market", "share").prefetch_related("steps"):
         job = jobs.get(action.pk)
         if job and job.waits is not None and (job.error or not afresh):
-            blockers = Blockers.kept_by(job)
+            blockers = Blockers.stored_in(job)
         else:
             blockers = Blockers() if job and job.error else Blockers.of(Plan.of(action.pk))
         steps = list(action.steps.all())

@@ -12,7 +12,7 @@ from caops.refdata.markets import delete_edition, derive_edition
 from caops.refdata.models import DeskEdition, Market
 from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.administration.rulebook_settings import SETTINGS, field_for, in_words
-from caops.web.forms import DayField, carried_out
+from caops.web.forms import DayField, run_if_valid
 from caops.web.links import link
 
 
@@ -51,7 +51,7 @@ def derive(request: SignedInRequest, pk: int, base: str) -> HttpResponse:
     if base not in EDITIONS:
         raise Http404
     form = EditionForm(request.POST or None, base=EDITIONS[base].rulebook)
-    if carried_out(
+    if run_if_valid(
         form, lambda: derive_edition(administrator=request.user, edition=form.edition(market))
     ):
         messages.success(request, f"The edition {form.cleaned_data['name']} is added.")
@@ -71,7 +71,7 @@ def derive(request: SignedInRequest, pk: int, base: str) -> HttpResponse:
 def delete(request: SignedInRequest, pk: int) -> HttpResponse:
     edition = get_object_or_404(DeskEdition, pk=pk)
     form = forms.Form(request.POST if request.method == "POST" else None)
-    if carried_out(form, lambda: delete_edition(administrator=request.user, edition=edition)):
+    if run_if_valid(form, lambda: delete_edition(administrator=request.user, edition=edition)):
         messages.success(request, f"The edition {edition} is deleted.")
         return redirect("market", edition.market_id)
     context = {

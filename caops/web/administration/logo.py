@@ -9,7 +9,7 @@ from caops.accounts.models import Role
 from caops.refdata.logos import MOST_BYTES, as_logo, set_logo
 from caops.refdata.models import Market
 from caops.web.access import FORM, POST, SignedInRequest, allow
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.links import link
 
 
@@ -27,7 +27,7 @@ class LogoForm(forms.Form):
 def upload(request: SignedInRequest, pk: int) -> HttpResponse:
     market = get_object_or_404(Market, pk=pk)
     form = LogoForm(request.POST or None, request.FILES or None)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: set_logo(administrator=request.user, market=market, png=form.cleaned_data["image"]),
     ):

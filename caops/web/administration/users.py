@@ -13,7 +13,7 @@ from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.administration.first_steps import first_steps
 from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.links import link
 from caops.web.lists import in_order, page_of
 
@@ -77,7 +77,7 @@ def user_list(request: SignedInRequest) -> HttpResponse:
 @allow(Role.ADMINISTRATOR, methods=FORM)
 def add_user(request: SignedInRequest) -> HttpResponse:
     form = NewUserForm(request.POST or None, initial={f"is_{request.GET.get('role')}": True})
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: save_user(
             administrator=request.user, user=form.instance, password=form.cleaned_data["password1"]
@@ -118,7 +118,7 @@ def reset_password(request: SignedInRequest, pk: int) -> HttpResponse:
         # One's own password is changed on the page that asks for the old one.
         return redirect("password")
     form = SetPasswordForm(user, request.POST or None)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: set_password(
             administrator=request.user, user=user, password=form.cleaned_data["new_password1"]
@@ -140,7 +140,7 @@ def reset_password(request: SignedInRequest, pk: int) -> HttpResponse:
 def reset_factor(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     form = forms.Form(request.POST or None)
-    if carried_out(form, lambda: reset_second_factor(administrator=request.user, user=user)):
+    if run_if_valid(form, lambda: reset_second_factor(administrator=request.user, user=user)):
         messages.success(request, f"The second factor of {user} is reset.")
         return redirect("users")
     context = {

@@ -23,7 +23,7 @@ from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.drafting.page import DraftSource, drafting_page
 from caops.web.drafting.plan_form import PlanForm
 from caops.web.form_values import Entries, in_words
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.links import link
 
 
@@ -110,7 +110,7 @@ def dismiss(request: SignedInRequest, pk: int) -> HttpResponse:
     proposal = get_object_or_404(Proposal, pk=pk)
     announcement = proposal.announcement
     form = MessageDismissalForm(request.POST or None)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: dismiss_proposal(operator=request.user, proposal=proposal, **form.cleaned_data),
     ):

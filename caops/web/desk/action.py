@@ -21,7 +21,7 @@ from caops.notices.worker.jobs import retry_job
 from caops.notices.worker.progress import progress_of
 from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.desk.drafts import draft_of, draft_pdf, steps_in_words
-from caops.web.forms import TranslatedForm, carried_out, reported
+from caops.web.forms import TranslatedForm, reported, run_if_valid
 from caops.web.links import Link, link
 from caops.web.price_masking import PriceMask
 
@@ -96,7 +96,7 @@ class EvidenceForm(forms.Form):
 def confirm(request: SignedInRequest, pk: int) -> HttpResponse:
     condition = get_object_or_404(Condition, pk=pk)
     form = EvidenceForm(request.POST or None)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: confirm_condition(operator=request.user, condition=condition, **form.cleaned_data),
     ):
@@ -129,7 +129,7 @@ class ReasonForm(TranslatedForm):
 def withdraw(request: SignedInRequest, pk: int) -> HttpResponse:
     action = get_object_or_404(Action, pk=pk)
     form = ReasonForm(request.POST or None, action)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: submit_withdrawal(
             operator=request.user, action=action, reason=form.translated("reason")
@@ -148,7 +148,7 @@ def correct(request: SignedInRequest, pk: int) -> HttpResponse:
         messages.error(request, objection)
         return redirect("action", step.action_id)
     form = ReasonForm(request.POST or None, step.action)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: open_correction(operator=request.user, step=step, reason=form.translated("reason")),
     ):

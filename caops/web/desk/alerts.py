@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import Role
 from caops.notices.alerts import dismiss_alert, open_alerts
 from caops.web.access import FORM, SignedInRequest, allow
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.links import link
 
 
@@ -21,7 +21,7 @@ class AlertDismissalForm(forms.Form):
 def dismiss(request: SignedInRequest, pk: int) -> HttpResponse:
     alert = get_object_or_404(open_alerts(), pk=pk)
     form = AlertDismissalForm(request.POST or None)
-    if carried_out(
+    if run_if_valid(
         form, lambda: dismiss_alert(supervisor=request.user, alert=alert, **form.cleaned_data)
     ):
         return redirect("board")

@@ -31,7 +31,7 @@ from caops.refdata.fields import FigureField
 from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.desk.calculation import calculation_context
 from caops.web.desk.drafts import draft_pdf, steps_in_words
-from caops.web.forms import carried_out, reported
+from caops.web.forms import reported, run_if_valid
 
 
 class ApprovalForm(forms.Form):
@@ -115,7 +115,7 @@ def review_pdf(request: SignedInRequest, pk: int, language: str) -> HttpResponse
 def rekey(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
     form = RekeyingForm(request.POST, prices_to_rekey(request.user, notice))
-    if carried_out(form, lambda: form.compare(request.user, notice)):
+    if run_if_valid(form, lambda: form.compare(request.user, notice)):
         messages.success(request, "Your figure and the operator’s agree.")
         return redirect("review", pk)
     return _page(request, notice, rekeying=form)
@@ -127,7 +127,7 @@ def approve(request: SignedInRequest, pk: int) -> HttpResponse:
     if objection := objection_to(request.user, notice):
         raise PermissionDenied(objection)
     form = ApprovalForm(request.POST, notice, Plan.of(notice.action_id))
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: approve_notice(
             supervisor=request.user,
@@ -150,7 +150,7 @@ def reject(request: SignedInRequest, pk: int) -> HttpResponse:
     if request.method != "POST":
         return redirect("review", pk)
     form = RejectionForm(request.POST)
-    if carried_out(
+    if run_if_valid(
         form, lambda: reject_notice(supervisor=request.user, notice=notice, **form.cleaned_data)
     ):
         messages.success(request, "Rejected. The action is back with the operators.")

@@ -15,14 +15,14 @@ from caops.actions.prices import NeededPrice, price_needs
 from caops.dates import in_words
 from caops.engine import price_moves
 from caops.figures import LIMIT, digits, scaled
-from caops.notices.rekeying import unseen_in
+from caops.notices.rekeying import hidden_price_keys
 from caops.refdata.fields import FigureField, validate_not_negative, validate_positive
 from caops.refdata.markets import letterhead_of
 from caops.refdata.models import Settlement, Terms
 from caops.refdata.prices import settlements_on
 from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.desk.action import back_to
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.price_masking import HIDDEN
 
 # The form shows at most this many series. More are quicker to import from a file.
@@ -138,8 +138,8 @@ def _hint(need: NeededPrice, unseen: set[str], rate_source: str) -> str:
 def step_prices(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Step, pk=pk, effective_date__isnull=False).action_id)
     step = plan.step(pk)
-    form = PricesForm(request.POST or None, plan, step, unseen_in(plan, request.user))
-    if carried_out(
+    form = PricesForm(request.POST or None, plan, step, hidden_price_keys(plan, request.user))
+    if run_if_valid(
         form, lambda: enter_prices(operator=request.user, plan=plan, step=step, **form.entered())
     ):
         messages.success(request, "The prices are stored.")

@@ -21,7 +21,7 @@ from caops.refdata.fields import FigureField
 from caops.refdata.models import Terms
 from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.desk.action import back_to
-from caops.web.forms import carried_out, reported
+from caops.web.forms import reported, run_if_valid
 from caops.web.lists import page_of
 
 
@@ -63,7 +63,7 @@ def volatilities(request: SignedInRequest, pk: int) -> HttpResponse:
     stored = {row.series_id: row for row in step.volatilities.all()}
     page = page_of(request, options_of(plan, step), 100)
     form = OverridesForm(request.POST or None, list(page), stored)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: override_volatilities(
             operator=request.user,

@@ -13,7 +13,7 @@ from caops.members.subscriptions import subscribe, subscriptions_in, unsubscribe
 from caops.outbox.posting import address_of
 from caops.refdata.models import Market
 from caops.web.access import FORM, POST, SignedInRequest, allow, public
-from caops.web.forms import CodeField, carried_out
+from caops.web.forms import CodeField, run_if_valid
 
 
 class SubscriptionForm(forms.Form):
@@ -38,7 +38,7 @@ def subscriptions_page(request: HttpRequest) -> HttpResponse:
 @allow(*Role, methods=POST)
 def add(request: SignedInRequest) -> HttpResponse:
     form = SubscriptionForm(request.POST)
-    if carried_out(form, lambda: subscribe(user=request.user, **form.cleaned_data)):
+    if run_if_valid(form, lambda: subscribe(user=request.user, **form.cleaned_data)):
         messages.success(request, f"New notices will be sent to {request.user.email}.")
         return redirect("subscriptions")
     return _page(request, form)

@@ -27,7 +27,7 @@ from caops.refdata.models import Closure, Market
 from caops.refdata.venues import venue_choices
 from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.filters import Filters
-from caops.web.forms import DayField, carried_out
+from caops.web.forms import DayField, run_if_valid
 from caops.web.links import link
 
 _A_YEAR = timedelta(days=365)
@@ -109,7 +109,7 @@ def _closure_form(
     request: SignedInRequest, service: Callable[..., None], outcome: str, page: Mapping[str, str]
 ) -> HttpResponse:
     form = ClosureForm(request.POST or None, initial=request.GET.dict())
-    if not carried_out(form, lambda: service(user=request.user, **form.cleaned_data)):
+    if not run_if_valid(form, lambda: service(user=request.user, **form.cleaned_data)):
         context = {"form": form, "back": link("Calendars", "calendars"), **page}
         return render(request, "form_page.html", context)
     venue, day = form.cleaned_data["venue"], form.cleaned_data["day"]

@@ -15,7 +15,7 @@ from caops.refdata.models import Close, ExchangeRate, Source
 from caops.refdata.prices import close_history, rate_history, record_close, record_rate
 from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.filters import Filters, one_of, search_box
-from caops.web.forms import CurrencyField, DayField, carried_out
+from caops.web.forms import CurrencyField, DayField, run_if_valid
 from caops.web.links import link, way_back
 from caops.web.lists import in_order, page_of
 from caops.web.refdata.share_picker import ShareField, share_in_address
@@ -99,7 +99,7 @@ def add_close(request: SignedInRequest) -> HttpResponse:
     initial = {"share": share, "day": request.GET.get("day", day)}
     form = CloseForm(request.POST or None, initial=initial)
     close, back = form.instance, way_back(request, link("Prices", "prices"))
-    if carried_out(form, lambda: record_close(operator=request.user, close=close)):
+    if run_if_valid(form, lambda: record_close(operator=request.user, close=close)):
         price = f"{digits(close.price)} {close.share.currency}"
         messages.success(request, f"{price} is recorded for {close.share}.")
         return redirect(back.url)
@@ -118,7 +118,7 @@ def add_rate(request: SignedInRequest) -> HttpResponse:
     asked = {name: request.GET[name] for name in ("base", "quote", "day") if name in request.GET}
     form = RateForm(request.POST or None, initial={"day": clock.today(), **asked})
     rate, back = form.instance, way_back(request, link("Exchange rates", "rates"))
-    if carried_out(form, lambda: record_rate(operator=request.user, rate=rate)):
+    if run_if_valid(form, lambda: record_rate(operator=request.user, rate=rate)):
         messages.success(request, f"1 {rate.base} = {digits(rate.price)} {rate.quote} is recorded.")
         return redirect(back.url)
     context = {

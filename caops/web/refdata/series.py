@@ -21,7 +21,7 @@ from caops.refdata.prices import record_settlement, settlement_history
 from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.editing import saved
 from caops.web.filters import Filters
-from caops.web.forms import DayField, carried_out
+from caops.web.forms import DayField, run_if_valid
 from caops.web.links import link
 from caops.web.lists import page_of
 
@@ -99,7 +99,7 @@ def series_page(request: SignedInRequest, pk: int) -> HttpResponse:
 def settle_series(request: SignedInRequest, pk: int) -> HttpResponse:
     series = get_object_or_404(Series, pk=pk)
     form = SettlementForm(request.POST, series=series)
-    if carried_out(
+    if run_if_valid(
         form, lambda: record_settlement(operator=request.user, settlement=form.instance)
     ):
         messages.success(request, f"The settlement of {series} is recorded.")
@@ -135,7 +135,7 @@ def add_series(request: SignedInRequest, pk: int) -> HttpResponse:
         terms=Terms(lot=product.standard_lot),
         initial={name: request.GET[name] for name in _KEPT_FOR_THE_NEXT if name in request.GET},
     )
-    if carried_out(form, lambda: save_series(user=request.user, **form.listing())):
+    if run_if_valid(form, lambda: save_series(user=request.user, **form.listing())):
         messages.success(request, f"{form.series} is listed.")
         if "another" not in request.POST:
             return redirect("product", pk)
@@ -165,7 +165,7 @@ def amend_series(request: SignedInRequest, pk: int) -> HttpResponse:
 def remove(request: SignedInRequest, pk: int) -> HttpResponse:
     series = get_object_or_404(Series, pk=pk)
     form = forms.Form(request.POST if request.method == "POST" else None)
-    if carried_out(form, lambda: remove_series(user=request.user, series=series)):
+    if run_if_valid(form, lambda: remove_series(user=request.user, series=series)):
         messages.success(request, f"{series} is removed.")
         return redirect("product", series.product_id)
     context = {

@@ -22,7 +22,7 @@ from caops.accounts.second_factor import (
     set_up_second_factor,
 )
 from caops.web.access import FORM, SignedInRequest, any_user
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.links import link
 from caops.web.site.sessions import after_a_recent_sign_in, next_page
 from caops.web.site.signing_in import CodeForm
@@ -89,7 +89,7 @@ def renew_codes(request: SignedInRequest) -> HttpResponse:
 @after_a_recent_sign_in
 def remove(request: SignedInRequest) -> HttpResponse:
     form, address = forms.Form(request.POST or None), client_address(request)
-    if carried_out(form, lambda: remove_second_factor(user=request.user, address=address)):
+    if run_if_valid(form, lambda: remove_second_factor(user=request.user, address=address)):
         messages.success(request, "Your second factor is removed.")
         return redirect("account")
     lead = "The desk no longer asks for a code when you sign in."

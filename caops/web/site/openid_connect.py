@@ -24,7 +24,7 @@ from caops.accounts.identities import (
 from caops.accounts.models import User
 from caops.outbox.posting import address_of
 from caops.web.access import FORM, SignedInRequest, any_user, public
-from caops.web.forms import carried_out, reported
+from caops.web.forms import reported, run_if_valid
 from caops.web.site import sessions
 from caops.web.site.account import confirmation
 
@@ -68,7 +68,7 @@ def link(request: SignedInRequest) -> HttpResponse:
 @sessions.after_a_recent_sign_in
 def unlink(request: SignedInRequest) -> HttpResponse:
     form, address = forms.Form(request.POST or None), client_address(request)
-    if carried_out(form, lambda: unlink_identity(user=request.user, address=address)):
+    if run_if_valid(form, lambda: unlink_identity(user=request.user, address=address)):
         messages.success(request, "From now on, sign in with your password.")
         return redirect("account")
     lead = "Only your password then opens this account."

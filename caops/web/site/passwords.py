@@ -14,7 +14,7 @@ from caops.accounts.throttling import attempt, own_limits
 from caops.accounts.users import change_password, reset_password, user_of_link
 from caops.outbox.password_links import send_password_links
 from caops.web.access import FORM, SignedInRequest, any_user, public
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.links import link
 from caops.web.site import known_browsers
 
@@ -38,7 +38,7 @@ class ForgottenForm(forms.Form):
 @sensitive_post_parameters()
 def change(request: SignedInRequest) -> HttpResponse:
     form = ChangeForm(request.user, request.POST or None)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: change_password(user=request.user, password=form.cleaned_data["new_password1"]),
     ):
@@ -85,7 +85,7 @@ def reset(request: HttpRequest, token: str) -> HttpResponse:
         messages.error(request, "That link has been used or has expired. Ask for another.")
         return redirect("password-forgotten")
     form = SetPasswordForm(user, request.POST or None)
-    if carried_out(
+    if run_if_valid(
         form, lambda: reset_password(token=token, password=form.cleaned_data["new_password1"])
     ):
         messages.success(request, "Your password is changed. Sign in with it.")

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import Role, Scope, User
 from caops.accounts.tokens import create_token, revoke_token, tokens_managed_by
 from caops.web.access import FORM, SignedInRequest, allow
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.links import link
 from caops.web.lists import page_of
 
@@ -43,7 +43,7 @@ def token_list(request: SignedInRequest) -> HttpResponse:
         secret = create_token(owner=request.user, **form.cleaned_data)
 
     # No redirect follows: the secret would have to wait in a cookie or in the database.
-    if carried_out(form, create):
+    if run_if_valid(form, create):
         form = TokenForm(owner=request.user)
     tokens = tokens_managed_by(request.user).order_by(F("revoked_at").desc(nulls_first=True), "-id")
     context = {"form": form, "secret": secret, "page": page_of(request, tokens)}

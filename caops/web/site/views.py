@@ -12,7 +12,7 @@ from caops.accounts.models import User
 from caops.accounts.users import create_first_administrator, is_setup_token
 from caops.audit.log import latest_number
 from caops.web.access import FORM, public
-from caops.web.forms import carried_out
+from caops.web.forms import run_if_valid
 from caops.web.site.sessions import first_step_passed
 
 
@@ -46,7 +46,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     if not is_setup_token(token):
         raise Http404
     form = FirstAdministratorForm(request.POST or None)
-    if carried_out(
+    if run_if_valid(
         form,
         lambda: create_first_administrator(
             token=token, user=form.instance, password=form.cleaned_data["password1"]
