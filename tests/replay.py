@@ -140,8 +140,11 @@ def _statements(before, after):
 def _sequence_resets(before, after):
     """The SQL that makes new ids follow the copied ones, as they would follow the real ones.
 
-    A rollback leaves PostgreSQL's sequences ahead, and a bulk insert takes another path at a gap.
+    Earlier tests may have left the sequences ahead, and a bulk insert takes another path at a gap.
     """
     changed = {table for table in after if after[table] != before[table]}
+    if connection.vendor == "sqlite":
+        reset = "UPDATE sqlite_sequence SET seq = (SELECT max(rowid) FROM {}) WHERE name = %s"
+        return [(reset.format(table), (table,)) for table in changed if after[table]]
     written = [model for model in apps.get_models() if model._meta.db_table in changed]
     return [(sql, ()) for sql in connection.ops.sequence_reset_sql(no_style(), written)]

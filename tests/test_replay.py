@@ -4,7 +4,7 @@ import io
 
 import pytest
 from django.core.management import call_command
-from django.db import transaction
+from django.db import connection, transaction
 
 from caops import clock
 from caops.notices.models import Notice
@@ -55,6 +55,19 @@ def test_other_arguments_rows_or_a_set_clock_make_it_run_again(desk, add_share, 
     desk.add_share("Delta AG")
     assert names_left_by(add_share, desk, "Beta AG") == ["Alpha AG", "Beta AG", "Delta AG"]
     assert runs == ["Beta AG", "Gamma AG", "Beta AG", "Beta AG"]
+
+
+def test_new_ids_follow_the_copied_ones(desk, add_share):
+    names_left_by(add_share, desk, "Beta AG")
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("UPDATE sqlite_sequence SET seq = seq + 100")
+        else:
+            cursor.execute("SELECT nextval(pg_get_serial_sequence('refdata_share', 'id'))")
+
+    copied = add_share(desk, "Beta AG")
+
+    assert desk.add_share("Gamma AG").pk == copied.pk + 1
 
 
 def test_a_test_that_patches_caops_gets_no_copy(desk, add_share, runs, monkeypatch):
