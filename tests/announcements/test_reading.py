@@ -154,11 +154,10 @@ def test_a_damaged_message_is_read_or_refused(desk, data):
     assert said.endswith(".")
 
 
-@pytest.mark.skipif(
-    not SCHEMAS.is_dir(),
-    reason="The ISO 20022 schemas are not shipped. Name their folder in CAOPS_ISO20022_SCHEMAS.",
-)
 def test_the_sample_messages_are_valid_by_the_schemas():
+    if not SCHEMAS.is_dir():
+        missing = "The ISO 20022 schemas are missing. Name their folder in CAOPS_ISO20022_SCHEMAS."
+        pytest.fail(missing) if os.environ.get("CI") else pytest.skip(missing)
     schemas = {path.stem: etree.XMLSchema(file=str(path)) for path in SCHEMAS.glob("seev.*.xsd")}
     samples = [case[0] for case in (*READ.values(), *BLANK)]
     samples += [cancellation(), cancellation(version=12)]
