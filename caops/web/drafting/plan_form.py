@@ -1,7 +1,6 @@
 """The whole drafting form: event, products and wording, to and from a plan."""
 
 import json
-from contextlib import suppress
 from copy import copy
 from typing import Any
 
@@ -10,14 +9,12 @@ from django.core.exceptions import ValidationError
 from django.forms import BoundField
 from django.http import QueryDict
 
-from caops.actions.models import AffectedProduct, Condition, Step
+from caops.actions.models import Condition, Step
 from caops.actions.plan import Plan
-from caops.actions.requests import sketch_of
 from caops.actions.validation import FaultyPlan, check_plan
-from caops.engine import ProductTreatment, Refusal
-from caops.refdata.live_products import products_on
 from caops.web.drafting.event_forms import EVENT_FORMS
 from caops.web.drafting.events_form import EventsForm, event_choices
+from caops.web.drafting.offered_products import offered_products, sketched_treatments
 from caops.web.drafting.product_form import AffectedProductForm
 from caops.web.form_values import Entries, as_posted, entries_of
 from caops.web.forms import TranslatedForm
@@ -90,8 +87,8 @@ class PlanForm:
         self.head.fields["event_type"].disabled = is_settled
         self.events = EventsForm(stored, event_type, bound, data)
         self.step = self.events.first
-        offered = _offered(stored)
-        treatments = _sketched(stored, offered, self.events.sketches())
+        offered = offered_products(stored)
+        treatments = sketched_treatments(stored, offered, self.events.sketches())
         self.products = [
             AffectedProductForm(bound, affected=affected, treatments=own, typed=data)
             for affected, own in zip(offered, treatments, strict=True)
@@ -163,29 +160,6 @@ class PlanForm:
                 field = fault.field if fault.field in form.fields else None
             if fault.message not in form.errors.get(field or "__all__", []):
                 form.add_error(field, fault.message)
-
-
-def _sketched(
-    stored: Plan, offered: list[AffectedProduct], sketches: list[list[dict[str, Any]]]
-) -> list[list[ProductTreatment]]:
-    """Returns each product's treatment in each step of the events that are being typed."""
-    day = next((step.effective_date for step in stored.steps if step.effective_date), None)
-    plan = Plan(stored.action, [], [AffectedProduct(product=each.product) for each in offered], [])
-    by_step = []
-    for events in sketches:
-        # Events that cannot go together offer no choices. Saving the form says what is wrong.
-        with suppress(Refusal):
-            by_step.append(sketch_of(plan, Step(effective_date=day, terms=events)).products)
-    return [[products[index] for products in by_step] for index in range(len(offered))]
-
-
-def _offered(plan: Plan) -> list[AffectedProduct]:
-    """Returns the action's products and the others on its share, without its own successors."""
-    named = {each.product_id for each in plan.products}
-    own = {step.adjustment_id for step in plan.steps if step.adjustment_id}
-    live = products_on(plan.action.market, plan.action.share)
-    others = [p for p in live if p.pk not in named and p.listed_by_id not in own]
-    return [*plan.products, *(AffectedProduct(product=product) for product in others)]
 
 
 def _fill(form: forms.Form, data: QueryDict) -> None:
