@@ -68,6 +68,7 @@ INSTALLED_APPS = [
     "caops.accounts",
     "caops.outbox",
     "caops.refdata",
+    "caops.numbering",
     "caops.actions",
     "caops.announcements",
     "caops.notices",

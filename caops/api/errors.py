@@ -10,6 +10,7 @@ from ninja import NinjaAPI, errors
 from pydantic import BaseModel, Field
 
 from caops import reader
+from caops.api.cursors import LostCursor
 
 
 class Fault(BaseModel):
@@ -27,6 +28,7 @@ class Fault(BaseModel):
 class Error(BaseModel):
     message: str
     faults: list[Fault]
+    code: str | None = Field(None, description="Given only where a program must act on the cause.")
 
 
 def refusals(*statuses: int) -> dict[int, type[Error]]:
@@ -48,7 +50,7 @@ def reason_of(error: Mapping[str, Any]) -> str:
 def handle_errors(api: NinjaAPI) -> None:
     handled: tuple[type[Exception], ...] = (
         *(errors.HttpError, errors.ValidationError, reader.ReadError),
-        *(Http404, PermissionDenied, RequestDataTooBig, ValidationError),
+        *(Http404, LostCursor, PermissionDenied, RequestDataTooBig, ValidationError),
     )
     for kind in handled:
         api.add_exception_handler(kind, _respond)
@@ -56,7 +58,10 @@ def handle_errors(api: NinjaAPI) -> None:
 
 def _respond(request: HttpRequest, error: Exception | type[Exception]) -> HttpResponse:
     status, message, faults = _describe(error)
-    response = JsonResponse(Error(message=message, faults=faults).model_dump(), status=status)
+    body = Error(message=message, faults=faults)
+    if isinstance(error, LostCursor):
+        body.code = error.code
+    response = JsonResponse(body.model_dump(exclude_unset=True), status=status)
     if status == 401:
         response["WWW-Authenticate"] = "Bearer"
     return response
@@ -79,6 +84,8 @@ def _describe(error: object) -> tuple[int, str, list[Fault]]:
         case reader.Question():
             offered = " or ".join(answer.value for answer in error.answers)
             return 422, f"{error.message} Set '{error.option}' to {offered}.", []
+        case LostCursor():
+            return 422, error.message, []
         case ValidationError():
             return 422, " ".join(error.messages), []
         case RequestDataTooBig():

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponseBase
 from django.urls import reverse
@@ -15,9 +14,9 @@ from ninja.params.functions import Path
 
 from caops.api import notice_schemas as schemas
 from caops.api.authentication import READERS, READING, ReaderRequest, reader_of
+from caops.api.cursors import cursor_at, sequence_of
 from caops.api.errors import refusals
 from caops.api.values import NO_NUL
-from caops.audit.log import latest_number
 from caops.notices.downloads import download, media_type
 from caops.notices.models import Notice, NoticeFile, chains_of, successors_of
 from caops.notices.search import search
@@ -39,16 +38,15 @@ def _gives(model: Any, *statuses: int) -> dict[str, Any]:
 @router.get("/notices", summary="List notices", **_gives(schemas.NoticePage))
 def list_notices(request: ReaderRequest, query: Query[schemas.NoticeQuery]) -> schemas.NoticePage:
     """In order of publication, oldest first. Keep the cursor, and pass it as 'after' to get
-    exactly those published since."""
-    after = int(query.after or 0)
-    if after > latest_number():
-        raise ValidationError("This desk never gave that cursor. Start again without one.")
+    exactly those published since. After a restore, a cursor that is newer than the backup is
+    refused with the code cursor_not_in_history: start again without one."""
+    after = sequence_of(query.after)
     matching = search(_visible(request), query.model_dump()).filter(sequence__gt=after)
     found = list(matching.order_by("sequence")[: query.limit + 1])
     page = found[: query.limit]
     return schemas.NoticePage(
         notices=_described(page),
-        cursor=str(page[-1].sequence if page else after),
+        cursor=cursor_at((page[-1].sequence or 0) if page else after),
         has_more=len(found) > len(page),
     )
 

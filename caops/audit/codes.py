@@ -98,3 +98,8 @@ class AuditCode(models.TextChoices):
     SUBSCRIBED = "subscribed", "subscribed"
     UNSUBSCRIBED = "unsubscribed", "unsubscribed"
     MAIL_RETRIED = "mail_retried", "tried the mail again"
+
+    # Numbering after a restore
+    PUBLICATION_HELD = "publication_held", "put publication on hold"
+    NUMBERS_LOST = "numbers_lost", "stated the numbers of lost notices"
+    NO_NOTICE_LOST = "no_notice_lost", "stated that no notice was lost"

@@ -19,6 +19,7 @@ from caops.notices.ex_dates import announce_ex_dates
 from caops.notices.models import Content, Keyword, Notice, NoticeFile
 from caops.notices.search import keywords_of
 from caops.notices.staleness import retire_if_stale
+from caops.numbering.holds import is_on_hold, may_publish, note_publication
 from caops.refdata.calendars import calendar_of
 from caops.refdata.markets import next_serial
 from caops.refdata.models import Market
@@ -48,6 +49,8 @@ def publish_notice(notice: Notice, report: Report = unreported) -> None:
     meanwhile, this one is rendered again. No number is ever reserved, so a crash leaves no gap.
     """
     while Notice.objects.filter(pk=notice.pk, state=Notice.State.APPROVED).exists():
+        if not may_publish(notice.market):
+            return
         numbering = _next_number(notice.market_id)
         files = _render(notice.content, numbering, report)
         report("Storing the notice and the new terms")
@@ -82,7 +85,7 @@ def _commit(notice_id: int, numbering: _NextNumber, files: dict[str, bytes]) -> 
     notice = Notice.objects.get(pk=notice_id)
     if notice.state != Notice.State.APPROVED or numbering != _next_number(notice.market_id):
         return
-    if retire_if_stale(notice):
+    if is_on_hold(notice.market_id) or retire_if_stale(notice):
         return
 
     hashes = {suffix: sha256(content) for suffix, content in files.items()}
@@ -95,6 +98,7 @@ def _commit(notice_id: int, numbering: _NextNumber, files: dict[str, bytes]) -> 
     notice.serial, notice.number, notice.slug = numbering.serial, numbering.number, numbering.slug
     notice.sequence = latest_number() + 1
     notice.save()
+    note_publication(notice.market, notice.year, notice.serial, notice.number, notice.title)
     kind = notice.get_kind_display().lower()
     record(
         None,

@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -26,7 +27,7 @@ from caops.operations.snapshot import snapshot
 
 FORMAT = 1
 _MANIFEST = "manifest.json"
-_LEFT_OUT = {"sessions"}
+_LEFT_OUT = {"sessions.session", "numbering.uncheckedrestore"}
 _ROWS_AT_ONCE, _FILES_AT_ONCE = 2000, 10
 
 _Table = type[models.Model]
@@ -75,6 +76,11 @@ def restore(path: Path) -> int:
     return rows
 
 
+def made_at(path: Path) -> datetime:
+    with zipfile.ZipFile(path) as archive:
+        return datetime.fromisoformat(json.loads(archive.read(_MANIFEST))["made_at"])
+
+
 def _write(file: IO[bytes]) -> int:
     with snapshot(), zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         executor = MigrationExecutor(connection)
@@ -93,7 +99,7 @@ def _tables(executor: MigrationExecutor, migrations: list[_Migration]) -> list[_
         name = ".".join(unknown[0])
         raise BackupError(f"The data is from a later release of caops, with the migration {name}.")
     found = executor.loader.project_state(migrations).apps.get_models(include_auto_created=True)
-    return [t for t in found if t._meta.app_label not in _LEFT_OUT and not t._meta.proxy]
+    return [t for t in found if t._meta.label_lower not in _LEFT_OUT and not t._meta.proxy]
 
 
 def _copy(table: _Table, archive: zipfile.ZipFile) -> int:

@@ -15,10 +15,12 @@ from caops.audit.models import Entry, Head, has_code
 from caops.documents.data_files import adjustments_csv
 from caops.engine import Refusal, Request, Result, calculate, figure_changes, successions
 from caops.notices.models import Content, Notice, NoticeFile
+from caops.numbering.models import NumberGap
 from caops.operations.snapshot import snapshot
 from caops.refdata.models import Market, Terms
 
 _FILES_AT_ONCE = 20
+_GAP = ("year", "first_serial", "last_serial")
 
 
 @dataclass(frozen=True)
@@ -89,16 +91,29 @@ def _publications() -> Iterator[str]:
 
 
 def _numbering() -> Iterator[str]:
+    """Checks that each year's numbers run on, apart from the gaps that the log records."""
     serials: dict[tuple[int, int], list[int]] = defaultdict(list)
-    published = Notice.objects.published().order_by("serial")
-    for market_id, year, serial in published.values_list("market", "year", "serial"):
+    for market_id, year, serial in Notice.objects.published().values_list(
+        "market", "year", "serial"
+    ):
         serials[market_id, year or 0].append(serial or 0)
+    entries = Entry.objects.filter(has_code(AuditCode.NUMBERS_LOST), subject_type="market")
+    logged = {
+        each.number: (each.subject_id, *(each.after.get(name) for name in _GAP)) for each in entries
+    }
+    for gap in NumberGap.objects.all():
+        if logged.pop(gap.sequence, None) == (gap.market_id, *(getattr(gap, n) for n in _GAP)):
+            serials[gap.market_id, gap.year] += gap.serials
+        else:
+            yield f"The log does not record {gap} as lost."
+    for number in logged:
+        yield f"The lost numbers that audit entry {number} records are no longer skipped."
     markets = Market.objects.in_bulk()
     for (market_id, year), found in serials.items():
         market = markets[market_id]
-        # A market stores only the latest year in which its numbers did not start at 1.
-        first = found[0] if year < (market.first_year or 0) else market.first_serial_of(year)
-        if found != list(range(first, first + len(found))):
+        # Only the latest year in which the numbers did not start at 1 is kept.
+        first = min(found) if year < (market.first_year or 0) else market.first_serial_of(year)
+        if sorted(found) != list(range(first, first + len(found))):
             yield f"The numbers of {market} in {year} do not run from {first} without a gap."
 
 

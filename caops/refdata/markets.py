@@ -27,12 +27,19 @@ def save_market(*, administrator: User, market: Market) -> Market:
 
 
 def has_published(market: Market) -> bool:
-    return market.notices.exclude(slug="").exists()
+    return market.notices.exclude(slug="").exists() or market.number_gaps.exists()
+
+
+def last_serial(market: Market, year: int) -> int:
+    """Returns the last serial issued in a year, to a notice on record or to a lost one, or 0."""
+    published = market.notices.filter(year=year).aggregate(last=Max("serial"))["last"]
+    lost = market.number_gaps.filter(year=year).aggregate(last=Max("last_serial"))["last"]
+    return max(published or 0, lost or 0)
 
 
 def next_serial(market: Market, year: int) -> int:
-    if last := market.notices.filter(year=year).aggregate(last=Max("serial"))["last"]:
-        return int(last) + 1
+    if last := last_serial(market, year):
+        return last + 1
     return market.first_serial_of(year)
 
 
@@ -42,7 +49,7 @@ def _keep_numbers_gapless(market: Market) -> None:
         stored["first_year"],
         stored["first_serial"],
     )
-    if moved and market.notices.filter(year=market.first_year or 0).exists():
+    if moved and last_serial(market, market.first_year or 0):
         message = "A notice of this year is out, so the numbers must run on without a gap."
         raise ValidationError({"first_serial": message})
 
@@ -56,6 +63,11 @@ def _keep_addresses_apart(market: Market) -> None:
     published = list(
         market.notices.exclude(slug="").values_list("year", "serial", "slug", "number")
     )
+    published += [
+        (gap.year, serial, market.notice_slug(gap.number(serial)), gap.number(serial))
+        for gap in market.number_gaps.all()
+        for serial in gap.serials
+    ]
     if not published:
         return
     if market.code != stored_values(market)["code"]:

@@ -218,6 +218,7 @@ TABLE = [
         page /markets/{market}/
         form /markets/{market}/edit/
         form /markets/{market}/letterhead/en/
+        form /markets/{market}/last-number/
         form /markets/{market}/logo/
         button /markets/{market}/logo/remove/
         form /markets/{market}/derive/eurex-2025/

@@ -18,6 +18,7 @@ from caops.notices.staff_mail import tell_if_overdue
 from caops.notices.staleness import retire_if_stale, why_stale
 from caops.notices.submission import submit
 from caops.notices.worker.blockers import Blockers
+from caops.numbering.holds import is_on_hold, may_publish
 
 _MOST_SERIES_NAMED = 5
 _TURN = timedelta(seconds=2)
@@ -26,10 +27,14 @@ _TURN = timedelta(seconds=2)
 def advance(action_id: int, report: Report = unreported) -> Blockers:
     if pending := Notice.objects.pending().filter(action=action_id).first():
         if pending.state == Notice.State.APPROVED:
+            if not may_publish(pending.market):
+                return Blockers.of(Plan.of(action_id))
             if _is_behind_another(pending):
                 turn = Wait("order", "an earlier notice to be published", clock.now() + _TURN)
                 return replace(Blockers.of(Plan.of(action_id)), waits=[turn])
             publish_notice(pending, report)
+            if is_on_hold(pending.market_id):
+                return Blockers.of(Plan.of(action_id))
         # The first look takes no lock, as nearly every notice is still fresh.
         elif not (why_stale(pending) and retire_if_stale(pending)):
             return Blockers.of(Plan.of(action_id))

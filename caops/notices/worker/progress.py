@@ -13,6 +13,7 @@ from caops.actions.waiting import Wait
 from caops.notices.models import Job, Notice
 from caops.notices.worker.blockers import Blockers
 from caops.notices.worker.jobs import failed_jobs
+from caops.numbering.holds import is_on_hold
 from caops.refdata.calendars import time_zone_of
 
 # These waits end with time or with the work on another step, so nobody has to act.
@@ -86,6 +87,8 @@ class Progress:
             return ActionStatus(action.state, action.get_state_display(), "good" if is_done else "")
         if self.has_failed:
             return ActionStatus("failed", "Failed", "bad", "Operator")
+        if pending and pending.state == Notice.State.APPROVED and is_on_hold(action.market_id):
+            return ActionStatus("held", "On hold", "bad", "Administrator")
         if pending:
             actor = "Supervisor" if pending.state == Notice.State.SUBMITTED else ""
             return ActionStatus(pending.state, pending.get_state_display(), "info", actor)

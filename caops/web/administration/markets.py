@@ -15,6 +15,7 @@ from caops.refdata.calendars import calendar_of
 from caops.refdata.logos import logo_address
 from caops.refdata.markets import (
     has_published,
+    last_serial,
     letterhead_of,
     missing_letterheads,
     next_serial,
@@ -77,7 +78,7 @@ class MarketForm(forms.ModelForm[Market]):
         if market.pk and has_published(market):
             self.fields["code"].disabled = True
             self.fields["code"].help_text = "The addresses of published notices start with it."
-        if market.pk and market.notices.filter(year=self.year).exists():
+        if market.pk and last_serial(market, self.year):
             self.fields["next_serial"].disabled = True
             self.fields["next_serial"].help_text = "A year’s numbers run on without a gap."
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from caops.web.administration import audit, editions, logo, mail, markets, users
+from caops.web.administration import audit, editions, logo, mail, markets, numbering, users
 
 urlpatterns = [
     path("markets/", markets.market_list, name="markets"),
@@ -10,6 +10,7 @@ urlpatterns = [
     path(
         "markets/<int:pk>/letterhead/<slug:language>/", markets.edit_letterhead, name="letterhead"
     ),
+    path("markets/<int:pk>/last-number/", numbering.last_number, name="last-number"),
     path("markets/<int:pk>/logo/", logo.upload, name="logo"),
     path("markets/<int:pk>/logo/remove/", logo.remove, name="logo-remove"),
     path("markets/<int:pk>/derive/<slug:base>/", editions.derive, name="edition-new"),

@@ -13,12 +13,14 @@ from caops import clock
 from caops.dates import in_words
 from caops.notices.ex_dates import ex_dates_among
 from caops.notices.models import ExDate, Notice
+from caops.numbering.models import NumberGap
 from caops.outbox.posting import address_of
 from caops.web.access import public
 from caops.web.current_user import reader_of
 from caops.web.portal.filters import NoticeFilters, PortalFilters
 
 _LATEST = 100
+_LEAP = 1000
 _PAST = timedelta(days=365)
 
 
@@ -59,22 +61,24 @@ def ical(request: HttpRequest) -> HttpResponse:
     calendar.add("prodid", "-//caops//Ex-dates//EN")
     calendar.add("version", "2.0")
     calendar.add("x-wr-calname", "Ex-dates")
+    gaps = list(NumberGap.objects.values_list("sequence", flat=True))
     for ex_date in ex_dates_among(filters.notices()).filter(day__gte=clock.today() - _PAST):
-        calendar.add_component(_event(ex_date))
+        calendar.add_component(_event(ex_date, gaps))
     return HttpResponse(calendar.to_ical(), "text/calendar; charset=utf-8")
 
 
-def _event(ex_date: ExDate) -> icalendar.Event:
+def _event(ex_date: ExDate, gaps: list[int]) -> icalendar.Event:
     """Builds the calendar entry for an ex-date.
 
     The entry keeps its id and its sequence rises, so that a calendar moves or cancels its copy.
+    Lost notices may have raised the sequence too, so it leaps after each of the `gaps`.
     """
     notice, event = ex_date.notice, icalendar.Event()
     step = f", step {ex_date.position}" if ex_date.position > 1 else ""
     host = urlsplit(settings.BASE_URL).hostname
     fields = {
         "uid": f"action-{ex_date.action_id}-{ex_date.position}@{host}",
-        "sequence": ex_date.revision,
+        "sequence": ex_date.revision + _LEAP * sum(gap < (notice.sequence or 0) for gap in gaps),
         "dtstamp": notice.published_at,
         "dtstart": ex_date.day,
         "dtend": ex_date.day + timedelta(days=1),
