@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import UserManager
@@ -19,6 +21,9 @@ class Role(models.TextChoices):
 
 DESK = (Role.OPERATOR, Role.SUPERVISOR)  # The people who work on corporate actions.
 STAFF = (*DESK, Role.ADMINISTRATOR)
+
+# For this long, each sign-in shows a supervisor again what was done to their own account.
+REPORT_REPEATS_FOR = timedelta(days=14)
 
 
 class User(AbstractBaseUser):
@@ -80,6 +85,27 @@ class User(AbstractBaseUser):
     @property
     def lacks_second_factor(self) -> bool:
         return self.needs_second_factor and not self.has_second_factor
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether the account is a supervisor's or an administrator's, even a disabled one."""
+        return self.is_supervisor or self.is_administrator
+
+    def unread_reports(self) -> models.QuerySet["ChangeReport"]:
+        """Returns the reports that every page shows to this user.
+
+        A recent one about their own account returns at each sign-in, because whoever took the
+        account over could have marked it as read.
+        """
+        unread = models.Q(read_at=None)
+        if self.last_login:
+            unread |= models.Q(
+                change__user=self,
+                change__closed_at__gt=clock.now() - REPORT_REPEATS_FOR,
+                read_at__lt=self.last_login,
+            )
+        reports = self.reports.filter(unread)
+        return reports.select_related("change__asked_by", "change__closed_by")
 
     def get_session_auth_hash(self) -> str:
         """Returns the value that Django keeps in a session. The session ends when it changes."""
@@ -239,3 +265,96 @@ class Tally(models.Model):
 
     def __str__(self) -> str:
         return f"{self.count} until {self.ends_at}"
+
+
+class AccountChange(models.Model):
+    """A change that bears on who controls a supervisor's or an administrator's account.
+
+    While it waits for a second administrator it is called a request, and has no effect.
+    """
+
+    class Kind(models.TextChoices):
+        DETAILS = "details"
+        PASSWORD = "password"
+        SECOND_FACTOR = "second_factor"
+        RECOVERY = "recovery"
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        CONFIRMED = "confirmed"
+        DECLINED = "declined"
+        WITHDRAWN = "withdrawn"
+        VOID = "void"
+        MADE_ALONE = "made_alone"
+
+    kind = models.CharField(max_length=20, choices=Kind)
+    # None until a new account has been created.
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    username = models.CharField(max_length=150)
+    # The new value of each field of the user that changes.
+    new_values = models.JSONField(default=dict)
+    # The hash of a new password. It is erased when the request closes.
+    password = models.CharField(max_length=128, blank=True)
+    # What changes, in words that follow "to": "set the password of anna".
+    summary = models.TextField()
+    # A hash of the account as it was when the request was made.
+    account_state = models.CharField(max_length=64, blank=True)
+    # None for a change that was made by command.
+    asked_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    asked_at = models.DateTimeField(default=clock.now)
+
+    state = models.CharField(max_length=20, choices=State, default=State.WAITING)
+    closed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    closed_at = models.DateTimeField(null=True)
+    void_because = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=~models.Q(state="confirmed") | ~models.Q(closed_by=models.F("asked_by")),
+                name="another_administrator_confirms",
+            ),
+            models.CheckConstraint(
+                condition=models.Q(state="waiting") | models.Q(password=""),
+                name="a_closed_request_keeps_no_password",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.username
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.state == self.State.WAITING
+
+    @property
+    def audit_subject(self) -> models.Model:
+        """The row under which the audit log files this change: the account, once it exists."""
+        return self.user or self
+
+    @property
+    def report(self) -> str:
+        """The sentence that tells a supervisor of this change."""
+        if self.asked_by is None:
+            return f"A command on the server was used to {self.summary}."
+        if self.state == self.State.CONFIRMED:
+            return f"{self.asked_by} and {self.closed_by} agreed to {self.summary}."
+        return f"{self.asked_by} acted alone to {self.summary}."
+
+
+class ChangeReport(models.Model):
+    """A change to an account, as shown to one supervisor until they have read it."""
+
+    change = models.ForeignKey(AccountChange, models.PROTECT, related_name="reports")
+    reader = models.ForeignKey(User, models.PROTECT, related_name="reports")
+    read_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["change", "reader"], name="one_report_a_reader")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.change.summary}, for {self.reader}"

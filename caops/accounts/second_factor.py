@@ -10,7 +10,20 @@ from pyotp import TOTP
 from pyotp.exceptions import OTPVerificationError
 
 from caops import clock
-from caops.accounts.models import AccountEvent, RecoveryCode, Role, SecondFactor, User
+from caops.accounts.change_requests import (
+    hold_or_report,
+    report_made_alone,
+    require_administrator,
+    void_unfit_requests,
+)
+from caops.accounts.models import (
+    AccountChange,
+    AccountEvent,
+    RecoveryCode,
+    Role,
+    SecondFactor,
+    User,
+)
 from caops.accounts.users import end_sessions
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import sha256
@@ -73,11 +86,24 @@ def remove_second_factor(*, user: User, address: str) -> None:
 
 
 @write
-def reset_second_factor(*, administrator: User, user: User) -> None:
-    administrator.require(Role.ADMINISTRATOR)
+def reset_second_factor(*, administrator: User, user: User) -> AccountChange | None:
+    """Removes another user's second factor. Returns the request instead if that must wait."""
+    require_administrator(administrator)
     if administrator == user:
         raise ValidationError("Another administrator must reset your second factor.")
-    _reset(administrator, user)
+    if not SecondFactor.objects.filter(user=user).exists():
+        return None
+    change = AccountChange(
+        kind=AccountChange.Kind.SECOND_FACTOR,
+        user=User.objects.get(pk=user.pk),
+        username=user.username,
+        summary=f"reset the second factor of {user}",
+    )
+    if hold_or_report(change, administrator):
+        return change
+    clear_second_factor(administrator, user)
+    void_unfit_requests()
+    return None
 
 
 @write
@@ -87,13 +113,18 @@ def recover_administrator(*, user: User) -> None:
     Only the command line calls this. No sign-in is needed, as its user has the database anyway.
     """
     user.require(Role.ADMINISTRATOR)
-    _reset(None, user)
+    summary = f"remove the password and the second factor of {user}"
+    kind = AccountChange.Kind.RECOVERY
+    report_made_alone(AccountChange(kind=kind, user=user, username=user.username, summary=summary))
+    clear_second_factor(None, user)
     user.set_unusable_password()
     user.save(update_fields=["password"])
     record(None, AuditCode.ACCOUNT_REOPENED, user)
+    void_unfit_requests()
 
 
-def _reset(administrator: User | None, user: User) -> None:
+def clear_second_factor(administrator: User | None, user: User) -> None:
+    """Removes a second factor on record. The caller has established that this may be done."""
     if SecondFactor.objects.filter(user=user).delete()[0]:
         end_sessions(user)
         user.events.create(kind=Kind.SECOND_FACTOR_RESET, detail=f"by {administrator or 'command'}")

@@ -1,23 +1,44 @@
 """Creating and changing users."""
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import F
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from caops.accounts.models import Role, User
+from caops.accounts.change_requests import (
+    hold_or_report,
+    other_administrators,
+    require_administrator,
+    void_unfit_requests,
+)
+from caops.accounts.guarded_changes import change_between
+from caops.accounts.models import AccountChange, Role, User
 from caops.audit.codes import AuditCode
-from caops.audit.log import record, save_on_record, stored_values, write
+from caops.audit.log import record, save_on_record, write
 
 
 @write
 def save_user(*, administrator: User, user: User, password: str = "") -> User:
-    administrator.require(Role.ADMINISTRATOR)
-    before = stored_values(user)
-    if user.pk == administrator.pk:
-        if user.is_supervisor and not before["is_supervisor"]:
+    """Creates or changes a user as `change_user` does, and returns them.
+
+    If the change waits for a second administrator, the user is returned unchanged, or unsaved.
+    """
+    if change_user(administrator=administrator, user=user, password=password) and user.pk:
+        user.refresh_from_db()
+    return user
+
+
+@write
+def change_user(*, administrator: User, user: User, password: str = "") -> AccountChange | None:
+    """Creates or changes a user. Returns the request instead if the change must be confirmed."""
+    require_administrator(administrator)
+    stored = User.objects.filter(pk=user.pk).first() if user.pk else None
+    if stored == administrator:
+        is_alone = not other_administrators(administrator).exists()
+        if is_alone and user.is_supervisor and stored and not stored.is_supervisor:
             message = "Another administrator must make you a supervisor."
             raise ValidationError({"is_supervisor": message})
         if not user.has_role(Role.ADMINISTRATOR):
@@ -25,30 +46,52 @@ def save_user(*, administrator: User, user: User, password: str = "") -> User:
             raise ValidationError(
                 {field: "You cannot lock yourself out. Ask another administrator."}
             )
-    if before and user.username != before["username"]:
+    if stored and user.username != stored.username:
         raise ValidationError({"username": "The audit log knows this user by that name."})
-    if before:
+    if stored:
         user.refresh_from_db(fields=["password", "times_signed_out"])
     if password:
         user.set_password(password)
+    user.full_clean()
+    change = change_between(stored, user, sets_password=bool(password))
+    if hold_or_report(change, administrator):
+        return change
+    store_user(administrator, user, sets_password=bool(password))
+    void_unfit_requests()
+    return None
+
+
+def store_user(administrator: User | None, user: User, *, sets_password: bool) -> None:
+    """Saves a user on record. The caller has established that the change may be made."""
+    is_new = user.pk is None
     save_on_record(administrator, user)
-    if before and not user.is_active:
+    if not is_new and not user.is_active:
         end_sessions(user)  # Otherwise, enabling the user again would revive the old sessions.
-    if password and before:
+    if sets_password and not is_new:
         record(administrator, AuditCode.PASSWORD_SET, user)
-    return user
 
 
 @write
-def set_password(*, administrator: User, user: User, password: str) -> None:
-    """Sets another user's password.
+def set_password(*, administrator: User, user: User, password: str) -> AccountChange | None:
+    """Sets another user's password. Returns the request instead if that must be confirmed.
 
     Only the password is written, so that a change of roles made meanwhile is not undone.
     """
-    administrator.require(Role.ADMINISTRATOR)
-    user.set_password(password)
+    require_administrator(administrator)
+    change = AccountChange(
+        kind=AccountChange.Kind.PASSWORD,
+        user=User.objects.get(pk=user.pk),
+        username=user.username,
+        password=(hashed := make_password(password)),
+        summary=f"set the password of {user}",
+    )
+    if hold_or_report(change, administrator):
+        return change
+    user.password = hashed
     user.save(update_fields=["password"])
     record(administrator, AuditCode.PASSWORD_SET, user)
+    void_unfit_requests()
+    return None
 
 
 @write

@@ -27,6 +27,14 @@ class AuditCode(models.TextChoices):
     ACCOUNT_REOPENED = "account_reopened", "reopened the account by command"
     PROVIDER_LINKED = "provider_linked", "linked the provider"
     PROVIDER_UNLINKED = "provider_unlinked", "unlinked the provider"
+    ACCOUNT_CHANGE_REQUESTED = "account_change_requested", "asked to change the account"
+    ACCOUNT_CHANGE_CONFIRMED = "account_change_confirmed", "confirmed the request"
+    ACCOUNT_CHANGE_DECLINED = "account_change_declined", "declined the request"
+    ACCOUNT_CHANGE_WITHDRAWN = "account_change_withdrawn", "withdrew the request"
+    ACCOUNT_CHANGE_VOIDED = "account_change_voided", "closed the request as void"
+    CREDENTIALS_CLEARED = "credentials_cleared", "cleared the credentials on promotion"
+    SUPERVISORS_TOLD = "supervisors_told", "told the supervisors of the change"
+    ACCOUNT_CHANGE_READ = "account_change_read", "read of the change"
 
     # Reference data
     SERIES_LISTED = "series_listed", "listed the series"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.core import signing
 
+from caops.accounts.models import AccountChange
 from caops.accounts.tokens import create_token
 from caops.accounts.users import password_link
 from caops.actions.attachments import attach_document, upload_document
@@ -28,7 +29,7 @@ SIGNED_IN = ANY_ROLE | {"no role"}
 ANYBODY = SIGNED_IN | {"stranger"}
 
 # Things that only their owner may see.
-PRIVATE = ("upload", "bad_upload", "reconciliation", "token", "subscription")
+PRIVATE = ("upload", "bad_upload", "reconciliation", "token", "subscription", "report")
 
 _METHODS = {"page": ("GET",), "form": ("GET", "POST"), "button": ("POST",)}
 
@@ -87,6 +88,7 @@ TABLE = [
         SIGNED_IN,
         """
         page /account/
+        button /account/reports/{report}/read/
         form /password/
         form /account/second-factor/ 302
         form /account/second-factor/remove/ 302
@@ -226,6 +228,7 @@ TABLE = [
         page /users/
         page /users/sign-ins/
         form /users/new/
+        form /users/requests/{account_request}/
         form /users/{user}/
         form /users/{user}/password/
         form /users/{user}/second-factor/
@@ -263,7 +266,11 @@ def things_of(desk, owner):
         content = imports.text("series", *rows).encode()
         return receive_upload(user=owner, kind="series", content=content, **options)
 
+    change = AccountChange.objects.create(
+        kind="details", username="new", summary="add new", asked_by=desk.administrator
+    )
     rows = {
+        "account_request": change,
         "action": action,
         "alert": Alert.objects.create(notice=final, text="The close has changed."),
         "announcement": announcement,
@@ -284,6 +291,7 @@ def things_of(desk, owner):
         "product": product,
         "proposal": announcement.proposals.first(),
         "reconciliation": upload(*imports.EX_DAY_ROWS, is_reconciliation=True),
+        "report": owner.reports.create(change=change, read_at=change.asked_at),
         "series": series,
         "share": desk.share,
         "step": action.steps.get(),

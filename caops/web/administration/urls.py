@@ -1,6 +1,15 @@
 from django.urls import path
 
-from caops.web.administration import audit, editions, logo, mail, markets, numbering, users
+from caops.web.administration import (
+    account_requests,
+    audit,
+    editions,
+    logo,
+    mail,
+    markets,
+    numbering,
+    users,
+)
 
 urlpatterns = [
     path("markets/", markets.market_list, name="markets"),
@@ -19,6 +28,7 @@ urlpatterns = [
     path("users/new/", users.add_user, name="user-new"),
     path("users/<int:pk>/", users.edit_user, name="user"),
     path("users/<int:pk>/password/", users.reset_password, name="user-password"),
+    path("users/requests/<int:pk>/", account_requests.request_page, name="user-request"),
     path("audit/", audit.audit_log, name="audit"),
     path("audit.csv", audit.audit_export, name="audit-export"),
     path("mail/", mail.outbox, name="mail"),

@@ -5,10 +5,12 @@ from django.contrib import messages
 from django.contrib.auth.forms import SetPasswordForm, UserCreationForm
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.debug import sensitive_post_parameters
 
-from caops.accounts.models import AccountEvent, Role, User
+from caops.accounts.change_requests import other_administrators, waiting_requests, why_void
+from caops.accounts.models import AccountChange, AccountEvent, Role, User
 from caops.accounts.second_factor import reset_second_factor
-from caops.accounts.users import save_user, set_password
+from caops.accounts.users import change_user, set_password
 from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.administration.first_steps import first_steps
 from caops.web.editing import saved
@@ -70,25 +72,28 @@ def user_list(request: SignedInRequest) -> HttpResponse:
         "filters": filters,
         "page": page_of(request, in_order(request, users, _COLUMNS)),
         "first_steps": first_steps(),
+        "requests": [(change, why_void(change)) for change in waiting_requests()],
     }
     return render(request, "administration/users.html", context)
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
+@sensitive_post_parameters()
 def add_user(request: SignedInRequest) -> HttpResponse:
     form = NewUserForm(request.POST or None, initial={f"is_{request.GET.get('role')}": True})
-    if run_if_valid(
-        form,
-        lambda: save_user(
-            administrator=request.user, user=form.instance, password=form.cleaned_data["password1"]
-        ),
-    ):
-        messages.success(request, f"{form.instance} can now sign in.")
+
+    def add() -> None:
+        user, password = form.instance, form.cleaned_data["password1"]
+        held = change_user(administrator=request.user, user=user, password=password)
+        _say(request, held, f"{user} can now sign in.")
+
+    if run_if_valid(form, add):
         return redirect("users")
     context = {
         "form": form,
         "title": "Add a user",
-        "lead": "Give them the password yourself. They can change it once they have signed in.",
+        "lead": "Give them the password yourself. They can change it once they have signed in. "
+        + _rule(request, "Adding a supervisor or an administrator"),
         "button": "Add the user",
         "back": link("Users", "users"),
     }
@@ -98,13 +103,28 @@ def add_user(request: SignedInRequest) -> HttpResponse:
 @allow(Role.ADMINISTRATOR, methods=FORM)
 def edit_user(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
+    if user == request.user:
+        lead = "Becoming a supervisor needs a second administrator."
+    elif user.is_administrator:
+        lead = _rule(
+            request,
+            "A new address, or disabling, enabling, promoting or demoting them,",
+        )
+    elif user.is_supervisor:
+        lead = _rule(request, "A new address, enabling them or making them an administrator")
+    else:
+        lead = _rule(request, "Giving the role of supervisor or administrator")
     form = UserForm(request.POST or None, instance=user)
-    if saved(form, lambda: save_user(administrator=request.user, user=user), user):
-        messages.success(request, f"{user} is saved.")
+
+    def save() -> None:
+        _say(request, change_user(administrator=request.user, user=user), f"{user} is saved.")
+
+    if saved(form, save, user):
         return redirect("users")
     context = {
         "form": form,
         "title": f"Edit {user}",
+        "lead": lead,
         "button": "Save the user",
         "back": link("Users", "users"),
     }
@@ -112,46 +132,41 @@ def edit_user(request: SignedInRequest, pk: int) -> HttpResponse:
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
+@sensitive_post_parameters()
 def reset_password(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     if user == request.user:
         # One's own password is changed on the page that asks for the old one.
         return redirect("password")
     form = SetPasswordForm(user, request.POST or None)
-    if run_if_valid(
-        form,
-        lambda: set_password(
-            administrator=request.user, user=user, password=form.cleaned_data["new_password1"]
-        ),
-    ):
-        messages.success(request, f"The password of {user} is set.")
+
+    def save() -> None:
+        password = form.cleaned_data["new_password1"]
+        held = set_password(administrator=request.user, user=user, password=password)
+        _say(request, held, f"The password of {user} is set.")
+
+    if run_if_valid(form, save):
         return redirect("users")
-    context = {
-        "form": form,
-        "title": f"Set the password of {user}",
-        "lead": "This signs them out wherever the old one was used.",
-        "button": "Set the password",
-        "back": link("Users", "users"),
-    }
-    return render(request, "form_page.html", context)
+    lead = "This signs them out wherever the old one was used."
+    return _credentials_page(request, form, user, "Set the password", lead)
 
 
 @allow(Role.ADMINISTRATOR, methods=FORM)
 def reset_factor(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     form = forms.Form(request.POST or None)
-    if run_if_valid(form, lambda: reset_second_factor(administrator=request.user, user=user)):
-        messages.success(request, f"The second factor of {user} is reset.")
+
+    def reset() -> None:
+        held = reset_second_factor(administrator=request.user, user=user)
+        _say(request, held, f"The second factor of {user} is reset.")
+
+    if run_if_valid(form, reset):
         return redirect("users")
-    context = {
-        "form": form,
-        "title": f"Reset the second factor of {user}",
-        "lead": "This signs them out. Their password alone then opens the account and sets up "
-        "another, so make sure that it is they who ask.",
-        "button": "Reset the second factor",
-        "back": link("Users", "users"),
-    }
-    return render(request, "form_page.html", context)
+    lead = (
+        "This signs them out. Their password alone then opens the account and sets up "
+        "another, so make sure that it is they who ask."
+    )
+    return _credentials_page(request, form, user, "Reset the second factor", lead)
 
 
 @allow(Role.ADMINISTRATOR)
@@ -160,3 +175,32 @@ def sign_ins(request: SignedInRequest) -> HttpResponse:
     events = filters.narrow(AccountEvent.objects.select_related("user"))
     context = {"filters": filters, "page": page_of(request, events)}
     return render(request, "administration/sign_ins.html", context)
+
+
+def _credentials_page(
+    request: SignedInRequest, form: forms.Form, user: User, verb: str, lead: str
+) -> HttpResponse:
+    waits = user.is_guarded and other_administrators(request.user).exists()
+    context = {
+        "form": form,
+        "title": f"{verb} of {user}",
+        "lead": f"{lead} {_rule(request, 'The change')}" if user.is_guarded else lead,
+        "button": "Ask for confirmation" if waits else verb,
+        "back": link("Users", "users"),
+    }
+    return render(request, "form_page.html", context)
+
+
+def _rule(request: SignedInRequest, change: str) -> str:
+    """Returns the sentence that says what follows a guarded change by this administrator."""
+    if other_administrators(request.user).exists():
+        return f"{change} waits until another administrator confirms it."
+    return f"{change} is reported to every supervisor, as you are the only administrator."
+
+
+def _say(request: SignedInRequest, held: AccountChange | None, done: str) -> None:
+    if held is None:
+        messages.success(request, done)
+    else:
+        waits = f"Another administrator must confirm your request to {held.summary}."
+        messages.warning(request, f"Nothing has changed yet. {waits}")

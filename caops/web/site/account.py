@@ -11,9 +11,10 @@ from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from caops.accounts.change_reports import mark_reports_read
 from caops.accounts.clients import client_address
 from caops.accounts.models import Identity
 from caops.accounts.second_factor import (
@@ -21,7 +22,7 @@ from caops.accounts.second_factor import (
     renew_recovery_codes,
     set_up_second_factor,
 )
-from caops.web.access import FORM, SignedInRequest, any_user
+from caops.web.access import FORM, POST, SignedInRequest, any_user
 from caops.web.forms import run_if_valid
 from caops.web.links import link
 from caops.web.site.sessions import after_a_recent_sign_in, next_page
@@ -42,6 +43,13 @@ def account(request: SignedInRequest) -> HttpResponse:
         "events": user.events.all()[:_EVENTS_SHOWN],
     }
     return render(request, "site/account.html", context)
+
+
+@any_user(methods=POST)
+def read_reports(request: SignedInRequest, up_to: int) -> HttpResponse:
+    get_object_or_404(request.user.reports, pk=up_to)
+    mark_reports_read(reader=request.user, up_to=up_to)
+    return redirect(next_page(request))
 
 
 @any_user(methods=FORM)

@@ -27,6 +27,7 @@ urlpatterns = [
     path("password/forgotten/", passwords.forgotten, name="password-forgotten"),
     path("password/reset/<str:token>/", passwords.reset, name="password-reset"),
     path("account/", account.account, name="account"),
+    path("account/reports/<int:up_to>/read/", account.read_reports, name="reports-read"),
     path("account/second-factor/", account.set_up, name="second-factor"),
     path("account/second-factor/remove/", account.remove, name="second-factor-remove"),
     path("account/recovery-codes/", account.renew_codes, name="recovery-codes"),
