@@ -3,9 +3,12 @@
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from django.core.exceptions import ValidationError
+
+from caops.actions.calculations import Inputs
 from caops.actions.models import Attachment, Calculation
 from caops.announcements.models import Announcement
 from caops.audit.codes import AuditCode
@@ -13,13 +16,16 @@ from caops.audit.hashing import sha256
 from caops.audit.log import entry_hash
 from caops.audit.models import Entry, Head, has_code
 from caops.documents.data_files import adjustments_csv
-from caops.engine import Refusal, Request, Result, calculate, figure_changes, successions
+from caops.engine import Refusal, Request, Result, calculate, figure_changes, read_request
 from caops.notices.models import Content, Notice, NoticeFile
 from caops.numbering.models import NumberGap
+from caops.operations.replay import PublishedCalculation, Replay
 from caops.operations.snapshot import snapshot
-from caops.refdata.models import Market, Terms
+from caops.refdata.models import Market
 
 _FILES_AT_ONCE = 20
+# What reading a value that was altered into nonsense can raise.
+_DAMAGE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, ValidationError)
 _GAP = ("year", "first_serial", "last_serial")
 
 
@@ -29,19 +35,36 @@ class VerificationReport:
     summary: str
 
 
-def verify() -> VerificationReport:
+def verify(since: str | None = None) -> VerificationReport:
+    """Checks the whole record. `since` is a hash that an earlier run printed."""
     with snapshot():
-        checks = (_chain, _hashes, _publications, _numbering, _finals)
-        faults = [fault for check in checks for fault in check()]
+        checks = (_chain, _hashes, _publications, _numbering, _history)
+        faults = [fault for check in checks for fault in _unless_unreadable(check)]
+        earlier = Entry.objects.filter(hash=since).first() if since else None
+        if since is not None and earlier is None:
+            faults.append(
+                f"No audit entry has the hash '{since}'. The log has been rewritten since it was "
+                "printed, or an older backup has been restored."
+            )
         head, published = Head.objects.first() or Head(), Notice.objects.published()
         summary = (
             f"{head.number:,} audit entries, {published.count():,} published notices with "
             f"{NoticeFile.objects.count():,} files, and "
             f"{published.exclude(calculation=None).count():,} calculations made again."
         )
+        if earlier:
+            summary += f"\nThe earlier hash is still that of entry {earlier.number:,}."
         if head.hash:
             summary += f"\nThe audit log ends in {head.hash}."
     return VerificationReport(faults, summary)
+
+
+def _unless_unreadable(check: Callable[[], Iterator[str]]) -> Iterator[str]:
+    """Runs a check. A value that makes it fail is a fault too, and the other checks still run."""
+    try:
+        yield from check()
+    except _DAMAGE as error:
+        yield f"A stored value cannot be read, so some checks were not made: {error!r}."
 
 
 def _chain() -> Iterator[str]:
@@ -77,13 +100,22 @@ def _publications() -> Iterator[str]:
         files[notice_id][suffix] = digest
     entries = Entry.objects.filter(subject_type="action")
     publications = entries.filter(has_code(AuditCode.NOTICE_PUBLISHED))
-    logged = dict(publications.values_list("number", "after"))
+    logged = {each.number: each.after | {"action": each.subject_id} for each in publications}
     approvals = entries.filter(has_code(AuditCode.NOTICE_APPROVED)).values_list("actor", "after")
-    signed = {(actor, after["content"]) for actor, after in approvals.iterator()}
-    for notice in Notice.objects.published().select_related("decided_by").iterator():
+    # One approval also covers the corrections of later steps that its notice brings about.
+    signed = {
+        (actor, content)
+        for actor, after in approvals.iterator()
+        for content in (after["content"], *after.get("following", ()))
+    }
+    for notice in Notice.objects.published().select_related("decided_by", "market").iterator():
         entry = logged.pop(notice.sequence or 0, {})
         if (entry.get("number"), entry.get("files")) != (notice.number, files[notice.pk]):
             yield f"Notice {notice.slug} lacks the number or the files that the log gives it."
+        elif entry["action"] != notice.action_id:
+            yield f"Notice {notice.slug} is of another action than the log says."
+        if notice.slug != notice.market.notice_slug(notice.number):
+            yield f"Notice {notice.slug} lacks the address that its market and number give it."
         if (str(notice.decided_by), notice.content_id) not in signed:
             yield f"The log has no approval of the content of notice {notice.slug}."
     for entry in logged.values():
@@ -117,53 +149,68 @@ def _numbering() -> Iterator[str]:
             yield f"The numbers of {market} in {year} do not run from {first} without a gap."
 
 
-def _finals() -> Iterator[str]:
-    finals = Notice.objects.published().exclude(calculation=None).select_related("calculation")
-    for notice in finals.iterator(_FILES_AT_ONCE):
-        if notice.calculation:
-            for fault in _recomputed(notice, notice.calculation):
-                yield f"Notice {notice.slug}: {fault}."
+def _history() -> Iterator[str]:
+    """Calculates each final notice and correction again, and replays them in order."""
+    entries = Entry.objects.filter(has_code(AuditCode.NOTICE_PUBLISHED), subject_type="action")
+    of_0_1_0 = set(entries.filter(code="").values_list("number", flat=True))
+    notices = Notice.objects.published().exclude(step=None).order_by("sequence")
+    replay = Replay()
+    for notice in notices.select_related("action").iterator():
+        if notice.kind == "cancellation":
+            replay.take_back(notice)
+            continue
+        try:
+            faults = list(_replayed(replay, notice, is_of_0_1_0=notice.sequence in of_0_1_0))
+        except Refusal as refusal:
+            faults = [f"its request is now refused: {refusal}"]
+        except _DAMAGE as error:
+            faults = [f"it cannot be replayed: {error!r}"]
+        yield from (f"Notice {notice.slug}: {fault}." for fault in faults)
+    yield from replay.finish()
 
 
-def _recomputed(notice: Notice, calculation: Calculation) -> Iterator[str]:
+def _replayed(replay: Replay, notice: Notice, *, is_of_0_1_0: bool) -> Iterator[str]:
+    # Each notice is fetched by itself, because its texts can be tens of megabytes.
+    signed = Content.objects.get(pk=notice.content_id).data
+    calculation = Calculation.objects.select_related("step").filter(notices=notice).first()
+    if calculation is None:
+        if signed["inputs"]:
+            yield "its calculation is gone"
+        return
     stored = notice.files.filter(suffix__in=["csv", "request.json"])
     files = {file.suffix: bytes(file.content).decode(errors="replace") for file in stored}
     if files.get("request.json") != calculation.request_json:
         yield "its calculation is not of the request that it published"
-        return
-    try:
-        request = calculation.request
-        result = calculate(request)
-    except Refusal as refusal:
-        yield f"its request is now refused: {refusal}"
-        return
-    published, again = _rows(files.get("csv", "")), _rows(adjustments_csv(request, result))
-    # A later release may have more columns.
-    if len(published) != len(again) or not all(
-        old.items() <= new.items() for old, new in zip(published, again, strict=True)
-    ):
+    elif {calculation.fingerprint, _fingerprint(calculation)} != {signed["inputs"]}:
+        yield "the origins of its prices are not those that were approved"
+    if (calculation.step_id, calculation.step.action_id) != (notice.step_id, notice.action_id):
+        yield "its calculation is of another step"
+    request, result = read_request(signed["files"]["request.json"]), calculation.result
+    yield from _recomputed(request, result, files.get("csv", ""))
+    yield from replay.apply(
+        PublishedCalculation(notice, calculation, request, result, signed["terms"], is_of_0_1_0)
+    )
+
+
+def _fingerprint(calculation: Calculation) -> str:
+    inputs = Inputs(calculation.request_json, calculation.origins, calculation.price_givers)
+    return inputs.fingerprint
+
+
+def _recomputed(request: Request, stored: Result, published_csv: str) -> Iterator[str]:
+    result, published = calculate(request), _rows(published_csv)
+
+    def is_published(candidate: Result) -> bool:
+        again = _rows(adjustments_csv(request, candidate))
+        # A later release may have more columns.
+        return len(published) == len(again) and all(
+            old.items() <= new.items() for old, new in zip(published, again, strict=True)
+        )
+
+    if not is_published(result):
         yield "its published figures are not what its request gives"
-    if figure_changes(calculation.result, request, result):
+    if stored != result and (figure_changes(stored, request, result) or not is_published(stored)):
         yield "its stored result is not what its request gives"
-    # The terms are compared with the stored result, because a later release may end a series that
-    # the publishing release left as it was.
-    yield from _applied(notice, request, calculation.result)
-
-
-def _applied(notice: Notice, request: Request, result: Result) -> Iterator[str]:
-    applied = Terms.objects.filter(adjustment__notice_slug=notice.slug)
-    terms = applied.values_list("series__identifier", "strike", "lot")
-    expected = {
-        (new.id, new.strike, new.lot) for new in result.series if new.adjusted or new.closed
-    }
-    expected |= {
-        (contract.series_id, contract.strike, contract.lot)
-        for series in successions(request, result)
-        for contract in series.contracts
-        if contract.is_o_class
-    }
-    if set(terms) != expected:
-        yield "the terms that it gave the series are not its figures"
 
 
 def _rows(text: str) -> list[dict[str, str]]:

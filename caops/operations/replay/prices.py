@@ -1,0 +1,90 @@
+"""Compares the prices that a notice used with the stored rows that they came from."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Max
+
+from caops.engine import Price
+from caops.operations.replay.mismatches import mismatches
+from caops.operations.replay.published import PublishedCalculation
+from caops.operations.replay.series import StoredSeries, in_batches
+from caops.refdata.calendars import LONGEST_GAP
+from caops.refdata.models import Close, ExchangeRate, Settlement
+
+# The tables, by the first word of a price's key.
+_TABLES: dict[str, Any] = {"close": Close, "exchangerate": ExchangeRate}
+
+
+def price_faults(
+    published: PublishedCalculation,
+    stored: Mapping[str, StoredSeries],
+    amended: Collection[str],
+    share_named: Callable[[str, int], int | None],
+) -> Iterator[str]:
+    """Yields the faults of the closes, rates and settlements that a notice used.
+
+    A newer price leaves the row that it replaces as it was, so no honest history has such a fault.
+    """
+    request = published.request
+    quotes = request.prices.quotes()
+    closes = {
+        (share_named(price.share or request.share, published.sequence), quotes.get(price.name))
+        for price in published.treatment.prices
+        if isinstance(price, Price)
+    }
+    for origin in published.calculation.origins:
+        for fault in _origin_faults(origin, closes):
+            yield f"the {origin['label']} that it used: {fault}"
+    yield from _settlement_faults(published, stored, amended)
+
+
+def _origin_faults(origin: dict[str, Any], closes: Collection[object]) -> Iterator[str]:
+    table, _, pk = origin["key"].partition(" ")
+    row = _TABLES[table].objects.filter(pk=pk).values().first()
+    if row is None:
+        yield "it is gone"
+        return
+    expected = {
+        "day": date.fromisoformat(origin["day"]),
+        "price": Decimal(origin["price"]),
+        "source": origin["source"],
+        "entered_by_id": origin["entered_by"],
+        "recorded_at": datetime.fromisoformat(origin["recorded_at"]),
+    }
+    if table == "exchangerate":
+        expected["quote"] = origin["unit"]
+    elif not row["is_official"]:
+        yield "it is no longer official"
+    elif (row["share_id"], expected["price"]) not in closes:
+        yield "it is of another share"
+    yield from mismatches(row, expected)
+
+
+def _settlement_faults(
+    published: PublishedCalculation, stored: Mapping[str, StoredSeries], amended: Collection[str]
+) -> Iterator[str]:
+    used = {
+        stored[series.id].pk: series
+        for product in published.request.products
+        for series in product.series
+        if series.id in stored and series.id not in amended
+        if (series.settlement_price, series.open_interest) != (None, None)
+    }
+    last_cum_day = published.request.last_cum_day or published.day
+    for batch in in_batches(used):
+        # The market may have been closed on the last cum day. Its calendar is not asked, because a
+        # closure can be added or lifted afterwards.
+        near = Settlement.objects.filter(
+            series__in=batch, day__range=(last_cum_day - LONGEST_GAP, last_cum_day)
+        )
+        day = near.aggregate(last=Max("day"))["last"] or last_cum_day
+        rows = set(near.filter(day=day).values_list("series", "price", "open_interest"))
+        for pk in batch:
+            if (pk, used[pk].settlement_price, used[pk].open_interest) not in rows:
+                yield (
+                    f"the settlement price and open interest that it used for series {used[pk].id} "
+                    "are no longer stored"
+                )
