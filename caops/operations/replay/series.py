@@ -61,13 +61,10 @@ def stored_series(published: PublishedCalculation) -> dict[str, StoredSeries]:
     for batch in in_batches(names):
         named = Series.objects.filter(market=published.notice.market_id, identifier__in=batch)
         rows = list(named.values_list("identifier", *StoredSeries._fields[:-1]))
-        listed = Terms.objects.filter(series__in=[row[1] for row in rows])
+        listed = Terms.objects.filter(adjustment=None, series__in=[row[1] for row in rows])
         listings = {
             pk: DatedTerms(*terms)
-            for pk, adjustment, *terms in listed.values_list(
-                "series", "adjustment", *DatedTerms._fields
-            )
-            if adjustment is None
+            for pk, *terms in listed.values_list("series", *DatedTerms._fields)
         }
         found |= {row[0]: StoredSeries._make([*row[1:], listings.get(row[1])]) for row in rows}
     return found

@@ -55,6 +55,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, replaces: Path | None, **options: Any) -> None:
         os.umask(0o077)
+        state = "Nothing was restored."
         try:
             instructions = Instructions(
                 last_numbers=dict(options["last_number"] or []),
@@ -64,9 +65,10 @@ class Command(BaseCommand):
             )
             with DataDirectory(settings.DATA_ROOT, demo=settings.DEMO).claim():
                 rows = restore(file)
+                state = "The backup is restored, but its numbering is unchecked."
                 resumption = resume_numbering(made_at(file), instructions)
         except _REFUSED as error:
-            raise CommandError(f"Nothing was restored. {error}") from None
+            raise CommandError(f"{state} {error}") from None
         self.stdout.write("\n".join([f"Restored {rows:,} rows.", *resumption.settled]))
         for warning in resumption.warnings:
             self.stderr.write(f"WARNING: {warning}")
