@@ -82,10 +82,12 @@ class Impact:
 
     @property
     def total(self) -> Total:
+        """The sum of the payments. Raises ValueError if they are in several currencies."""
         return _total(self.with_cash)
 
     @property
     def totals_by_account(self) -> list[tuple[str, Total]]:
+        """Each account's sum. Raises ValueError if an account has several currencies."""
         accounts = defaultdict(list)
         for each in self.with_cash:
             accounts[each.row.account or ""].append(each)
@@ -149,6 +151,10 @@ def _holding(
 
 def _total(positions: Sequence[Position]) -> Total:
     """Adds up the rounded payments, since those are what is paid."""
+    if len(currencies := sorted({each.currency for each in positions})) > 1:
+        raise ValueError(
+            f"Payments in {' and '.join(currencies)} have no sum. Total each part of by_currency."
+        )
     amounts = [Fraction(each.cash) for each in positions if each.cash is not None]
     decimals = max((p.payment.decimals for p in positions if p.payment), default=CASH_DECIMALS)
     received = sum((amount for amount in amounts if amount > 0), Fraction(0))
