@@ -7,6 +7,7 @@ from caops.engine.rulebooks import EDITIONS, Rulebook
 from caops.refdata.models import DeskEdition, Letterhead, Market
 from tests import states
 from tests.desk import PASSWORD, add_user
+from tests.screens import Screen
 
 MARKET = {
     "exchange": "New Exchange",
@@ -92,6 +93,17 @@ def test_an_edition_chooses_its_own_methods(desk, administrator):
     methods = DeskEdition.objects.get().rulebook.methods
     assert list(refused.context["form"].errors) == ["methods"]
     assert (methods["shares"], methods["rights"], methods["cash"]) == (["package"], [], ["ratio"])
+
+
+def test_a_method_is_changed_through_the_page_and_outlasts_a_refusal(desk):
+    page = Screen(desk.administrator).open(f"/markets/{desk.market.pk}/derive/eurex-2025/")
+    page.fill({"Name": "own"}).fill({"Shares": "Only package"}, "methods_").press("Add the edition")
+    assert page.errors == ["In force from: This field is required."]
+
+    page.fill({"In force from": "2026-01-01"}).press("Add the edition")
+
+    packaged = EDITIONS["eurex-2025"].rulebook.methods
+    assert DeskEdition.objects.get().settings == {"methods": packaged | {"shares": ["package"]}}
 
 
 def test_an_edition_is_derived_shown_and_deleted(desk, administrator):
