@@ -111,19 +111,6 @@ def test_a_colleague_s_changes_are_shown_and_kept_beside_mine(desk):
     assert action.products.get(product=desk.future).left_out_because == "Expires first"
 
 
-def test_what_i_typed_for_an_event_that_they_replaced_is_still_shown(desk):
-    action = desk.draft()
-    mine, theirs = two_forms(desk, action)
-    theirs.fill({"Event": "Split"}).press("Show this event")
-    theirs.fill({"Shares before": "1", "Shares after": "2"}).press("Save the action")
-
-    mine.fill({"Ordinary dividend": "0.35"}).press("Save the action")
-
-    assert "Event Special dividend Split no change" in mine.text
-    assert "Ordinary dividend on the same day blank blank 0.35" in mine.text
-    assert mine.field("Shares after").get("value") == "2"
-
-
 def test_their_change_outlasts_my_switching_the_event(desk):
     action = desk.draft()
     mine, theirs = two_forms(desk, action)

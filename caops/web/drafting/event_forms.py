@@ -9,10 +9,8 @@ from caops.actions.models import Step, in_any_language
 from caops.refdata.fields import FigureField, validate_positive
 from caops.refdata.live_products import products_on
 from caops.refdata.models import Share
-from caops.web.drafting.step_form import StepForm
+from caops.web.drafting.step_form import IN_CURRENCY, StepForm
 from caops.web.forms import CurrencyField, DayField, IsinField
-
-_IN_CURRENCY = "In {currency}, unless you name another currency under More terms."
 
 
 def figure(label: str, help_text: str = "", *, required: bool = True) -> FigureField:
@@ -40,7 +38,7 @@ class CashDistributionForm(StepForm):
         *("shares_before", "shares_after", "amount_per"),
     )
 
-    amount = figure("Amount per share", _IN_CURRENCY)
+    amount = figure("Amount per share", IN_CURRENCY)
     currency = other_currency()
     ordinary_dividend = figure("Ordinary dividend on the same day", required=False)
     scrip_option = forms.BooleanField(
@@ -67,7 +65,7 @@ class RightsIssueForm(StepForm):
 
     new_shares = figure("New shares")
     per_held = figure("For shares held")
-    subscription_price = figure("Subscription price", _IN_CURRENCY)
+    subscription_price = figure("Subscription price", IN_CURRENCY)
     currency = other_currency("Currency of the subscription price")
     dividend_disadvantage = figure(
         "Dividend that the new shares miss", "In the same currency.", required=False
@@ -79,11 +77,16 @@ class PartialTenderForm(StepForm):
 
     tendered = figure("Shares that may be tendered")
     per_held = figure("Of shares held")
-    tender_price = figure("Tender price", _IN_CURRENCY)
+    tender_price = figure("Tender price", IN_CURRENCY)
     currency = other_currency()
 
 
+_NEEDS_A_RATE = "A fair value needs at least one interest rate. Fill in the whole row."
+
+
 class CloseOutForm(StepForm):
+    reloading: ClassVar[tuple[str, ...]] = ("valuation",)
+
     valuation = forms.ChoiceField(
         choices=[("", "Fair value"), ("intrinsic", "Intrinsic value (liquidation)")], required=False
     )
@@ -102,7 +105,10 @@ class CloseOutForm(StepForm):
                 ),
                 "percent": FigureField(label="Rate in % a year, continuously compounded"),
             },
+            required=self.entered("valuation") != "intrinsic",
         )
+        for name in ("rates_0_days", "rates_0_percent"):
+            self.fields[name].error_messages["required"] = _NEEDS_A_RATE
         self.add_rows(
             "dividends",
             lambda: {
@@ -118,13 +124,14 @@ class TakeoverForm(CloseOutForm):
     """A takeover's terms. The fields of a close-out appear only if the operator chooses one."""
 
     rarely_used = ("currency",)
-    reloading = ("method",)
+    reloading = ("method", "valuation")
+    underlying_field = "bidder"
     field_order = ["bidder", "shares_before", "shares_after", "cash", "method"]
 
     bidder = forms.ChoiceField()
     shares_before = figure("Target's shares")
     shares_after = figure("Bidder's shares given for them")
-    cash = figure("Cash per target share", _IN_CURRENCY, required=False)
+    cash = figure("Cash per target share", IN_CURRENCY, required=False)
     currency = other_currency()
     method = forms.ChoiceField(
         label="The contracts",
@@ -141,6 +148,9 @@ class TakeoverForm(CloseOutForm):
             super().add_fields()
         else:
             del self.fields["valuation"], self.fields["announced_on"]
+
+    def new_underlying_isin(self) -> str:
+        return "" if self.entered("method") else super().new_underlying_isin()
 
 
 class OtherSharesForm(StepForm):
@@ -243,7 +253,7 @@ class ShareDistributionForm(OtherSharesForm):
     rarely_used = ("currency", *_FOR_A_PACKAGE)
     unused = {"": _FOR_A_PACKAGE}
 
-    cash = figure("Cash per share, if any", _IN_CURRENCY, required=False)
+    cash = figure("Cash per share, if any", IN_CURRENCY, required=False)
     currency = other_currency()
     method = forms.ChoiceField(
         choices=[("", "Ratio"), ("package", "Package for good")],
@@ -267,7 +277,7 @@ class CashTakeoverForm(CloseOutForm):
     rarely_used = ("currency", "bidder", "shares_before", "shares_after")
     field_order = ["cash"]
 
-    cash = figure("Cash per share", _IN_CURRENCY)
+    cash = figure("Cash per share", IN_CURRENCY)
     currency = other_currency()
     bidder = forms.ChoiceField()
     shares_before = figure("Part in shares: target's shares", required=False)
@@ -286,8 +296,8 @@ class CashTakeoverForm(CloseOutForm):
 class DelistingForm(CloseOutForm):
     rarely_used = ("currency",)
 
+    price = figure("Value of a share", f"{IN_CURRENCY} If blank, its last close.", required=False)
     currency = other_currency("Currency of that value")
-    price = figure("Value of a share", "In {currency}. If blank, its last close.", required=False)
 
 
 class NameChangeForm(StepForm):
@@ -310,6 +320,7 @@ class RulingForm(StepForm):
 
 class GivenRatioForm(RulingForm):
     rarely_used = ("new_underlying",)
+    underlying_field = "new_underlying"
 
     ratio = figure("Ratio", "Strikes are multiplied by it, and lots divided.")
     new_underlying = forms.ChoiceField()

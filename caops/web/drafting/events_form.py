@@ -3,21 +3,29 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.forms import BoundField
 from django.http import QueryDict
 
 from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.documents.wording import Wording
+from caops.refdata.history import share_by_isin
 from caops.web.drafting.event_forms import EVENT_FORMS
 from caops.web.drafting.step_form import EventPlace, StepForm
+from caops.web.form_values import entries_of, in_words
+
+# One event's values, under the names that its fields have without the event's number.
+EventEntries = dict[str, str]
 
 # The limit is far above any real day's events, and keeps a forged form from asking for thousands.
 _MOST_EVENTS = 12
 _SELECT = re.compile(r"event(\d\d?)-event_type")
+_OF_A_FURTHER_EVENT = re.compile(r"event\d+-")
 
 
 def event_choices() -> list[tuple[str, str]]:
@@ -50,42 +58,126 @@ class FurtherEventForm(forms.Form):
             field.disabled = place.is_settled
 
 
-@dataclass(frozen=True)
-class FurtherEvent:
-    choice: FurtherEventForm
-    terms: StepForm | None  # None for the blank choice at the end of the form
+@dataclass
+class FormEvent:
+    """One event as the page shows it."""
+
+    number: int  # counted from 1, without gaps
+    choice: forms.Form  # the form that has its `event_type`
+    terms: StepForm
+    is_in_second_step: bool = False
+    can_move_up: bool = False
+    can_move_down: bool = False
+
+    def fields(self) -> list[BoundField]:
+        """Returns the event's own fields. The effective date is the step's, so it is left out."""
+        own = [field for field in self.terms if field.name != "effective_date"]
+        chosen = [self.choice[n] for n in ("event_type", "position") if n in self.choice.fields]
+        return [*chosen, *own]
+
+    def entries(self) -> EventEntries:
+        fields = self.fields()
+        pairs = zip(fields, entries_of(fields).values(), strict=True)
+        return {field.name: "on" if entry is True else entry or "" for field, entry in pairs}
+
+    def in_words(self) -> str:
+        """Returns the event's number, its type and the terms that are filled in."""
+        entries = self.entries()
+        name, *terms = self.fields()
+        said = [
+            f"{field.label}: {in_words(field, field.widget_type == 'checkbox' or entry)}"
+            for field in terms
+            if (entry := entries[field.name])
+        ]
+        title = f"{self.number}. {in_words(name, self.terms.event_type)}"
+        return f"{title} ({'; '.join(said)})" if said else title
+
+    @property
+    def is_locked(self) -> bool:
+        return any(field.field.disabled for field in self.fields())
 
 
 class EventsForm:
     """The first event's form, and those of any events that follow it."""
 
-    def __init__(self, plan: Plan, event_type: str, bound: Any, data: QueryDict | None) -> None:
+    def __init__(
+        self, plan: Plan, head: forms.Form, event_type: str, bound: Any, data: QueryDict | None
+    ) -> None:
+        """Builds the forms. `head` is the form that chooses the first event's type."""
+
         def terms_form(name: str, place: EventPlace | None) -> StepForm:
             return EVENT_FORMS[name](bound, event_type=name, plan=plan, typed=data, place=place)
 
         self.first = terms_form(event_type, None)
-        chosen = [(place, terms_form(name, place)) for place, name in _further(plan, data)]
-        has_steps = any(
-            len(each.sketches()) > 1 for each in [self.first, *(form for _, form in chosen)]
-        )
-        self.further = [
-            FurtherEvent(FurtherEventForm(bound, place, form.event_type, has_steps=has_steps), form)
-            for place, form in chosen
-        ]
-        number = max((place.number for place, _ in chosen), default=1) + 1
+        further = [terms_form(name, place) for place, name in _further(plan, data)]
+        has_steps = any(len(each.sketches()) > 1 for each in [self.first, *further])
+        self.listed = [FormEvent(1, head, self.first)]
+        for number, form in enumerate(further, start=2):
+            choice = FurtherEventForm(bound, form.place, form.event_type, has_steps=has_steps)
+            position = (data or QueryDict()).get(
+                choice.add_prefix("position"), choice.initial["position"]
+            )
+            self.listed.append(FormEvent(number, choice, form, has_steps and bool(position)))
+
+        # The blank choice at the end of the form, which adds an event.
+        self.another: FurtherEventForm | None = None
+        number = self.events[-1].place.number + 1
         if number <= _MOST_EVENTS and (plan.open_step or not plan.steps):
-            blank = FurtherEventForm(bound, EventPlace(number), "", has_steps=has_steps)
-            self.further.append(FurtherEvent(blank, None))
+            self.another = FurtherEventForm(bound, EventPlace(number), "", has_steps=has_steps)
         self._by_step: dict[int, list[StepForm]] = {}
+        self._offer_moves()
+        self._follow_the_share()
+
+    def _offer_moves(self) -> None:
+        for upper, lower in pairwise(self.listed):
+            # The first event is always in the first step.
+            changes_step = upper.number == 1 and lower.is_in_second_step
+            is_free = not (upper.is_locked or lower.is_locked or changes_step)
+            upper.can_move_down = lower.can_move_up = is_free
+
+    def _follow_the_share(self) -> None:
+        """Tells each event that comes after a takeover which share it is about."""
+        share = None
+        in_order = sorted(self.listed, key=lambda each: each.is_in_second_step)
+        for earlier, later in pairwise(each.terms for each in in_order):
+            earlier.has_later_events = True
+            if isin := earlier.new_underlying_isin():
+                share = share_by_isin(isin)
+            if share:
+                later.set_share(share)
 
     @property
     def forms(self) -> list[forms.Form]:
-        parts = (form for each in self.further for form in (each.choice, each.terms))
-        return [self.first, *(form for form in parts if form is not None)]
+        further = (form for each in self.listed[1:] for form in (each.choice, each.terms))
+        return [self.first, *further, *([self.another] if self.another else [])]
 
     @property
     def events(self) -> list[StepForm]:
-        return [self.first, *(each.terms for each in self.further if each.terms is not None)]
+        return [each.terms for each in self.listed]
+
+    def entries(self) -> list[EventEntries]:
+        return [each.entries() for each in self.listed]
+
+    def in_words(self) -> str:
+        return "\n".join(each.in_words() for each in self.listed)
+
+    def owns(self, name: str) -> bool:
+        """Whether a name on the page belongs to an event, and not to the action as a whole."""
+        is_of_the_first = name == "event_type" or name in self.first.fields
+        return name != "effective_date" and (
+            is_of_the_first or bool(_OF_A_FURTHER_EVENT.match(name))
+        )
+
+    def replaced_in(self, data: QueryDict, events: Sequence[EventEntries]) -> QueryDict:
+        """Returns a copy of posted data that has these events in place of this form's."""
+        replaced = data.copy()
+        for name in filter(self.owns, data):
+            del replaced[name]
+        # The blank choice at the end says that no stored event follows.
+        for number, entries in enumerate([*events, {"event_type": ""}], start=1):
+            for name, entry in entries.items():
+                replaced[f"event{number}-{name}" if number > 1 else name] = entry
+        return replaced
 
     def sketches(self) -> list[list[dict[str, Any]]]:
         """Each step's events, as far as they can be told before the form has been checked."""
@@ -97,11 +189,7 @@ class EventsForm:
 
     def steps(self) -> list[Step]:
         """The steps that the checked forms describe."""
-        in_second = [
-            each.terms
-            for each in self.further
-            if each.terms is not None and each.choice.cleaned_data.get("position")
-        ]
+        in_second = [each.terms for each in self.listed if each.is_in_second_step]
         in_first = [form for form in self.events if form not in in_second]
         steps = [form.steps() for form in in_first]
         first = _joined([each[0] for each in steps])
@@ -126,6 +214,11 @@ class EventsForm:
         found = self._by_step.get(step.position, [])
         form = found[index] if index < len(found) else self.first
         return form, form.field_for(step, name)
+
+    def renumbered(self, message: str, index: int, form: StepForm) -> str:
+        """Gives a fault's event its number on the page. A fault counts within its own step."""
+        rest = message.removeprefix(f"Event {index + 1} ")
+        return message if rest == message else f"Event {self.events.index(form) + 1} {rest}"
 
 
 def _further(plan: Plan, data: QueryDict | None) -> Iterator[tuple[EventPlace, str]]:

@@ -19,7 +19,8 @@ from caops.notices.submission import submit_announcement
 from caops.web.access import SignedInRequest
 from caops.web.desk.drafts import draft_of
 from caops.web.drafting.documents import UploadForm
-from caops.web.drafting.merging import ConcurrentEdit, merge
+from caops.web.drafting.event_editing import RESHOWING, moved_to, prefilled, with_events_edited
+from caops.web.drafting.merging import Merger, merge
 from caops.web.drafting.plan_form import PlanForm
 from caops.web.form_values import Entries
 
@@ -50,19 +51,19 @@ def drafting_page(request: SignedInRequest, stored: Plan, origin: DraftSource) -
 
     documents = UploadForm(request)
     has_good_document = documents.is_valid()
-    differences: list[ConcurrentEdit] = []
-    if data is None or "refresh" in data or "add_row" in data:
-        if data is None and origin.entries:
-            data = PlanForm(stored, None).filled_with(origin.entries)
-            # Only now is the event known, and with it the fields that the origin leaves alone.
-            data = PlanForm(stored, data, checked=False).filled_with({})
+    merger: Merger | None = None
+    if data is None or any(button in data for button in RESHOWING):
+        if data is not None:
+            data = with_events_edited(stored, data)
+        elif origin.entries:
+            data = prefilled(stored, origin.entries)
         form = PlanForm(stored, data, checked=False)
     else:
         if stored.action.pk and data.get("revision") != str(stored.action.revision):
             merger = merge(stored, data)
-            data, differences = merger.data, merger.differences
+            data = merger.data
         form = PlanForm(stored, data)
-        if differences:
+        if merger and merger.differences:
             form.show(ValidationError(_CONFLICT))
         elif (plan := form.plan()) and has_good_document:
             try:
@@ -70,7 +71,7 @@ def drafting_page(request: SignedInRequest, stored: Plan, origin: DraftSource) -
             except EditConflict:  # A colleague saved after the check above.
                 stored = Plan.of(stored.action.pk)
                 merger = merge(stored, data)
-                data, differences = merger.data, merger.differences
+                data = merger.data
                 form = PlanForm(stored, data)
                 form.show(ValidationError(_CONFLICT))
             except ValidationError as error:
@@ -82,8 +83,9 @@ def drafting_page(request: SignedInRequest, stored: Plan, origin: DraftSource) -
         "attached": Attachment.objects.standing().filter(action=stored.action.pk or 0),
         "action": stored.action,
         "may_submit": not any(step.correction_reason for step in stored.steps),
-        "differences": differences,
-        "last_edit": _last_edit(stored.action) if differences else None,
+        "merger": merger,
+        "last_edit": _last_edit(stored.action) if merger else None,
+        "moved_to": moved_to(request.POST),
     }
     context |= origin.context | _preview(stored, data, language)
     return render(request, "drafting/form.html", context)

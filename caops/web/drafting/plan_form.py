@@ -85,7 +85,7 @@ class PlanForm:
             bound, initial={"revision": stored.action.revision, "event_type": event_type}
         )
         self.head.fields["event_type"].disabled = is_settled
-        self.events = EventsForm(stored, event_type, bound, data)
+        self.events = EventsForm(stored, self.head, event_type, bound, data)
         self.step = self.events.first
         offered = offered_products(stored)
         treatments = sketched_treatments(stored, offered, self.events.sketches())
@@ -113,9 +113,8 @@ class PlanForm:
     def labels(self) -> dict[str, str]:
         """Labels that make sense away from their place in the form."""
         labels = {name: str(field.label) for name, field in self.fields().items()}
-        for each in self.events.further:
-            parts = (field for form in (each.choice, each.terms or ()) for field in form)
-            labels |= {field.html_name: f"Further event: {field.label}" for field in parts}
+        for each in self.events.listed if len(self.events.listed) > 1 else []:
+            labels |= {f.html_name: f"Event {each.number}: {f.label}" for f in each.fields()}
         for form in self.products:
             labels |= {
                 field.html_name: f"{form.product}: {field.label}"
@@ -152,14 +151,15 @@ class PlanForm:
             return
         for fault in error.faults:
             form: forms.Form = self.head
-            field = None
+            field, message = None, fault.message
             if isinstance(fault.part, Step):
                 form, field = self.events.field_for(fault.part, fault.event, fault.field)
+                message = self.events.renumbered(message, fault.event, form)
             elif fault.part:
                 form = next(each for each in self.products if each.product == fault.part.product)
                 field = fault.field if fault.field in form.fields else None
-            if fault.message not in form.errors.get(field or "__all__", []):
-                form.add_error(field, fault.message)
+            if message not in form.errors.get(field or "__all__", []):
+                form.add_error(field, message)
 
 
 def _fill(form: forms.Form, data: QueryDict) -> None:

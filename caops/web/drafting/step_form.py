@@ -1,6 +1,7 @@
 """The part of the form that describes one event. Its fields are named as the engine's terms."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import count
@@ -12,10 +13,14 @@ from django.forms import BoundField
 from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.audit.hashing import plain
+from caops.engine import Refusal
 from caops.refdata.models import Share
-from caops.web.forms import DayField, IsinField, TranslatedForm
+from caops.web.forms import CurrencyField, DayField, IsinField, TranslatedForm
 
 Columns = Callable[[], dict[str, forms.Field]]
+
+# In the help text of an amount, this stands for a sentence that says which currency it is in.
+IN_CURRENCY = "{in_currency}"
 
 _OF_THE_STEP = ("effective_date", "contract_name", "blocks_exercise")
 # These fields go last, in this order, so that the event's own terms come first.
@@ -43,6 +48,8 @@ class StepForm(TranslatedForm):
     rarely_used: ClassVar[tuple[str, ...]] = ()
     # A change to one of these selects brings other fields, so it reloads the form.
     reloading: ClassVar[tuple[str, ...]] = ()
+    # This select names the share that the contracts move onto, if the event can move them.
+    underlying_field: ClassVar[str] = ""
     _not_terms: ClassVar[tuple[str, ...]] = _OF_THE_STEP
 
     effective_date = DayField(required=False, help_text="Leave it blank until it is announced.")
@@ -70,10 +77,50 @@ class StepForm(TranslatedForm):
             del self.fields["effective_date"]
         self.add_fields()
         self.order_fields(sorted(self.fields, key=lambda name: _LATER.get(name, 0)))
-        currency = plan.action.share.currency
         for name, each in self.fields.items():
             each.disabled = self.is_settled(name)
-            each.help_text = str(each.help_text).format(currency=currency)
+        self.has_later_events = False
+        self._help = {name: str(each.help_text) for name, each in self.fields.items()}
+        self.set_share(plan.action.share)
+
+    def set_share(self, share: Share) -> None:
+        """Words the form for the share that the event is about, which after a takeover is another.
+
+        The engine reads a blank currency as that of the action's own share. Nobody would expect
+        that of a bidder that is quoted in another currency, so the operator must then name one.
+        """
+        own = self.plan.action.share.currency
+        self.share = share
+        is_foreign = share.currency != own
+        in_currency = (
+            "In the currency that you name."
+            if is_foreign
+            else f"In {own}, unless you name another currency under More terms."
+        )
+        for name, text in self._help.items():
+            self[name].help_text = text.format(currency=own, in_currency=in_currency)
+        amounts = [self.fields[name] for name, text in self._help.items() if IN_CURRENCY in text]
+        self._currencies_to_name = [
+            name
+            for name, each in self.fields.items()
+            if is_foreign and isinstance(each, CurrencyField) and not each.disabled
+        ]
+        for name in self._currencies_to_name:
+            currency = self.fields[name]
+            currency.required = any(each.required for each in amounts)
+            self[name].help_text = "Name it for any amount. Pence are GBX, pounds GBP."
+            currency.error_messages["required"] = (
+                f"Name the currency. This event is about {share}, which is quoted in "
+                f"{share.currency} and not in {own}."
+            )
+
+    def new_underlying_isin(self) -> str:
+        """Returns the share that the contracts move onto, as far as the unchecked form tells."""
+        return str(self.entered(self.underlying_field)) if self.underlying_field else ""
+
+    def reloading_fields(self) -> tuple[str, ...]:
+        """Returns the selects whose change alters the fields of this event or of later ones."""
+        return (*self.reloading, self.underlying_field) if self.has_later_events else self.reloading
 
     def add_fields(self) -> None:
         """Adds the fields that depend on stored data, or on what has been chosen."""
@@ -89,7 +136,9 @@ class StepForm(TranslatedForm):
         return not step.is_open or name == "effective_date"
 
     def stored(self) -> dict[str, Any]:
-        return {**self.place.terms, **self.place.step.drafted} if self.place.step else {}
+        """Returns what is stored at this place, without the terms of another type of event."""
+        terms = self.place.terms if self.place.terms.get("type") == self.event_type else {}
+        return {**terms, **self.place.step.drafted} if self.place.step else {}
 
     def entered(self, name: str) -> Any:
         """Returns a field's value before it is checked: the posted one, or else the stored one."""
@@ -168,6 +217,16 @@ class StepForm(TranslatedForm):
             blank = [key for key in row if self.cleaned_data.get(key, 0) in (None, "")]
             for key in blank if len(blank) < len(row) else []:
                 self.add_error(key, "Fill in the whole row, or clear it.")
+        unnamed = [name for name in self._currencies_to_name if self.cleaned_data.get(name) == ""]
+        if unnamed and not self.errors and self._has_amounts():
+            for name in unnamed:
+                self.add_error(name, self.fields[name].error_messages["required"])
+
+    def _has_amounts(self) -> bool:
+        # Terms that the engine refuses are reported when the whole plan is checked.
+        with suppress(Refusal):
+            return bool(self.steps()[0].event.amounts(self.share.currency))
+        return False
 
     def _cleaned_rows(self, name: str) -> list[dict[str, Any]]:
         return [
@@ -183,7 +242,8 @@ class StepForm(TranslatedForm):
 
     def rare_fields(self) -> list[BoundField]:
         names = (*self.rarely_used, "new_name", "new_isin")
-        return [self[name] for name in names if name in self.fields]
+        rare = (name for name in names if name not in self._currencies_to_name)
+        return [self[name] for name in rare if name in self.fields]
 
     def lists(self) -> Iterator[tuple[str, str, list[list[BoundField]]]]:
         """Each list of rows, with its name and the value of the button that adds a row to it."""
