@@ -124,9 +124,8 @@ def _rights(extracted: ExtractedTerms) -> None:
     extracted.take(
         lambda: _new_for_held(extracted), new_shares="New shares", per_held="For shares held"
     )
-    extracted.take(
-        lambda: [price_paid(extracted.option()).counted_in(extracted.share.currency)],
-        subscription_price=f"Subscription price in {extracted.share.currency}",
+    extracted.take_price(
+        "subscription_price", "Subscription price", price_paid, "Currency of the subscription price"
     )
 
 
@@ -220,8 +219,7 @@ def _partial_tender(extracted: ExtractedTerms, sought: str) -> None:
 
     extracted.event_type = "partial_tender"
     extracted.take(part, tendered="Shares that may be tendered", per_held="Of shares held")
-    label = f"Tender price in {extracted.share.currency}"
-    extracted.take(lambda: [_cash_in_own_currency(extracted)], tender_price=label)
+    extracted.take_price("tender_price", "Tender price", cash_received)
 
 
 def _share_offer(extracted: ExtractedTerms, with_cash: bool) -> None:
@@ -232,12 +230,7 @@ def _share_offer(extracted: ExtractedTerms, with_cash: bool) -> None:
         shares_before="For target's shares",
     )
     if with_cash:
-        label = f"Cash per share in {extracted.share.currency}"
-        extracted.take(lambda: [_cash_in_own_currency(extracted)], cash=label)
-
-
-def _cash_in_own_currency(extracted: ExtractedTerms) -> Decimal:
-    return cash_received(extracted.option()).counted_in(extracted.share.currency)
+        extracted.take_price("cash", "Cash per share", cash_received)
 
 
 def _close_out(extracted: ExtractedTerms) -> None:

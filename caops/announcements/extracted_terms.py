@@ -11,6 +11,7 @@ from caops.announcements.parsing import Message, text_at
 from caops.announcements.values import (
     NOT_GIVEN,
     Gap,
+    Money,
     cash_received,
     isin_of,
     movements,
@@ -21,6 +22,7 @@ from caops.refdata.history import share_by_isin
 from caops.refdata.models import Share
 
 _MOST_NARRATIVES = 20
+_OF_THE_PAYMENT = "Currency of the payment"
 _STATUSES = {
     ".//EvtConfSts[.='UCON']": "The sender has not confirmed that the event will take place.",
     ".//EvtCmpltnsSts[.='INCO']": "The sender calls the details incomplete.",
@@ -93,11 +95,27 @@ class ExtractedTerms:
         return not named or share_by_isin(named) == self.share
 
     def take_cash(self, name: str, label: str) -> None:
-        """Adds a cash amount with its currency, for the forms that take any currency."""
-        self.take(lambda: [cash_received(self.option()).amount], **{name: label})
+        """Adds the cash that holders receive, in the currency that the message gives."""
+        self._take_money(lambda: cash_received(self.option()), name, label, _OF_THE_PAYMENT)
+
+    def take_price(
+        self,
+        name: str,
+        label: str,
+        read: Callable[[Element], Money],
+        currency_label: str = _OF_THE_PAYMENT,
+    ) -> None:
+        """Adds a price from the holders' option. Pounds or pence take the unit of the share."""
+        self._take_money(
+            lambda: read(self.option()).in_unit_of(self.share.currency), name, label, currency_label
+        )
+
+    def _take_money(
+        self, read: Callable[[], Money], name: str, label: str, currency_label: str
+    ) -> None:
+        self.take(lambda: [read().amount], **{name: label})
         if self.terms[-1].value:
-            currency = cash_received(self.option()).currency
-            self.terms.append(AnnouncedTerm("currency", "Currency of the payment", currency))
+            self.terms.append(AnnouncedTerm("currency", currency_label, read().currency))
 
     def take_other_share(self, name: str, label: str, movement: Callable[[], Element]) -> None:
         """Adds the ISIN of another company's share, such as a bidder's.
@@ -111,8 +129,6 @@ class ExtractedTerms:
                 gap = f"the desk had no share with the ISIN {named}. Add it before you draft"
             elif other == self.share:
                 gap = "the message names the share itself"
-            elif other.currency != self.share.currency:
-                gap = f"{other} is quoted in {other.currency}, not in {self.share.currency}"
             self.terms[-1] = AnnouncedTerm(name, label, other.isin if other else named, gap)
 
     def take_new_isin(self) -> None:

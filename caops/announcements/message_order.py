@@ -1,5 +1,6 @@
 """Puts the messages on one event in order, since they may arrive in any order."""
 
+from caops.announcements.changes import has_same_terms
 from caops.announcements.models import Announcement, MessageEffect, MessageKind
 
 UNORDERED = (
@@ -10,7 +11,7 @@ UNORDERED = (
 
 def effect_of(new: Announcement, latest: Announcement, known: list[Announcement]) -> MessageEffect:
     """Decides whether a new message takes over from the latest one, repeats it or is late."""
-    is_same = (new.event_type, new.read_terms) == (latest.event_type, latest.read_terms)
+    is_same = has_same_terms(latest, new)
     if new.kind == MessageKind.REMINDER:
         return MessageEffect.REPEATS if is_same else MessageEffect.CONTRADICTS
     if new.cancels and latest.cancels:

@@ -37,12 +37,11 @@ class Money:
     def __str__(self) -> str:
         return f"{digits(self.amount)} {self.currency}"
 
-    def counted_in(self, currency: str) -> Decimal:
-        if self.currency == currency:
-            return self.amount
+    def in_unit_of(self, currency: str) -> "Money":
+        """Turns pounds into pence, or pence into pounds. Any other amount stays as it is."""
         if shift := _PENCE.get((self.currency, currency)):
-            return trimmed(self.amount.scaleb(shift, EXACTLY))
-        raise Gap(f"the message gives {self}, but the form needs {currency}")
+            return Money(trimmed(self.amount.scaleb(shift, EXACTLY)), currency)
+        return self
 
 
 def day_at(body: Element, *names: str) -> date:

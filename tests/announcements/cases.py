@@ -20,6 +20,7 @@ from tests.desk import made_up_isin
 
 NEW_ISIN = made_up_isin(91)
 _SUBSCRIBED = price("7.50", paid=True)
+_EUROS = {"currency": "EUR"}
 _A_FIFTH = nest("RateAndAmtDtls/PctgSght/Rate", "20")
 _ANNOUNCED = nest("AnncmntDt/Dt/DtTm", "2025-04-01T07:30:00+02:00") + nest(
     "FctvDt/Dt", "2025-05-15"
@@ -83,7 +84,7 @@ READ = {
         code: (
             exercise(code, shares(additional=(2, 7)), _SUBSCRIBED),
             "rights_issue",
-            {"new_shares": "2", "per_held": "7", "subscription_price": "7.50"},
+            {"new_shares": "2", "per_held": "7", "subscription_price": "7.50", **_EUROS},
         )
         for code in ("RHDI", "EXRI", "RHTS")
     },
@@ -93,7 +94,7 @@ READ = {
             "EXRI", shares(new_for_old=(3, 5)), _SUBSCRIBED, isin=RIGHT, intermediate=rights(2, 1)
         ),
         "rights_issue",
-        {"new_shares": "6", "per_held": "5", "subscription_price": "7.50"},
+        {"new_shares": "6", "per_held": "5", "subscription_price": "7.50", **_EUROS},
     ),
     "spin-off": (
         securities("SOFF", shares(BETA, additional=(1, 8))),
@@ -111,7 +112,7 @@ READ = {
     "shares and cash": (
         notification("TEND", option("CASE", shares(BETA, new_for_old=(2, 3)), price("4.10"))),
         "takeover",
-        {"bidder": BETA, "shares_before": "3", "shares_after": "2", "cash": "4.10"},
+        {"bidder": BETA, "shares_before": "3", "shares_after": "2", "cash": "4.10", **_EUROS},
     ),
     "cash offer": (
         notification("TEND", option("CASH", price("61", "USD")), option("NOAC"), dates=_ANNOUNCED),
@@ -122,10 +123,20 @@ READ = {
         f"partial {code}": (
             notification(code, option("CASH", price("61")), details=_A_FIFTH),
             "partial_tender",
-            {"tendered": "20", "per_held": "100", "tender_price": "61"},
+            {"tendered": "20", "per_held": "100", "tender_price": "61", **_EUROS},
         )
         for code in ("TEND", "BIDS")
     },
+    "tender in dollars": (
+        notification("BIDS", option("CASH", price("61", "USD")), details=_A_FIFTH),
+        "partial_tender",
+        {"tendered": "20", "per_held": "100", "tender_price": "61", "currency": "USD"},
+    ),
+    "rights in dollars": (
+        exercise("RHTS", shares(additional=(2, 7)), price("7", "USD", paid=True)),
+        "rights_issue",
+        {"new_shares": "2", "per_held": "7", "subscription_price": "7", "currency": "USD"},
+    ),
     "delisting": (
         notification("DLST", dates=_ANNOUNCED),
         "delisting",
@@ -164,7 +175,6 @@ BLANK = [
     (securities("RHDI", shares(RIGHT, additional=(1, 1))), "new_shares", "in rights"),
     (exercise("EXRI", shares(new_for_old=(3, 5)), isin=RIGHT), "new_shares", "rights per share"),
     (exercise("RHTS", shares(new_for_old=(5, 4))), "new_shares", "may or may not"),
-    (exercise("RHTS", price("7", "USD", paid=True)), "subscription_price", "7 USD"),
     (exercise("RHTS", price("7", paid=True, kind="DISC")), "subscription_price", "per share"),
     (securities("SOFF", shares(RIGHT, additional=(1, 8))), "components_0_share", RIGHT),
     (securities("MRGR", shares(ALPHA, new_for_old=(1, 1))), "bidder", "the share itself"),

@@ -311,3 +311,12 @@ def test_the_list_takes_no_more_queries_for_more_messages(desk):
         return len(captured)
 
     assert queries("A") == queries("B", "C", "D")
+
+
+def test_a_replacement_of_another_type_takes_no_figures_from_the_old_event(desk):
+    page_of(desk, READ["split"][0]).follow("Draft the action").press("Save the action")
+
+    form = page_of(desk, dividend("3", kind="REPL")).follow("Apply the new terms")
+
+    assert form.press("Save the action").errors == []
+    assert Action.objects.get().steps.get().terms == {"type": "special_dividend", "amount": "3"}

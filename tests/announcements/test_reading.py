@@ -56,12 +56,13 @@ def test_a_term_is_never_guessed(desk, text, name, why):
 
 
 @pytest.mark.parametrize(("figure", "currency"), [("1.855", "GBP"), ("185.5", "GBX")])
-def test_pounds_become_pence_where_the_form_takes_no_currency(desk, figure, currency):
+def test_pounds_become_pence_for_a_share_that_is_quoted_in_pence(desk, figure, currency):
     desk.add_share("Beta plc", currency="GBX", home_market="XLON")
 
     announcement = received(desk, exercise("RHTS", price(figure, currency, paid=True), isin=BETA))
 
     assert values(announcement)["subscription_price"] == "185.5"
+    assert values(announcement)["currency"] == "GBX"
 
 
 def test_one_page_of_several_gives_no_figures(desk):
