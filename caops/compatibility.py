@@ -93,6 +93,7 @@ MOVED = {
     # Notices and the worker
     "caops.notices.advancing": "caops.notices.worker.due_work",
     "caops.notices.briefing": "caops.notices.notice_facts",
+    "caops.notices.briefing:announcement_of": "caops.notices.subjects:announcement_of",
     "caops.notices.dossier": "caops.notices.audit_zip",
     "caops.notices.lease": "caops.notices.worker.lease",
     "caops.notices.models.work": "caops.notices.models.worker",

@@ -1,11 +1,15 @@
-"""Gives series, products and shares their new terms. Only publication calls this."""
+"""Gives series, products and shares their new terms, or their earlier ones back.
+
+Only publication calls this. A correction and a cancellation rewrite one adjustment in the history,
+and touch only the values in which the new version differs, so that later work on them stands.
+"""
 
 from collections.abc import Iterator
-from copy import copy
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
+from caops.actions.listed_products import Listings
 from caops.actions.models import Calculation, Step
 from caops.actions.plan import Plan
 from caops.actions.requests import live_values
@@ -16,94 +20,115 @@ from caops.engine import ProductResult, ProductTreatment, SeriesResult, o_class_
 from caops.figures import digits
 from caops.refdata.bulk import insert
 from caops.refdata.fields import exact
-from caops.refdata.history import TermsValues, restore, share_by_isin
+from caops.refdata.history import TermsValues, as_of, set_on_record, share_by_isin
 from caops.refdata.models import Adjustment, Change, Product, Series, Share, Terms
 from caops.refdata.models.contracts import Status
 
 _TERMS = ("series_id", "adjustment_id", "effective_from", "strike", "lot", "version", "status")
-_LONGEST_CODE = 12
+
+Values = dict[str, Any]
 
 
 def apply_calculation(calculation: Calculation, *, notice_number: str, notice_slug: str) -> None:
-    step = calculation.step
-    if step.adjustment:
-        _take_back(step.adjustment)
-    plan = Plan.of(step.action_id)
-    step = plan.step(step.pk)
+    """Applies a final notice, or a correction in place of the adjustment that it corrects."""
+    plan = Plan.of(calculation.step.action_id)
+    step, request, result = plan.step(calculation.step_id), calculation.request, calculation.result
     old_terms = {terms.series.identifier: terms for terms in live_values(plan, step)}
+    products = [each.product for each in plan.affected(step)]
+    treatments = treatment_of(request).applied().products
+    changes: dict[Share | Product, Values] = {
+        product: _product_values(step, treatment, outcome, request.share)
+        for product, treatment, outcome in zip(products, treatments, result.products, strict=True)
+    }
+    identity = {"name": request.new_name, "isin": request.new_isin}
+    changes[plan.share_of(step)] = {name: new for name, new in identity.items() if new}
+
     adjustment = Adjustment.objects.create(
         effective_date=step.eve + timedelta(days=1),
         notice_number=notice_number,
         notice_slug=notice_slug,
     )
-    request, result = calculation.request, calculation.result
+    listings = Listings(step)
+    listings.withdraw_all_but(result.products)
+    _rewrite_changes(step, adjustment, changes)
 
-    o_classes: dict[int, Product] = {}
-    treatments = treatment_of(request).applied().products
-    for affected, treatment, outcome in zip(
-        plan.included, treatments, result.products, strict=True
-    ):
-        product = affected.product
-        _change(adjustment, product, _product_values(step, treatment, outcome))
-        if outcome.o_class_code:
-            o_classes[product.pk] = _list(adjustment, product, outcome.o_class_code)
-        if successor := outcome.successor:
-            _list(
-                adjustment,
-                _on_the_share_alone(product, outcome),
-                successor.code,
-                successor.standard_lot,
-            )
     adjusted = [(old_terms[new.id], new) for new in result.series if new.adjusted or new.closed]
     rows = [_new_terms(adjustment, old.series_id, new.lot, old, new) for old, new in adjusted]
-    for product_id, o_class in o_classes.items():
-        rows += _o_class_terms(
-            adjustment,
-            o_class,
-            [(old, new) for old, new in adjusted if old.series.product_id == product_id],
-        )
+    for product, outcome in zip(products, result.products, strict=True):
+        if o_class := listings.list_for(adjustment, product, outcome):
+            own = [(old, new) for old, new in adjusted if old.series.product_id == product.pk]
+            rows += _o_class_terms(adjustment, o_class, own)
     insert(Terms, _TERMS, rows)
 
-    identity = {"name": request.new_name, "isin": request.new_isin}
-    _change(adjustment, plan.action.share, {name: new for name, new in identity.items() if new})
-    step.adjustment, step.correction_reason, step.obstacle = adjustment, {}, ""
-    step.save(update_fields=["adjustment", "correction_reason", "obstacle"])
+    _settle(step, adjustment)
     summary = {"series": len(rows), "from": adjustment.effective_date, "notice": notice_number}
     record(None, AuditCode.STEP_APPLIED, plan.action, naming=step, after=summary)
 
 
-def _take_back(adjustment: Adjustment) -> None:
-    """Undoes an adjustment by restoring the stored earlier values. An inverse ratio would drift."""
-    code = AuditCode.ADJUSTMENT_TAKEN_BACK
-    changes = list(adjustment.changes.order_by("-id"))
-    wanted_back = {change.before.get("code") for change in changes}
-    for product in adjustment.product_set.all():
-        before = {"status": product.status, "code": product.code}
-        product.status = Status.CLOSED
-        if product.code in wanted_back:
-            product.code = _withdrawn_code(product.code, product)
-        product.save()
-        after = {"status": product.status, "code": product.code}
-        record(None, code, product, naming=adjustment, before=before, after=after)
-    for change in changes:
-        if listed := change.share or change.product:
-            restore(listed, change.before)
-            listed.save()
-            record(None, code, listed, naming=adjustment, before=change.after, after=change.before)
-    adjustment.is_replaced = True
-    adjustment.save()
+def take_back(step: Step) -> None:
+    """Undoes a step's adjustment from the stored earlier values. An inverse ratio would drift."""
+    before = {"notice": str(step.adjustment)}
+    Listings(step).withdraw_all_but([])
+    _rewrite_changes(step, None, {})
+    _settle(step, None)
+    record(None, AuditCode.STEP_TAKEN_BACK, step.action, naming=step, before=before)
 
 
-def _withdrawn_code(code: str, product: Product) -> str:
-    """Returns a spare code for a withdrawn successor, so that its predecessor gets its own back."""
-    suffix = f"-W{product.pk}"
-    return code[: _LONGEST_CODE - len(suffix)] + suffix
+def _settle(step: Step, adjustment: Adjustment | None) -> None:
+    step.adjustment, step.correction_reason, step.obstacle = adjustment, {}, ""
+    step.save(update_fields=["adjustment", "correction_reason", "obstacle"])
+
+
+def _rewrite_changes(
+    step: Step, adjustment: Adjustment | None, changes: dict[Share | Product, Values]
+) -> None:
+    """Puts these changes in the place of those that the step has made so far."""
+    old = step.adjustment
+    made = old.changes.order_by("-id") if old else []
+    replaced = {listed: each.after for each in made if (listed := each.share or each.product)}
+    on_the_eve = {
+        listed: _values_on_eve(step, listed, names)
+        for listed in replaced | changes
+        if (names := [*replaced.get(listed, {}), *changes.get(listed, {})])
+    }
+    if old:
+        old.is_replaced = True
+        old.save()
+
+    for listed, before in on_the_eve.items():
+        values = plain(changes.get(listed, {}))
+        earlier = {name: before[name] for name in values}
+        if adjustment and earlier != values:
+            subject = {"share" if isinstance(listed, Share) else "product": listed}
+            Change.objects.create(adjustment=adjustment, before=earlier, after=values, **subject)
+        was = before | replaced.get(listed, {})
+        now = before | _set_on_the_day(step, listed) | values
+        differing = [name for name in was if now[name] != was[name]]
+        for code, notice, names in (
+            (AuditCode.ADJUSTMENT_TAKEN_BACK, old, [n for n in differing if n not in values]),
+            (AuditCode.ADJUSTMENT_APPLIED, adjustment, [n for n in differing if n in values]),
+        ):
+            if notice and names:
+                set_on_record(code, notice, listed, was, {name: now[name] for name in names})
+
+
+def _values_on_eve(step: Step, listed: Any, names: list[str]) -> Values:
+    (then,) = as_of(step.eve, [listed])
+    values: Values = plain({name: getattr(then, name) for name in names})
+    return values
+
+
+def _set_on_the_day(step: Step, listed: Share | Product) -> Values:
+    """Returns what the standing notices of the step's day set. Each market renames a share anew."""
+    day = step.eve + timedelta(days=1)
+    standing = listed.changes.filter(adjustment__is_replaced=False, adjustment__effective_date=day)
+    return {name: new for each in standing.order_by("id") for name, new in each.after.items()}
 
 
 def _product_values(
-    step: Step, treatment: ProductTreatment, outcome: ProductResult
-) -> dict[str, Any]:
-    values: dict[str, Any] = {"code": outcome.new_code} if outcome.new_code else {}
+    step: Step, treatment: ProductTreatment, outcome: ProductResult, share: str
+) -> Values:
+    values: Values = {"code": outcome.new_code} if outcome.new_code else {}
     if outcome.runs_off or outcome.closed:
         values["status"] = Status.CLOSED if outcome.closed else Status.RUNNING_OFF
     if not outcome.adjusted:
@@ -115,55 +140,18 @@ def _product_values(
         package = [[_share(each.share).pk, each.quantity] for each in outcome.package]
         values |= {"package": plain(package), "package_cash": outcome.package_cash}
         values["package_isin"] = outcome.package_isin or ""
-        underlying = outcome.package[0].share if package else underlying
+        underlying = outcome.package[0].share if package else underlying or share
     if underlying:
-        share = _share(underlying)
-        values["share_id"] = share.pk
-        values["own_currency"] = "" if share.currency == treatment.currency else treatment.currency
+        stored = _share(underlying)
+        values["share_id"] = stored.pk
+        values["own_currency"] = "" if stored.currency == treatment.currency else treatment.currency
     return values
-
-
-def _on_the_share_alone(product: Product, outcome: ProductResult) -> Product:
-    """Returns the product without its new package, as the pattern for its successor."""
-    plain_product = copy(product)
-    if outcome.package:
-        plain_product.package, plain_product.package_cash = [], None
-        plain_product.package_isin = plain_product.contract_name = ""
-    return plain_product
 
 
 def _share(isin: str) -> Share:
     if share := share_by_isin(isin):
         return share
     raise Share.DoesNotExist(f"No share has the ISIN {isin}.")
-
-
-def _change(adjustment: Adjustment, listed: Share | Product, values: dict[str, Any]) -> None:
-    before = {name: getattr(listed, name) for name in values}
-    if before == values:
-        return
-    restore(listed, values)
-    listed.save()
-    subject = {"share" if isinstance(listed, Share) else "product": listed}
-    Change.objects.create(
-        adjustment=adjustment, before=plain(before), after=plain(values), **subject
-    )
-    record(
-        None, AuditCode.ADJUSTMENT_APPLIED, listed, naming=adjustment, before=before, after=values
-    )
-
-
-def _list(adjustment: Adjustment, like: Product, code: str, lot: Decimal | None = None) -> Product:
-    """Lists a successor or an O-class. A correction reuses the product that was first listed."""
-    withdrawn = like.market.products.filter(listed_by__is_replaced=True)
-    earlier = next((p for p in withdrawn if p.code in (code, _withdrawn_code(code, p))), None)
-    product = copy(like)
-    product.pk = earlier.pk if earlier else None
-    product.code, product.standard_lot = code, lot or like.standard_lot
-    product.status, product.listed_by = Status.TRADING, adjustment
-    product.save()
-    record(None, AuditCode.PRODUCT_LISTED_BY_NOTICE, product, naming=adjustment)
-    return product
 
 
 def _o_class_terms(

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from caops.actions.models import Calculation, Step
+from caops.actions.models import Calculation, Step, SubstitutePrice
 from caops.actions.plan import Plan
 from caops.actions.prices import NeededPrice, price_needs
 from caops.actions.requests import live_values, request_data
@@ -34,7 +34,7 @@ def gather_inputs(plan: Plan, step: Step) -> Inputs:
     day = plan.settlement_day(step)
     if day is None:
         raise ValueError("A step without an effective date has no inputs.")
-    products = [each.product for each in plan.included]
+    products = [each.product for each in plan.affected(step)]
     needs = price_needs(plan, step)
     found = [(need, need.found) for need in needs if need.found]
 
@@ -90,14 +90,17 @@ def _store(step: Step, inputs: Inputs, result: Result) -> Calculation:
     return calculation
 
 
-def _origin(need: NeededPrice, price: Close | ExchangeRate) -> dict[str, Any]:
-    return {
+def _origin(need: NeededPrice, price: Close | ExchangeRate | SubstitutePrice) -> dict[str, Any]:
+    origin = {
         "key": price.key,
         "label": need.label,
-        "day": need.day,
+        "day": price.day,
         "price": price.price,
-        "unit": price.share.currency if isinstance(price, Close) else price.quote,
+        "unit": price.quote if isinstance(price, ExchangeRate) else price.share.currency,
         "source": price.source,
         "entered_by": price.entered_by_id,
         "recorded_at": price.recorded_at,
     }
+    if isinstance(price, SubstitutePrice):
+        origin |= {"basis": price.basis, "reason": price.reason}
+    return origin

@@ -3,10 +3,9 @@
 from django.core.exceptions import ValidationError
 
 from caops.accounts.models import Role, User
-from caops.actions.announced import unannounced
 from caops.actions.drafting import note_edit
-from caops.actions.models import Action, Step
-from caops.actions.ordering import later_adjustments
+from caops.actions.models import Step
+from caops.actions.moves import refuse_if, why_not_correctable, why_not_droppable
 from caops.actions.plan import Plan
 from caops.audit.codes import AuditCode
 from caops.audit.log import write
@@ -21,26 +20,13 @@ def open_correction(*, operator: User, step: Step, reason: dict[str, str]) -> No
     operator.require(Role.OPERATOR)
     plan = Plan.of(step.action_id)
     step = plan.step(step.pk)
-    if step.is_open:
-        raise ValidationError("This step has no final notice to correct, or is being corrected.")
+    refuse_if(why_not_correctable(plan, step))
     if not all(reason.get(language) for language in plan.action.market.language_codes):
         raise ValidationError("A correction needs its reason in each of the market's languages.")
-    if objection := why_not_correctable(plan, step):
-        raise ValidationError(objection)
     _set_reason(plan, step, reason)
     note_edit(
         operator, plan.action, AuditCode.CORRECTION_OPENED, naming=step, after={"reason": reason}
     )
-
-
-def why_not_correctable(plan: Plan, step: Step) -> str | None:
-    if later := [str(adjustment) for adjustment in later_adjustments(plan, step)]:
-        return (
-            f"Notice {', '.join(later)} was calculated from the terms that this step set. "
-            "Correcting this one would leave that one wrong, so caops will not do it. "
-            "Put the terms right with a new action, such as a ratio set by the exchange."
-        )
-    return None
 
 
 @write
@@ -50,8 +36,7 @@ def drop_correction(*, operator: User, step: Step) -> None:
     step = plan.step(step.pk)
     if not step.correction_reason:
         return
-    if unannounced(plan):
-        raise ValidationError("First set the action's terms back to those that were published.")
+    refuse_if(why_not_droppable(plan, step))
     _set_reason(plan, step, {})
     note_edit(operator, plan.action, AuditCode.CORRECTION_DROPPED, naming=step)
 
@@ -59,5 +44,5 @@ def drop_correction(*, operator: User, step: Step) -> None:
 def _set_reason(plan: Plan, step: Step, reason: dict[str, str]) -> None:
     step.correction_reason, step.obstacle = reason, ""
     step.save(update_fields=["correction_reason", "obstacle"])
-    plan.action.state = Action.State.ANNOUNCED if plan.open_step else Action.State.COMPLETED
+    plan.action.state = plan.state_once_announced
     plan.action.save(update_fields=["state"])

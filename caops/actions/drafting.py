@@ -9,8 +9,9 @@ from django.utils.text import Truncator
 from caops import clock
 from caops.accounts.models import Role, User
 from caops.actions.models import Action, AffectedProduct, Condition, Step
+from caops.actions.moves import refuse_if, why_closed, why_not_discardable, why_preview_stays
 from caops.actions.plan import Plan
-from caops.actions.validation import check_plan
+from caops.actions.validation import check_plan, step_faults
 from caops.audit.codes import AuditCode
 from caops.audit.edit_conflicts import EditConflict
 from caops.audit.hashing import plain
@@ -84,10 +85,21 @@ def reopen_condition(*, operator: User, condition: Condition) -> None:
 @write
 def discard_draft(*, operator: User, action: Action) -> None:
     operator.require(Role.OPERATOR)
-    drafts = Action.objects.filter(pk=action.pk, state=Action.State.DRAFT)
-    if not drafts.update(state=Action.State.DISCARDED):
-        raise ValidationError("Only a draft can be discarded. An announced action is withdrawn.")
+    refuse_if(why_not_discardable(Plan.of(action.pk)))
+    Action.objects.filter(pk=action.pk).update(state=Action.State.DISCARDED)
     note_edit(operator, action, AuditCode.DRAFT_DISCARDED)
+
+
+@write
+def skip_preview(*, operator: User, action: Action, skips: bool = True) -> None:
+    """Lets the final notice be an action's first, as for a late action or a change of name."""
+    operator.require(Role.OPERATOR)
+    plan = Plan.of(action.pk)
+    if plan.action.skips_preview != skips:
+        refuse_if(why_preview_stays(plan) if skips else None)
+        Action.objects.filter(pk=action.pk).update(skips_preview=skips)
+        code = AuditCode.PREVIEW_SKIPPED if skips else AuditCode.PREVIEW_WANTED
+        note_edit(operator, action, code)
 
 
 def note_edit(
@@ -108,15 +120,17 @@ def note_edit(
 
 
 def require_open(action: Action) -> None:
-    if not action.is_open:
-        raise ValidationError(f"This action is {action.state}, so it cannot be changed.")
+    refuse_if(why_closed(action))
 
 
 def _drop_outdated_volatilities(stored: Plan, plan: Plan) -> None:
     for old, new in zip(stored.steps, plan.steps, strict=False):
         if new.adjustment_id or not new.volatilities.exists():
             continue
-        if stored.treatment(old).valuation != plan.treatment(new).valuation:
+        if (
+            step_faults(stored, old)
+            or stored.treatment(old).valuation != plan.treatment(new).valuation
+        ):
             new.volatilities.filter(override=None).delete()
             new.volatilities.update(implied=None, observations=[])
 

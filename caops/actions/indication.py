@@ -35,7 +35,7 @@ def _indicate(plan: Plan, step: Step) -> Indication:
     for need in price_needs(plan, step, day) if names else []:
         if need.name in names:
             latest = need.found or need.indicative or need.previous
-            if latest is None:
+            if latest is None or latest.price is None:
                 return Indication()
             prices[need.name] = need.quote(latest)
             basis.append(f"{digits(latest.price)} of {latest.day.day} {latest.day:%b %Y}")
@@ -60,7 +60,9 @@ def _rounding_to_zero(plan: Plan, step: Step, treatment: Treatment, ratio: Decim
 
     Without the warning, the step would be held up on the evening of its close.
     """
-    by_id = dict(zip((each.product_id for each in plan.included), treatment.products, strict=True))
+    by_id = dict(
+        zip((each.product_id for each in plan.affected(step)), treatment.products, strict=True)
+    )
     codes = set()
     for terms in live_values(plan, step):
         product = by_id[terms.series.product_id]

@@ -1,13 +1,13 @@
-"""Series listed since members were last told of an action.
+"""Series listed late: since members were last told of an action, or since its ex-date."""
 
-They are adjusted like any other, so they hold nothing up. An update notice may name them.
-"""
+from collections import defaultdict
 
 from django.db.models import Max
 
+from caops.actions.models import Step
 from caops.actions.plan import Plan
 from caops.actions.requests import live_terms
-from caops.refdata.models import Series
+from caops.refdata.models import Series, Terms
 
 _MARK = "last_series"
 
@@ -20,7 +20,20 @@ def listing_mark() -> dict[str, int]:
     return {_MARK: Series.objects.aggregate(last=Max("id"))["last"] or 0}
 
 
+def listed_since_ex_date(plan: Plan, step: Step) -> dict[str, list[str]]:
+    """Returns the series that the step leaves out as they are newer than it, by product code."""
+    codes = {product.pk: product.code for product in plan.products_before(step)}
+    newer = Terms.objects.filter(
+        series__product__in=codes, adjustment=None, effective_from__gt=step.eve
+    ).order_by("id")
+    found = defaultdict(list)
+    for product, series in newer.values_list("series__product", "series__identifier"):
+        found[codes[product]].append(series)
+    return dict(found)
+
+
 def late_series(plan: Plan) -> list[str]:
+    """Returns the series listed since the last notice. An update may name them, but need not."""
     step, announced = plan.open_step, plan.action.announced_terms
     if step is None or step.correction_reason or _MARK not in announced:
         return []

@@ -15,7 +15,8 @@ from caops.accounts.models import User
 from caops.engine import Event, Request, Result, parse_events, read_request
 from caops.refdata.fields import ExactField, validate_code, validate_not_negative, validate_positive
 from caops.refdata.history import share_by_isin
-from caops.refdata.models import Adjustment, Market, Product, Series, Share
+from caops.refdata.models import Adjustment, Market, Product, Restriction, Series, Share
+from caops.refdata.models.prices import Observation
 
 # A review, its approval and its publication each read the same long texts.
 _read_request = lru_cache(maxsize=2)(read_request)
@@ -50,6 +51,10 @@ class Action(models.Model):
     # The terms as the last published notice stated them.
     announced_terms = models.JSONField(default=dict, blank=True)
     held_for = models.TextField(blank=True)  # completes "Waiting for …"; no step goes on until then
+    # Whether the operator has chosen to let the final notice be the first one.
+    skips_preview = models.BooleanField(default=False)
+    # The limits that its information notices have put on products.
+    restrictions = models.ManyToManyField(Restriction, related_name="+")
 
     def __str__(self) -> str:
         return self.title
@@ -76,6 +81,8 @@ class Step(models.Model):
     # Filled only while a correction is open.
     correction_reason = models.JSONField(default=dict, blank=True)
     obstacle = models.TextField(blank=True)  # why the worker's last try gave no notice
+    # Whether a withdrawal or a cancellation has said that the step will not be made.
+    is_called_off = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["position"]
@@ -121,7 +128,12 @@ class Step(models.Model):
     @property
     def is_open(self) -> bool:
         """Whether the step has yet to be applied, or is being corrected."""
-        return self.adjustment_id is None or bool(self.correction_reason)
+        return bool(self.correction_reason) if self.adjustment_id else not self.is_called_off
+
+    @property
+    def ends_earlier_package(self) -> bool:
+        """Whether the step takes contracts off the package that its action has put them on."""
+        return self.position > 1 and self.event.ends_package()
 
 
 class AffectedProduct(models.Model):
@@ -256,6 +268,34 @@ class Volatility(models.Model):
     def days_without(self) -> int:
         """The number of days that gave no volatility, as they have no price or it implies none."""
         return sum(percent is None for _, _, percent in self.observations)
+
+
+class SubstitutePrice(Observation):
+    """A price that one step uses in place of a share's official close. `day` is the price's own.
+
+    Without a price, the row says that there is none. The newest row for a share counts.
+    """
+
+    frozen_when = "TRUE"
+
+    class Basis(models.TextChoices):
+        LAST_CLOSE = "last_close", "The last official close"
+        LAST_TRADE = "last_trade", "The last traded price"
+        OTHER_VENUE = "other_venue", "A price on another venue"
+        SET = "set", "A value set by the exchange"
+        NONE = "none", "There is no price"
+        WITHDRAWN = "withdrawn", "Use the official close after all"
+
+    step = models.ForeignKey(Step, models.PROTECT, related_name="substitutes")
+    share = models.ForeignKey(Share, models.PROTECT, related_name="+")
+    # The day of the close that is missing. The row lapses if the step moves to another day.
+    in_place_of = models.DateField()
+    price = ExactField(null=True, blank=True, validators=[validate_positive])
+    basis = models.CharField(max_length=20, choices=Basis)
+    reason = models.JSONField(default=dict, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.share}, {self.in_place_of}"
 
 
 class Calculation(models.Model):

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Self, TypeVar
 
 from caops import clock
-from caops.actions.models import Action, AffectedProduct, Condition, Step
+from caops.actions.holdings import affected_by, share_of
+from caops.actions.models import Action, AffectedProduct, Condition, Step, SubstitutePrice
 from caops.actions.requests import outline_of
 from caops.audit.hashing import canonical
 from caops.engine import Treatment, treatment_of
@@ -58,7 +59,7 @@ class Plan:
         """Copies from the stored plan what a form lacks: the steps' progress and conditions met."""
         for old, new in zip(stored.steps, self.steps, strict=False):
             new.pk, new.adjustment_id = old.pk, old.adjustment_id
-            new.correction_reason = old.correction_reason
+            new.correction_reason, new.is_called_off = old.correction_reason, old.is_called_off
         for condition in self.conditions:
             for met in stored.conditions:
                 if met.text == condition.text:
@@ -72,6 +73,20 @@ class Plan:
     @property
     def open_step(self) -> Step | None:
         return next((step for step in self.steps if step.is_open), None)
+
+    @property
+    def awaits_preview(self) -> bool:
+        """Whether a preview must come first. A final notice describes only its own step."""
+        skips = self.action.skips_preview and len(self.steps) == 1
+        return self.action.state == Action.State.DRAFT and not skips
+
+    @property
+    def state_once_announced(self) -> str:
+        """The action's state as it follows from its steps."""
+        if self.open_step:
+            return Action.State.ANNOUNCED
+        is_applied = any(step.adjustment_id for step in self.steps)
+        return Action.State.COMPLETED if is_applied else Action.State.WITHDRAWN
 
     def step(self, step_id: int | None) -> Step:
         return next(step for step in self.steps if step.pk == step_id)
@@ -99,6 +114,14 @@ class Plan:
         day = self.last_cum_day(step)
         return self.market_calendar.on_or_before(day) if day else None
 
+    def opening(self, step: Step) -> datetime | None:
+        """When the contracts start to trade on the step's effective date."""
+        return self.market_calendar.opening(step.effective_date) if step.effective_date else None
+
+    def has_opened(self, step: Step) -> bool:
+        opening = self.opening(step)
+        return opening is not None and opening <= clock.now()
+
     def treatment(self, step: Step) -> Treatment:
         """Returns the rulebook's treatment of a step. Raises Refusal if its terms are wrong."""
         key = ("treatment", step.position, canonical(step.drafted))
@@ -107,11 +130,36 @@ class Plan:
     def needs_volatilities(self, step: Step) -> bool:
         return any(each.needs_volatilities for each in self.treatment(step).products)
 
+    def share_of(self, step: Step) -> Share:
+        return self.once(("share", step.position, step.eve), lambda: share_of(self, step))
+
+    def affected(self, step: Step) -> list[AffectedProduct]:
+        """The included products that the step touches, in the order of its request."""
+        return self.once(("affected", step.position, step.eve), lambda: affected_by(self, step))
+
     def share_before(self, step: Step) -> Share:
-        return self._before(step, [self.action.share])[0]
+        return self.before(step, [self.share_of(step)])[0]
 
     def products_before(self, step: Step) -> list[Product]:
-        return self._before(step, [each.product for each in self.included])
+        return self.before(step, [each.product for each in self.affected(step)])
 
-    def _before(self, step: Step, listed: list[Listed]) -> list[Listed]:
+    def before(self, step: Step, listed: list[Listed]) -> list[Listed]:
+        """Returns copies of shares or products as they stand on the step's eve."""
         return self.once((step.eve, *listed), lambda: as_of(step.eve, listed))
+
+    def substitutes(self, step: Step) -> dict[int, SubstitutePrice]:
+        """The substitute prices that stand for the step, by the share's id."""
+
+        def read() -> dict[int, SubstitutePrice]:
+            rows = step.substitutes.select_related("share").order_by("id") if step.pk else []
+            newest = {row.share_id: row for row in rows}
+            day = self.last_cum_day(step)
+            return {
+                pk: row
+                for pk, row in newest.items()
+                if row.basis != SubstitutePrice.Basis.WITHDRAWN
+                and day
+                and row.in_place_of == self.calendar_of(row.share.home_market).on_or_before(day)
+            }
+
+        return self.once(("substitutes", step.position, step.eve), read)

@@ -18,7 +18,7 @@ def series_to_settle(plan: Plan, step: Step) -> list[Terms]:
     treatment = plan.treatment(step)
     wanted = {
         affected.product_id
-        for affected, product in zip(plan.included, treatment.products, strict=True)
+        for affected, product in zip(plan.affected(step), treatment.products, strict=True)
         if product.needs_open_interest or product.needs_settlement_prices
     }
     last_cum_day = plan.last_cum_day(step)
@@ -49,7 +49,7 @@ def enter_prices(
             rate = ExchangeRate(base=base, quote=quote, day=need.day, price=price)
             record_rate(operator=operator, rate=rate)
     day = plan.settlement_day(step)
-    for each in plan.included:
+    for each in plan.affected(step):
         rows = [row for row in settlements if row.series.product_id == each.product_id]
         if rows and day:
             record_settlements(operator=operator, product=each.product, day=day, settlements=rows)

@@ -1,10 +1,11 @@
 """The closes and exchange rates that a step needs, and whether they are in."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
-from caops.actions.models import Step
+from caops.actions.models import Step, SubstitutePrice
 from caops.actions.plan import Plan
 from caops.currencies import major, rate_scale
 from caops.engine import FxRate, Price, Quote
@@ -22,12 +23,16 @@ class NeededPrice:
     name: str  # as formulas call it
     day: date
     due_at: datetime  # The close of its market, before which it cannot be known.
-    found: Close | ExchangeRate | None  # The official price of that day, once it is stored.
+    # The official price of that day once it is stored, or the step's substitute for it.
+    found: Close | ExchangeRate | SubstitutePrice | None
     previous: Close | ExchangeRate | None  # The latest earlier price, to check it against.
     indicative: Close | None = None  # a price of the day itself that is not official
     share: Share | None = None
     pair: tuple[str, str] | None = None
     scale: int = 0  # the power of ten from the stored price to the request's
+    passed_over: Close | None = (
+        None  # The official close, if a substitute is used although it is in.
+    )
 
     @property
     def label(self) -> str:
@@ -36,14 +41,24 @@ class NeededPrice:
         base, quote = self.pair or ("", "")
         return f"exchange rate in {quote} for 1 {base}"
 
-    def quote(self, observation: Close | ExchangeRate) -> Decimal:
+    def quote(self, observation: Close | ExchangeRate | SubstitutePrice) -> Decimal:
+        assert observation.price is not None
         return scaled(observation.price, self.scale)
 
 
 def price_needs(plan: Plan, step: Step, day: date | None = None) -> list[NeededPrice]:
     """The step's prices of its last cum day, or of another day. There are none without a day."""
     day = day or plan.last_cum_day(step)
-    return [need_of(plan, quote, day) for quote in plan.treatment(step).prices] if day else []
+    needs = [need_of(plan, quote, day) for quote in plan.treatment(step).prices] if day else []
+    return [_with_substitute(need, plan.substitutes(step)) for need in needs]
+
+
+def _with_substitute(need: NeededPrice, substitutes: Mapping[int, SubstitutePrice]) -> NeededPrice:
+    substitute = substitutes.get(need.share.pk) if need.share else None
+    if substitute is None or substitute.price is None:
+        return need
+    official = need.found if isinstance(need.found, Close) else None
+    return replace(need, found=substitute, passed_over=official)
 
 
 def need_of(plan: Plan, quote: Quote, day: date) -> NeededPrice:
@@ -51,7 +66,8 @@ def need_of(plan: Plan, quote: Quote, day: date) -> NeededPrice:
     if isinstance(quote, FxRate):
         return _rate(plan, quote, day)
     assert isinstance(quote, Price)
-    share = plan.action.share if quote.name == "close" else share_by_isin(quote.share or "")
+    own = plan.action.share
+    share = own if quote.share in (None, own.isin) else share_by_isin(quote.share or "")
     if share is None:
         raise Share.DoesNotExist(f"No share has the ISIN {quote.share}.")
     return _close(plan, quote.name, share, day)

@@ -55,11 +55,15 @@ def request_data(
     for each in terms:
         entry = _series(each, settlements.get(each.series_id), volatilities.get(each.series_id))
         series[each.series.product_id].append(entry)
-    data = _without_choices(plan, step, step.other_shares())
+    data = _as_treated(plan, step)
     is_valued = treatment_before_choices(plan, step).valuation is not None
-    for index, (entry, affected) in enumerate(zip(data["products"], plan.included, strict=True)):
+    substitute = plan.substitutes(step).get(plan.share_of(step).pk)
+    pairs = zip(data["products"], plan.affected(step), strict=True)
+    for index, (entry, affected) in enumerate(pairs):
         if not is_valued:
             entry.pop("exercise_style", None)
+        if substitute and substitute.price is None:
+            entry.pop("strike_interval", None)  # Without a price, no standard strikes are placed.
         entry |= plain(_given(_choices(plan, step, index)))
         del entry["series"]  # so that they come last, as they are long
         entry["series"] = _with_dividends(plan, step, affected, series[affected.product_id])
@@ -70,9 +74,23 @@ def treatment_before_choices(plan: Plan, step: Step) -> Treatment:
     """The step's treatment as it would be if the operator had chosen nothing for any product."""
 
     def read() -> Treatment:
-        return treatment_of(parse_request(_without_choices(plan, step, step.other_shares())))
+        return treatment_of(parse_request(_as_treated(plan, step)))
 
     return plan.once(("before choices", step.position, canonical(step.drafted)), read)
+
+
+def _as_treated(plan: Plan, step: Step) -> Json:
+    """The request without choices. A package that has since changed is valued as it stands."""
+    data = _without_choices(plan, step, step.other_shares())
+    if not step.ends_earlier_package:
+        return data
+    has_other_share = plan.share_of(step) != plan.action.share
+    if has_other_share or treatment_of(parse_request(data)).misdescribes_a_package:
+        ending = data["event"] if "event" in data else data["events"][0]
+        kept = {name: ending[name] for name in ("new_name", "new_isin") if name in ending}
+        ending.clear()
+        ending |= {"type": "package_end", **kept}
+    return data
 
 
 def sketch_of(plan: Plan, step: Step) -> Treatment:
@@ -123,7 +141,7 @@ def _live(
 ) -> list[AnyTerms]:
     found = fetch(
         step.eve,
-        product__in=[each.product for each in plan.included],
+        product__in=[each.product for each in plan.affected(step)],
         expiry__gte=plan.last_cum_day(step) or clock.today(),
         **series_filter,
     )
@@ -186,13 +204,12 @@ def _product(product: Product, share: Share, isins: Mapping[int, str]) -> Json:
 
 def _choices(plan: Plan, step: Step, index: int) -> Json:
     """The operator's choices for one of the plan's products, as far as they belong to this step."""
-    affected, product = plan.included[index], plan.products_before(step)[index]
+    affected, product = plan.affected(step)[index], plan.products_before(step)[index]
     treatment = treatment_before_choices(plan, step)
     accepted = set(treatment.products[index].accepted)
     for later in plan.steps:
         if later.position > step.position:
-            taken = treatment_before_choices(plan, later).products[index].accepted
-            accepted -= taken.intersection(_ONCE_AN_ACTION)
+            accepted -= _left_to(plan, later, affected)
 
     choices: Json = {"only_if_open_interest": affected.only_if_open_interest}
     if "new_code" in accepted:
@@ -208,6 +225,20 @@ def _choices(plan: Plan, step: Step, index: int) -> Json:
     if "close_if_zero" in accepted:
         choices["close_if_zero"] = affected.close_if_zero or None
     return choices
+
+
+def _left_to(plan: Plan, later: Step, affected: AffectedProduct) -> set[str]:
+    """Returns the choices for a product that wait for a later step.
+
+    Whatever happens to the product between the steps, the earlier step's request stays the same.
+    """
+    if later.ends_earlier_package:
+        return set(_ONCE_AN_ACTION)
+    treatments = zip(
+        plan.affected(later), treatment_before_choices(plan, later).products, strict=True
+    )
+    accepted = next((each.accepted for own, each in treatments if own is affected), frozenset())
+    return set(accepted.intersection(_ONCE_AN_ACTION))
 
 
 def _has_been_packaged(plan: Plan, step: Step) -> bool:

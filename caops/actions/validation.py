@@ -1,27 +1,27 @@
-"""Checks a plan. Each fault names the part and the field that it belongs to."""
+"""Checks a plan, before it is saved and whenever what it rests on may have changed."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 
 from django.core.exceptions import ValidationError
 
-from caops.actions.models import Action, AffectedProduct, Step
+from caops.actions.clashes import taken_codes, taken_isins
+from caops.actions.faults import FaultyPlan, PlanFault, event_at, refused
+from caops.actions.models import AffectedProduct, Step
 from caops.actions.ordering import later_adjustments, rival_steps
 from caops.actions.plan import Plan
 from caops.actions.requests import treatment_before_choices
+from caops.actions.volatility_needs import history_days
 from caops.audit.hashing import canonical
-from caops.engine import Event, FxRate, Method, Refusal, Treatment
-from caops.refdata.history import share_by_isin
+from caops.dates import in_words
+from caops.engine import Event, Method, Refusal, Treatment
 from caops.refdata.live_products import products_on
-from caops.refdata.markets import letterhead_of
-from caops.refdata.models import Product
 
-# This matches the start of a refusal's place, such as "event.amount" or "events[1].rates[0]".
-_EVENT_FIELD = re.compile(r"event(?:s\[(?P<index>\d+)\])?(?:\.(?P<field>\w+)|$)")
-_NEW_CODES = ("new_code", "o_class_code", "successor_code")
+__all__ = ["FaultyPlan", "check_plan", "date_faults", "faults_of", "step_faults"]
+
 # The field of an affected product that makes each choice, with its value while none is made.
 _CHOICES = {
     "successor": ("successor_code", ""),
@@ -31,54 +31,25 @@ _CHOICES = {
 }
 
 
-@dataclass(frozen=True)
-class PlanFault:
-    """One thing that is wrong with a plan, and where a form should show it."""
-
-    message: str
-    part: Step | AffectedProduct | None = None
-    field: str = ""
-    event: int = 0  # which of a step's events has that field
-
-
-class FaultyPlan(ValidationError):
-    def __init__(self, faults: list[PlanFault]) -> None:
-        super().__init__([fault.message for fault in faults])
-        self.faults = faults
-
-
 def check_plan(plan: Plan) -> None:
-    """Raises FaultyPlan with the faults of the first group of checks that finds any."""
-    for check in (_terms, _dates_and_products, _treatments, _requests):
-        if faults := list(check(plan)):
-            raise FaultyPlan(faults)
+    if faults := faults_of(plan):
+        raise FaultyPlan(faults)
 
 
-def cautions_on(plan: Plan) -> list[str]:
-    """Returns warnings about things in the plan that are allowed, but are often mistakes."""
-    cautions = [
-        f"Another action is open on these products: {title}. Is it the same event?"
-        for title in dict.fromkeys(str(step.action) for step in rival_steps(plan))
-    ]
-    first = plan.steps[0].effective_date
-    if plan.action.state == "draft" and first and first <= plan.calendar.today():
-        cautions.append("The effective date is not in the future.")
-    market = plan.market_calendar
-    for step in plan.steps:
-        if step.is_open and step.effective_date and not market.is_open(step.effective_date):
-            cautions.append(f"{market.name}, where the contracts trade, is closed on the ex-date.")
-    rates = (each for step in plan.steps for each in plan.treatment(step).prices)
-    if any(isinstance(each, FxRate) for each in rates) and _lacks_rate_source(plan):
-        cautions.append(
-            "The market's letterhead names no source of exchange rates, so the notice can only say "
-            "when the rate was recorded. An administrator can add one."
-        )
-    return cautions
+def faults_of(plan: Plan) -> list[PlanFault]:
+    """Returns the faults of the first group of checks that finds any."""
+    checks = (_terms, _dates_and_products, _treatments, _requests)
+    return next(filter(None, (list(check(plan)) for check in checks)), [])
 
 
-def _lacks_rate_source(plan: Plan) -> bool:
-    market = plan.action.market
-    return not all(letterhead_of(market, code).rate_source for code in market.language_codes)
+def step_faults(plan: Plan, step: Step) -> list[PlanFault]:
+    """Returns why a stored step can be neither worded nor calculated. Usually there is no reason.
+
+    An earlier release may have let the step through, or its reference data may have changed since.
+    A page asks this first, and shows the faults in place of what it cannot work out.
+    """
+    key = ("faults", step.position, canonical(step.drafted))
+    return plan.once(key, lambda: list(_request(plan, step)))
 
 
 def _terms(plan: Plan) -> Iterator[PlanFault]:
@@ -88,10 +59,10 @@ def _terms(plan: Plan) -> Iterator[PlanFault]:
         try:
             events = step.events
         except Refusal as refusal:
-            yield from _refused(refusal, step)
+            yield from refused(refusal, step)
             continue
         yield from _named_shares(plan, step)
-        yield from _taken_isin(plan, step)
+        yield from taken_isins(plan, step)
         yield from _combination(step, events)
         for index, event in enumerate(events):
             if event.new_isin == plan.share_before(step).isin:
@@ -129,141 +100,128 @@ def _combination(step: Step, events: list[Event]) -> Iterator[PlanFault]:
 
 
 def _dates_and_products(plan: Plan) -> Iterator[PlanFault]:
-    yield from _applied_steps(plan)
+    stored = Plan.of(plan.action.pk) if plan.action.pk else None
+    yield from _settled_steps(plan, stored) if stored else ()
     for earlier, step in zip([None, *plan.steps], plan.steps, strict=False):
-        if step.effective_date and step.adjustment_id is None:
-            for message in _date(plan, earlier, step):
+        if step.is_open and step.adjustment_id is None:
+            for message in date_faults(plan, earlier, step):
                 yield PlanFault(message, step, "effective_date")
+    yield from _products(plan, stored)
+    for each in plan.included:
+        if each.lot_treatment == AffectedProduct.LotTreatment.O_CLASS and not each.o_class_code:
+            yield PlanFault("An O-class needs a code of its own.", each, "o_class_code")
+        if each.successor_lot and not each.successor_code:
+            yield PlanFault("Name the successor that gets this lot.", each, "successor_code")
+    yield from taken_codes(plan)
+
+
+def _products(plan: Plan, stored: Plan | None) -> Iterator[PlanFault]:
+    """Refuses to add a product that is not on the share. One that has left it is passed over."""
+    action = plan.action
     if not plan.included:
         yield PlanFault("Include at least one product.")
-    allowed = {product.pk for product in products_on(plan.action.market, plan.action.share)}
-    if any(step.adjustment_id for step in plan.steps):
-        allowed |= {*plan.action.products.values_list("product", flat=True)}
-    for each in plan.included:
-        if each.product_id not in allowed:
-            yield PlanFault(f"{each.product} is not a live product on {plan.action.share}.", each)
-    yield from _codes(plan)
+        return
+    allowed = {each.product_id for each in stored.products} if stored else set()
+    for day in {date.max, *(step.eve for step in plan.steps)}:
+        allowed |= {product.pk for product in products_on(action.market, action.share, day)}
+    strangers = [each for each in plan.included if each.product_id not in allowed]
+    for each in strangers:
+        yield PlanFault(f"{each.product} is not a live product on {action.share}.", each)
+    step = plan.open_step
+    if step and not (strangers or step.adjustment_id or plan.affected(step)):
+        message = f"By then none of these products is live and holds {action.share}."
+        yield PlanFault(message, step, "effective_date")
 
 
-def _applied_steps(plan: Plan) -> Iterator[PlanFault]:
-    """Refuses changes to a published step. A correction may change its terms, but not its day."""
+def _settled_steps(plan: Plan, stored: Plan) -> Iterator[PlanFault]:
+    """Refuses changes to a step that is published or called off.
+
+    A correction may change the step's terms, but not its day. The later steps follow from those
+    terms, so they may change with them.
+    """
     planned = {step.position: step for step in plan.steps}
-    included = {each.product_id for each in plan.included}
-    for old in plan.action.steps.exclude(adjustment=None) if plan.action.pk else []:
+    has_same_products = _included_ids(plan) == _included_ids(stored)
+    is_being_corrected = False
+    for old in stored.steps:
         new = planned.get(old.position)
-        if new is None or new.event.type != old.event.type:
+        is_being_corrected = is_being_corrected or bool(old.correction_reason)
+        if old.is_called_off:
+            if new is None:
+                yield PlanFault(f"Members have been told that {old} is called off, so it stays so.")
+        elif old.adjustment_id is None:
+            if new is None and (old.calculations.exists() or old.substitutes.exists()):
+                yield PlanFault(
+                    f"The calculation of {old} is on record, so that step stays. "
+                    "To call it off, withdraw it."
+                )
+        elif new is None or new.event.type != old.event.type:
             yield PlanFault(
                 f"The final notice of {old} is out, so the event cannot be another one."
             )
         elif new.effective_date != old.effective_date:
             yield PlanFault("The final notice is out, so this date stands.", new, "effective_date")
-        elif not old.is_open and new.drafted != old.drafted:
+        elif not is_being_corrected and new.drafted != old.drafted:
             yield PlanFault(
                 f"The final notice of {old} is out. Only a correction can change its terms."
             )
-        elif not old.is_open and included != _included_ids(plan.action):
+        elif not has_same_products and not any(each.correction_reason for each in stored.steps):
             yield PlanFault(f"The final notice of {old} is out, so the products stay the same.")
-    dropped = Step.objects.filter(action=plan.action.pk or 0, position__gt=len(plan.steps))
-    if kept := dropped.filter(adjustment=None).exclude(calculations=None).first():
-        yield PlanFault(f"The calculation of {kept} is on record, so that step stays.")
 
 
-def _included_ids(action: Action) -> set[int]:
-    return {*action.products.filter(left_out_because="").values_list("product", flat=True)}
+def _included_ids(plan: Plan) -> set[int]:
+    return {each.product_id for each in plan.included}
 
 
-def _date(plan: Plan, earlier: Step | None, step: Step) -> Iterator[str]:
+def date_faults(plan: Plan, earlier: Step | None, step: Step) -> Iterator[str]:
+    """Yields what is wrong with the effective date of a step that has yet to be applied."""
     day = step.effective_date
     if day is None:
         return
     try:
         plan.calendar.require_open(day)
         plan.calendar.before(day)
+        plan.opening(step)
     except ValidationError as error:
         yield from error.messages
     if earlier and not (earlier.effective_date and earlier.effective_date < day):
         yield f"It must come after the effective date of {earlier}."
     for rival in rival_steps(plan):
         if rival.effective_date == day:
-            yield (
-                f"{rival.action} takes effect on the same day. Edit that action, and add this as "
-                "another event on the same day."
+            is_same_share = rival.action.share_id == plan.action.share_id
+            yield f"{rival.action} takes effect on the same day. " + (
+                "Edit that action, and add this as another event on the same day."
+                if is_same_share
+                else "A package takes one action a day, so leave the product out or move a date."
             )
     for adjustment in later_adjustments(plan, step):
         yield f"Notice {adjustment} has already adjusted these products on or after this day."
 
 
-def _codes(plan: Plan) -> Iterator[PlanFault]:
-    for each in plan.included:
-        if each.lot_treatment == AffectedProduct.LotTreatment.O_CLASS and not each.o_class_code:
-            yield PlanFault("An O-class needs a code of its own.", each, "o_class_code")
-        if each.successor_lot and not each.successor_code:
-            yield PlanFault("Name the successor that gets this lot.", each, "successor_code")
-    yield from _taken_codes(plan)
-
-
-def clashes(plan: Plan, step: Step) -> list[PlanFault]:
-    """The step's new codes and ISINs that have been taken since the action was announced."""
-    return [*_taken_isin(plan, step), *_taken_codes(plan)]
-
-
-def _taken_isin(plan: Plan, step: Step) -> Iterator[PlanFault]:
-    for index, terms in enumerate(step.terms_by_event):
-        for field in ("new_isin", "package_isin"):
-            holder = (isin := terms.get(field)) and share_by_isin(isin)
-            if holder and (field == "package_isin" or holder.pk != plan.action.share_id):
-                yield PlanFault(f"{holder} has or had this ISIN.", step, field, index)
-
-
-def _taken_codes(plan: Plan) -> Iterator[PlanFault]:
-    parts = [(each, field, getattr(each, field)) for each in plan.included for field in _NEW_CODES]
-    wanted = [(each, field, code) for each, field, code in parts if code]
-    others = plan.action.market.products.exclude(listed_by__step__action=plan.action.pk or 0)
-    holders = others.filter(code__in=[code for _, _, code in wanted]).select_related("listed_by")
-    taken = {product.code: product for product in holders}
-    is_applied, seen = any(step.adjustment_id for step in plan.steps), set()
-    for each, field, code in wanted:
-        holder = taken.get(code)
-        if code in seen or (holder and not _is_its_own(holder, each, field, is_applied)):
-            yield PlanFault(f"The code {code} is in use on this market.", each, field)
-        seen.add(code)
-
-
-def _is_its_own(holder: Product, affected: AffectedProduct, field: str, is_applied: bool) -> bool:
-    """Whether this action may use a code although a product has it.
-
-    It may if it has given the product that code already, if the product is giving it up to its
-    successor, or if a notice that has since been corrected listed the product.
-    """
-    if field == "new_code":
-        return is_applied and holder.pk == affected.product_id
-    if field == "successor_code" and holder.pk == affected.product_id:
-        return bool(affected.new_code) and not is_applied
-    is_idle = holder.listed_by is not None and holder.listed_by.is_replaced
-    return is_idle and holder.share_id == affected.product.share_id
-
-
 def _treatments(plan: Plan) -> Iterator[PlanFault]:
     """Checks that the rulebook can treat each step, and that each choice has an effect in one."""
     treatments = []
+    accepted: dict[int, set[str]] = defaultdict(set)
     for step in plan.steps:
         try:
-            treatments.append(treatment_before_choices(plan, step))
+            treatment = treatment_before_choices(plan, step)
         except Refusal as refusal:
-            yield from _refused(refusal, step)
+            yield from refused(refusal, step)
             return
-    for index, affected in enumerate(plan.included):
-        accepted = {name for each in treatments for name in each.products[index].accepted}
+        treatments.append(treatment)
+        for affected, product in zip(plan.affected(step), treatment.products, strict=True):
+            accepted[affected.product_id] |= product.accepted
+    for affected in plan.included:
         for choice, (field, unmade) in _CHOICES.items():
-            if getattr(affected, field) != unmade and choice not in accepted:
+            is_made = getattr(affected, field) != unmade
+            if is_made and choice not in accepted.get(affected.product_id, {choice}):
                 message = f"This has no effect on {affected.product} under these terms. Clear it."
                 yield PlanFault(message, affected, field)
     for step, (making, ending) in zip(plan.steps, pairwise(treatments), strict=False):
-        unpacked = [_quantities(each) for each in ending.methods if each.ends_package]
-        if unpacked and len(step.events) > 1 and unpacked != [_quantities(making.method)]:
+        unpacked = next((_quantities(each) for each in ending.methods if each.ends_package), {})
+        if unpacked and len(step.events) > 1 and unpacked != _quantities(making.method):
             message = (
-                "Another event changes the package, so the ratio step would value the wrong "
-                "holdings. Put the spin-off last, with its terms for the share as it then stands."
+                "Another event changes the package, so the notice would misstate the ratio step. "
+                "Put the spin-off last, with its terms for the share as it then stands."
             )
             yield PlanFault(message, step)
 
@@ -275,35 +233,33 @@ def _quantities(method: Method) -> dict[str, Fraction | None]:
 
 def _requests(plan: Plan) -> Iterator[PlanFault]:
     for step in plan.steps:
-        try:
-            treatment = plan.treatment(step)
-            for method, _ in treatment.groups:
-                method.figures_at({}, treatment.request.rulebook)
-        except Refusal as refusal:
-            yield from _refused(refusal, step)
-            continue
-        valuation, rulebook = treatment.valuation, treatment.request.rulebook
-        if plan.needs_volatilities(step) and not (valuation and valuation.announced_on):
-            message = "Volatilities are implied from the days before it."
-            yield PlanFault(message, step, "announced_on", _last_with_effects(treatment))
-        for each in plan.included:
+        yield from step_faults(plan, step)
+        rulebook = plan.edition(step).rulebook
+        for each in plan.affected(step):
             if each.lot_treatment != "single" and not rulebook.offers_lot_choices:
                 message = f"The rulebook {rulebook.id} knows only one adjusted lot."
                 yield PlanFault(message, each, "lot_treatment")
 
 
-def _last_with_effects(treatment: Treatment) -> int:
-    place = _EVENT_FIELD.match(treatment.effects[-1].where)
-    return int(place["index"] or 0) if place else 0
+def _request(plan: Plan, step: Step) -> Iterator[PlanFault]:
+    try:
+        treatment = plan.treatment(step)
+        treatment.check_terms()
+    except Refusal as refusal:
+        yield from refused(refusal, step)
+        return
+    if plan.needs_volatilities(step) and (message := _announcement_fault(plan, step, treatment)):
+        yield PlanFault(message, step, "announced_on", event_at(treatment.effects[-1].where))
 
 
-def _refused(refusal: Refusal, step: Step) -> Iterator[PlanFault]:
-    for problem in refusal.problems:
-        if place := _EVENT_FIELD.match(problem.where):
-            message = problem.message.replace("_", " ")
-            field, index = place["field"] or "", int(place["index"] or 0)
-            subject = f"Event {index + 1} " if place["index"] and not field else ""
-            message = f"{subject}{message}."
-            yield PlanFault(f"{message[0].upper()}{message[1:]}", step, field, index)
-        else:
-            yield PlanFault(f"{problem}.", step)
+def _announcement_fault(plan: Plan, step: Step, treatment: Treatment) -> str | None:
+    day = treatment.valuation and treatment.valuation.announced_on
+    if not day:
+        return "Volatilities are implied from the days before it."
+    if day > (step.effective_date or plan.calendar.after(plan.calendar.today())):
+        return f"The announcement cannot be as late as {in_words(day)}."
+    try:
+        history_days(plan, step)
+    except ValidationError as error:
+        return error.messages[0]
+    return None

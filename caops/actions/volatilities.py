@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -12,7 +11,8 @@ from caops.actions.drafting import note_edit, require_open
 from caops.actions.models import Step, Volatility
 from caops.actions.plan import Plan
 from caops.actions.prices import need_of
-from caops.actions.requests import live_terms, request_data
+from caops.actions.requests import request_data
+from caops.actions.volatility_needs import history_days, options_of
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import plain
 from caops.audit.log import write
@@ -29,25 +29,6 @@ from caops.refdata.prices import official_close, settlement_rows
 
 # Above this volatility, a tree of the usual size undervalues long-dated calls.
 _HIGHEST_PERCENT = 200
-
-
-def options_of(plan: Plan, step: Step) -> list[Terms]:
-    """The options that need a volatility to be closed out."""
-    treatments = zip(plan.included, plan.treatment(step).products, strict=True)
-    valued = {affected.product_id for affected, each in treatments if each.needs_volatilities}
-    options = live_terms(plan, step, product__kind="option")
-    return [terms for terms in options if terms.series.product_id in valued]
-
-
-def history_days(plan: Plan, step: Step) -> list[date]:
-    """The trading days before the announcement, oldest first."""
-    treatment = plan.treatment(step)
-    if not (treatment.valuation and treatment.valuation.announced_on):
-        raise ValidationError("Give the day on which the offer or the delisting was announced.")
-    days = [plan.calendar.before(treatment.valuation.announced_on)]
-    for _ in range(treatment.request.rulebook.volatility_days - 1):
-        days.insert(0, plan.calendar.before(days[0]))
-    return days
 
 
 def imply_volatilities(*, operator: User, step: Step) -> None:
@@ -128,7 +109,7 @@ def _history(plan: Plan, step: Step, options: list[Terms]) -> tuple[list[Trading
         raise ValidationError(
             f"The close of {plan.action.share} is missing for {', '.join(missing)}."
         )
-    products = [each.product for each in plan.included]
+    products = [each.product for each in plan.affected(step)]
     adjusted = Terms.objects.filter(
         series__product__in=products, adjustment__is_replaced=False, effective_from__gt=days[0]
     )

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from caops import clock
 from caops.actions.announced import unannounced
+from caops.actions.clashes import clashes
+from caops.actions.holdings import unnamed_products
 from caops.actions.models import Action, Step
-from caops.actions.ordering import later_adjustments, rival_steps
+from caops.actions.ordering import later_adjustments, steps_that_go_first
 from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
-from caops.actions.validation import clashes
+from caops.actions.series_inputs import lacking_inputs
+from caops.actions.validation import step_faults
 from caops.dates import in_words
-from caops.refdata.history import standing_terms
-from caops.refdata.live_products import products_on
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,20 @@ class Wait:
     text: str  # completes "Waiting for …"
     until: datetime | None = None  # where time alone will end it
 
+    @property
+    def stops_calculation(self) -> bool:
+        """Whether the engine must not run yet. It finds out for itself what a series lacks."""
+        return self.code != "input"
+
 
 def waits_of(plan: Plan, step: Step) -> list[Wait]:
     """Returns all that the step is waiting for. The list is empty once it can be calculated."""
+    if not plan.affected(step) and step.adjustment_id is None:
+        ending = "discarded" if plan.action.state == Action.State.DRAFT else "withdrawn"
+        text = f"the action to be {ending}, as none of its products holds the share by then"
+        return [Wait("ending", text)]
+    if faults := step_faults(plan, step):
+        return [Wait("terms", f"the terms to be put right. {each.in_passing}") for each in faults]
     waits = [*_announcement(plan, step), *_order(plan, step)]
     waits += [
         Wait("condition", f"a condition: {condition}")
@@ -34,7 +46,7 @@ def waits_of(plan: Plan, step: Step) -> list[Wait]:
         if not condition.met_at
     ]
     waits += [
-        Wait("product", f"another code or ISIN. {fault.message.removesuffix('.')}")
+        Wait("product", f"another code or ISIN. {fault.in_passing}")
         for fault in clashes(plan, step)
     ]
     return waits + list(_prices(plan, step))
@@ -43,13 +55,13 @@ def waits_of(plan: Plan, step: Step) -> list[Wait]:
 def _announcement(plan: Plan, step: Step) -> Iterator[Wait]:
     if plan.action.held_for:
         yield Wait("message", plan.action.held_for)
-    if plan.action.state == Action.State.DRAFT:
+    if plan.awaits_preview:
         yield Wait("preview", "the preview notice to be published")
     elif not step.correction_reason and unannounced(plan):
         yield Wait("update", "an update notice, as the action has changed since it was announced")
     if step.effective_date is None:
         yield Wait("date", "the effective date to be announced")
-    elif not plan.calendar.is_open(step.effective_date):
+    elif step.adjustment_id is None and not plan.calendar.is_open(step.effective_date):
         yield Wait("date", f"a new effective date, as {plan.calendar.name} is closed on this one")
 
 
@@ -59,21 +71,16 @@ def _order(plan: Plan, step: Step) -> Iterator[Wait]:
             yield Wait("order", f"the final notice of {earlier}")
     if step.effective_date is None:
         return
-    for rival in rival_steps(plan):
-        if rival.effective_date and rival.effective_date <= step.effective_date:
-            when = in_words(rival.effective_date)
-            yield Wait("order", f"an action that comes first: {rival.action}, effective {when}")
-    for adjustment in later_adjustments(plan, step):
+    for first in steps_that_go_first(plan, step):
+        when = in_words(first.eve + timedelta(days=1))
+        if first.effective_date != step.effective_date:
+            yield Wait("order", f"an action that comes first: {first.action}, effective {when}")
+        elif step.adjustment_id is None:
+            yield Wait("date", f"another date, as {first.action} takes effect on {when} too")
+    for adjustment in later_adjustments(plan, step) if step.adjustment_id is None else []:
         yield Wait("date", f"a new effective date, as notice {adjustment} has since been applied")
-
-    # An earlier action may have listed a successor since this one was drafted.
-    named = {each.product_id for each in plan.products}
-    listed = standing_terms().filter(
-        effective_from__lte=step.eve, series__expiry__gte=step.effective_date
-    )
-    for product in products_on(plan.action.market, plan.action.share):
-        if product.pk not in named and listed.filter(series__product=product).exists():
-            yield Wait("product", f"{product} to be included in the action, or left out of it")
+    for product in unnamed_products(plan, step):
+        yield Wait("product", f"{product} to be included in the action, or left out of it")
 
 
 def _prices(plan: Plan, step: Step) -> Iterator[Wait]:
@@ -88,3 +95,4 @@ def _prices(plan: Plan, step: Step) -> Iterator[Wait]:
     for need in needs:
         if not need.found:
             yield Wait("price", f"the {need.label} for {in_words(need.day)}")
+    yield from (Wait("input", text) for text in lacking_inputs(plan, step))

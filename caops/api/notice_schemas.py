@@ -7,7 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from caops.api.values import DECIMAL, MARKET_CODE, NO_NUL, Day
 
-Kind = Literal["preview", "update", "final", "correction", "withdrawal"]
+Kind = Literal[
+    "preview", "update", "final", "correction", "withdrawal", "cancellation", "information"
+]
 # Text from a published file, which is passed on untouched.
 Digits = Annotated[str, WithJsonSchema(DECIMAL)]
 
@@ -43,7 +45,9 @@ class Notice(BaseModel):
     number: str
     market: str
     kind: Kind
-    event: str = Field(description="Its type, as in a calculation request.")
+    event: str = Field(
+        description="Its type, as in a calculation request. Blank until it has been announced."
+    )
     title: str
     isin: str
     effective_date: datetime.date | None = Field(description="Null until it is announced.")
@@ -52,6 +56,7 @@ class Notice(BaseModel):
     chain: list[str] = Field(description="The slugs of its action's notices, oldest first.")
     superseded_by: str | None = Field(description="The newest notice that takes its place.")
     files: list[File]
+    ends_action: bool = Field(False, description="Whether it says that no adjustment will be made.")
 
 
 class NoticePage(BaseModel):

@@ -118,6 +118,7 @@ def _description(
         **{name: getattr(notice, name) for name in (*copied, "published_at")},
         market=notice.market.code,
         event=notice.event_type,
+        ends_action=notice.ends_action,
         chain=[each.slug for each in chain],
         superseded_by=later.slug if later else None,
         files=[

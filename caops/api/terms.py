@@ -15,6 +15,7 @@ from caops.api.values import MARKET_CODE, NO_NUL, Day, Figure
 from caops.refdata.history import as_of, terms_in_force
 from caops.refdata.models import Product, Share
 from caops.refdata.models.contracts import ALWAYS
+from caops.refdata.restrictions import restrictions_on
 
 router = Router(auth=READERS, tags=["Series"])
 
@@ -41,6 +42,9 @@ class Terms(BaseModel):
     lot: Figure
     version: int
     status: Literal["trading", "running_off", "suspended", "closed", "expired"]
+    restriction: Literal["no_new_series", "suspended"] | None = Field(
+        description="The limit that a notice has put on the product while an event is pending."
+    )
     package: list[PackagePart] = Field(
         description="What stands for each share of the lot. Empty unless that is a package."
     )
@@ -71,6 +75,9 @@ def get_terms(request: ReaderRequest, query: Query[TermsQuery]) -> Terms:
     series = terms.series
     (product,) = as_of(day, [series.product])
     has_expired = day > series.expiry and terms.status != "closed"
+    kinds = set(restrictions_on(day).filter(product=product).values_list("kind", flat=True))
+    restriction = "suspended" if "suspended" in kinds else next(iter(kinds), None)
+    status = "suspended" if "suspended" in kinds and terms.status != "closed" else terms.status
     return Terms.model_validate(
         {
             "market": query.market,
@@ -82,7 +89,8 @@ def get_terms(request: ReaderRequest, query: Query[TermsQuery]) -> Terms:
             "strike": terms.strike,
             "lot": terms.lot,
             "version": terms.version,
-            "status": "expired" if has_expired else terms.status,
+            "status": "expired" if has_expired else status,
+            "restriction": restriction,
             "package": _package(product, day),
             "package_cash": product.package_cash,
             "package_isin": product.package_isin or None,

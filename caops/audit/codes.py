@@ -52,6 +52,7 @@ class AuditCode(models.TextChoices):
     RATE_RECORDED = "rate_recorded", "recorded the exchange rate"
     RATES_RECORDED = "rates_recorded", "recorded exchange rates"
     SETTLEMENTS_RECORDED = "settlements_recorded", "recorded settlement prices"
+    SUBSTITUTE_RECORDED = "substitute_recorded", "recorded a substitute price"
 
     # Imports
     SERIES_IMPORTED = "series_imported", "imported series"
@@ -73,16 +74,25 @@ class AuditCode(models.TextChoices):
     DOCUMENT_REMOVED = "document_removed", "removed {}"
     VOLATILITIES_SET = "volatilities_set", "set volatilities"
     VOLATILITIES_IMPLIED = "volatilities_implied", "implied the volatilities"
+    PREVIEW_SKIPPED = "preview_skipped", "chose a final notice without a preview"
+    PREVIEW_WANTED = "preview_wanted", "chose a preview after all"
+    SUBSTITUTE_CHOSEN = "substitute_chosen", "did without the official close of {}"
+    SUBSTITUTE_WITHDRAWN = "substitute_withdrawn", "went back to the official close of {}"
     CORRECTION_OPENED = "correction_opened", "opened a correction of {}"
     CORRECTION_DROPPED = "correction_dropped", "dropped the correction of {}"
     STEP_CALCULATED = "step_calculated", "calculated {}"
     STEP_APPLIED = "step_applied", "applied {}"
+    STEP_TAKEN_BACK = "step_taken_back", "restored the terms from before {}"
+    STEP_CALLED_OFF = "step_called_off", "called off {}"
     JOB_RESTARTED = "job_restarted", "restarted the failed job"
 
-    # What a final notice does to a share or a product
+    # What a notice does to a share or a product
     ADJUSTMENT_APPLIED = "adjustment_applied", "applied notice {}"
     ADJUSTMENT_TAKEN_BACK = "adjustment_taken_back", "took back notice {}"
+    HISTORY_AMENDED = "history_amended", "changed the values between notice {} and the next"
     PRODUCT_LISTED_BY_NOTICE = "product_listed_by_notice", "listed the product under notice {}"
+    RESTRICTION_SET = "restriction_set", "restricted the product under notice {}"
+    RESTRICTION_END_SET = "restriction_end_set", "set the end of a restriction under notice {}"
 
     # ISO 20022 messages, and then their entries on an action's timeline
     MESSAGE_RECEIVED = "message_received", "received the message"

@@ -53,6 +53,13 @@ class Entry(models.Model):
         return after | {"#code": self.code} if self.code else after
 
     @property
+    def replaced_values(self) -> list[tuple[str, Any, Any]]:
+        """Each value that the entry changed from one thing to another, with both."""
+        return [
+            (name, old, self.after[name]) for name, old in self.before.items() if name in self.after
+        ]
+
+    @property
     def effective_code(self) -> str:
         """The stored code or, for an entry of release 0.1.0, the one that its sentence means."""
         meant = (code for code, old in SENTENCES_OF_0_1_0.items() if re.match(old, self.verb))

@@ -5,9 +5,10 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal
 
-from caops.engine import Request, Result
+from caops.engine import Event, Request, Result
 
-Kind = Literal["preview", "update", "final", "correction", "withdrawal"]
+Kind = Literal["preview", "update", "final", "correction"]
+ShortKind = Literal["withdrawal", "cancellation", "information"]
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,19 @@ class OptionVolatility:
 
 
 @dataclass(frozen=True)
+class Substitute:
+    """A price that is used in place of an official close, or the lack of any."""
+
+    company: Company
+    in_place_of: date
+    basis: str
+    day: date
+    price: Decimal | None
+    currency: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class StepBrief:
     """One step of an action: its request and, in a final notice, its result."""
 
@@ -82,6 +96,10 @@ class StepBrief:
     volatilities: list[OptionVolatility] = field(default_factory=list)
     result: Result | None = None
     rate_times: dict[str, datetime] = field(default_factory=dict)  # when each was recorded
+    substitutes: dict[str, Substitute] = field(default_factory=dict)  # by the price's name
+    is_late: bool = False  # Whether the adjustment is made after its effective date has opened.
+    # The ids of the series listed on or after the effective date, by product code.
+    listed_since: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def company(self) -> Company:
@@ -107,7 +125,7 @@ class Amendment:
 
 @dataclass(frozen=True)
 class Brief:
-    """All the facts of one notice."""
+    """All the facts of a notice that describes an adjustment."""
 
     kind: Kind
     language: str
@@ -121,6 +139,42 @@ class Brief:
     left_out: dict[str, str]  # why, by product code
     earlier: list[EarlierNotice]
     amendments: list[Amendment]
-    reason: str = ""  # of a correction or a withdrawal
+    reason: str = ""  # of a correction
     replaced: Result | None = None  # what a correction corrects
     replaced_request: Request | None = None
+    # The codes of the products that the replaced notice listed, and that members may hold.
+    held_listings: list[str] = field(default_factory=list)
+    following: list[str] = field(default_factory=list)  # the later notices that are corrected too
+    restricted: list[str] = field(default_factory=list)  # the codes under a restriction now
+
+
+@dataclass(frozen=True)
+class ShortBrief:
+    """All the facts of a notice that describes no adjustment, and so needs no calculation."""
+
+    kind: ShortKind
+    language: str
+    issuer: Issuer
+    company: Company
+    products: list[str]  # their codes
+    earlier: list[EarlierNotice]
+    text: str  # The operator's words: the reason, or the information.
+    restricted: list[str] = field(default_factory=list)  # the codes under a restriction now
+
+    # These are for an information notice.
+    heading: str = ""
+    restriction: str = ""  # A kind of restriction that starts, or "lifted".
+
+    # These are for a withdrawal or a cancellation.
+    events: list[Event] = field(default_factory=list)  # as they were announced
+    cited: EarlierNotice | None = None  # The notice that is taken back.
+    standing: EarlierNotice | None = None  # An earlier step's final notice, which stays in force.
+
+    # These are for a cancellation.
+    request: Request | None = None  # of the notice that is cancelled
+    result: Result | None = None
+    reopens: bool = False
+    new_date: date | None = None
+    has_later_steps: bool = False
+    held_listings: list[str] = field(default_factory=list)
+    following: list[str] = field(default_factory=list)

@@ -24,6 +24,7 @@ from caops.engine.refusal import refusal
 from caops.engine.request import Prices, Product, Request
 from caops.engine.result import Caution
 from caops.engine.worksheet import Worksheet
+from caops.figures import LIMIT
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,12 @@ class Treatment:
     def changes_nothing(self) -> bool:
         """Whether every contract keeps its terms."""
         return not any(method.adjusts for method in self.methods)
+
+    @property
+    def misdescribes_a_package(self) -> bool:
+        """Whether the terms end a package that has changed since, and so needs `package_end`."""
+        pairs = ((method, each.product) for each in self.products for method in each.methods)
+        return any(method.misdescribes(product, self.context) for method, product in pairs)
 
     @cached_property
     def figures(self) -> Mapping[str, Formula]:
@@ -120,6 +127,19 @@ class Treatment:
         """Works out the `figures`, at the sheet's prices."""
         rulebook = self.request.rulebook
         return {k: v for each in self.methods for k, v in each.headline(sheet, rulebook).items()}
+
+    def check_terms(self) -> None:
+        """Raises the Refusals that the terms alone lead to, whatever the prices will be."""
+        rulebook = self.request.rulebook
+        for method, _ in self.groups:
+            method.figures_at({}, rulebook)
+        rounding = rulebook.rounding("package_quantity")
+        for method in self.methods:
+            for share, quantity in method.package_quantities.items():
+                if not quantity.prices() and not 0 < rounding(quantity.evaluate({})) < LIMIT:
+                    where = next((e.where for e in self.effects if share in e.shares), "event")
+                    message = "a package would hold too little or too much of a share to state"
+                    raise refusal(f"{where}.components", message)
 
     def ratio_at(self, prices: Quotes) -> Decimal | None:
         """The rounded ratio at these prices. None if there is none, or nothing to adjust for."""

@@ -8,6 +8,7 @@ from caops.reader import SeriesRow
 from caops.refdata.fields import IDENTIFIER, validate_identifier
 from caops.refdata.models import Product
 from caops.refdata.models.contracts import Status
+from caops.refdata.restrictions import why_no_listing
 
 from . import series_findings
 from .findings import Finding, Findings, RowOutcome
@@ -90,6 +91,8 @@ def _obstacle(row: SeriesRow, product: Product, lookup: ProductLookup) -> Findin
     if (listing := product.listed_by) and row.date < listing.effective_date:
         reason = f"is listed only from {in_words(listing.effective_date)}, by notice {listing}"
         return broken(row, "product", None, reason)
+    if stop := lookup.restriction_on(product.pk, row.date):
+        return broken(row, "product", None, why_no_listing(stop))
     if product.status == Status.CLOSED:
         return broken(row, "product", None, "is closed, so it takes no new series")
     if product.status == Status.RUNNING_OFF and not product.is_option:

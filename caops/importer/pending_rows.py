@@ -38,6 +38,8 @@ class PendingRows:
     def __init__(self) -> None:
         self.products: list[Product] = []
         self.replaced_prices = 0
+        # The ids of the products whose specification or listings the import changes.
+        self.changed_products: set[int] = set()
         self._series = Spool()
         self._terms = Spool()  # The listing terms of each new series, in the same order.
         self._listing_dates = Spool()
@@ -50,6 +52,7 @@ class PendingRows:
 
         Returns the ids that stand for the series until they are stored: -1, -2 and so on.
         """
+        self.changed_products.update(product.pk for product in products)
         ids = range(-self._series.count - 1, -self._series.count - len(rows) - 1, -1)
         self._series.extend(
             # The flag is stored as an int, because the database driver is slow to bind a bool.
@@ -135,6 +138,7 @@ class PendingRows:
         return (value for value in vars(self).values() if isinstance(value, Spool))
 
     def _save_products(self) -> None:
+        self.changed_products.update(each.pk for each in self.products if each.pk)
         Product.objects.bulk_update([each for each in self.products if each.pk], _PRODUCT_FIELDS)
         Product.objects.bulk_create([copy(each) for each in self.products if each.pk is None])
 
@@ -144,7 +148,9 @@ class PendingRows:
             for terms_id, day in batch:
                 by_day[day].append(terms_id)
             for day, ids in by_day.items():
-                Terms.objects.filter(pk__in=ids).update(effective_from=day)
+                moved = Terms.objects.filter(pk__in=ids)
+                moved.update(effective_from=day)
+                self.changed_products.update(moved.values_list("series__product", flat=True))
 
     def _insert_series(self) -> "array[int]":
         new_ids = array("q")

@@ -11,7 +11,7 @@ from django.db.models.functions import Length
 
 from caops.reader import Answer, Question
 from caops.refdata.history import as_of
-from caops.refdata.models import Adjustment, Change, Market, Product, Series
+from caops.refdata.models import Adjustment, Change, Market, Product, Restriction, Series
 
 from .batches import batched
 from .trading_days import TradingDays
@@ -92,6 +92,14 @@ class ProductLookup:
             if after < adjustment.effective_date <= until:
                 return adjustment
         return None
+
+    def restriction_on(self, product_id: int, day: date) -> Restriction | None:
+        own = (each for each in self._restrictions if each.product_id == product_id)
+        return next((each for each in own if each.holds_on(day)), None)
+
+    @cached_property
+    def _restrictions(self) -> list[Restriction]:
+        return list(Restriction.objects.filter(product__in=self.products))
 
     @cached_property
     def padded_lengths(self) -> list[int]:

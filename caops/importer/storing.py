@@ -128,6 +128,8 @@ def _apply(comparison: Comparison, user: User | None, origin: ImportOrigin) -> N
 
     file = {"file": origin.file_name, "sha256": origin.sha256}
     account = {"source": origin.source, "stored": receipt.summary, "breaks": receipt.breaks}
+    if changed := comparison.writes.changed_products:
+        account["product_ids"] = sorted(changed)
     new = findings.of(RowOutcome.NEW)
     listed = _by_name(new, "value") if len(new) <= _MOST_NEW_ON_RECORD else {}
     record(user, _AUDIT_CODES[comparison.kind], receipt, after=file | account | listed)

@@ -21,10 +21,7 @@ from caops.outbox.posting import address_of, post
 from caops.refdata.models import Market, Product
 
 _SIGNER_SALT = "caops.unsubscribe"
-_WHAT_TO_DO: dict[str, str] = {
-    Notice.Kind.WITHDRAWAL: "No adjustment will be made.\n",
-    Notice.Kind.CORRECTION: "It replaces the figures published before. Load these instead.\n",
-}
+_CORRECTED = "It replaces the figures published before. Load these instead."
 
 _BODY = """{notice} of {exchange}, {market}
 
@@ -92,7 +89,8 @@ def _mails(notice: Notice) -> list[Mail]:
 def _mail(notice: Notice, user: User, subscriptions: list[Subscription]) -> Mail:
     token = signing.Signer(salt=_SIGNER_SALT).sign_object([each.pk for each in subscriptions])
     link, day = address_of("unsubscribe", token), notice.effective_date
-    when = f"Effective date: {in_words(day) if day else 'to be announced'}\n"
+    when = f"Effective date: {in_words(day) if day else 'to be announced'}"
+    upshot = _CORRECTED if notice.kind == Notice.Kind.CORRECTION else notice.upshot
     return Mail(
         occasion=f"published {notice.slug}",
         recipient=user.email,
@@ -103,7 +101,7 @@ def _mail(notice: Notice, user: User, subscriptions: list[Subscription]) -> Mail
             market=notice.market,
             title=notice.title,
             isin=notice.isin,
-            ex_date=_WHAT_TO_DO.get(notice.kind, when),
+            ex_date=f"{upshot or when}\n",
             page=address_of("notice", notice.slug),
             pdf=address_of("notice-file", notice.slug, "pdf"),
             subscriptions=" and ".join(map(str, subscriptions)),

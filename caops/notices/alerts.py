@@ -1,24 +1,39 @@
-"""Raises an alert when a price or a series changes after the final notice that rests on it."""
+"""Raises an alert when what a final notice rests on has changed, so that it may be wrong."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from typing import NamedTuple
 
-from django.core.exceptions import ValidationError
-from django.db.models import F, Min, QuerySet
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import F, Q, QuerySet
 from django.utils.timezone import localtime
 
 from caops.accounts.models import Role, User
 from caops.actions.calculations import gather_inputs
-from caops.actions.models import Calculation, Step
+from caops.actions.holdings import unnamed_products
+from caops.actions.input_changes import entries_since_drafting, input_changes
+from caops.actions.models import AffectedProduct, Calculation
 from caops.actions.plan import Plan
+from caops.actions.prices import NeededPrice, price_needs
+from caops.actions.validation import step_faults
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.engine import Refusal, calculate, figure_changes, read_request
+from caops.notices.alert_triggers import notices_to_check
 from caops.notices.models import Alert, Notice
+from caops.notices.rekeying import is_by_hand
 from caops.notices.worker.new_rows import NewRows
-from caops.refdata.calendars import LONGEST_GAP
-from caops.refdata.models import Close, ExchangeRate, Settlement, Source, Terms
+from caops.refdata.models import Product, Source
+
+
+class Doubts(NamedTuple):
+    """Why a notice may be wrong. The text is blank if there is no reason to think so."""
+
+    text: str
+    series_ids: list[str]
+    contributors: list[int]
 
 
 def open_alerts() -> QuerySet[Alert]:
@@ -34,39 +49,21 @@ def open_alerts() -> QuerySet[Alert]:
 
 
 def check_published() -> None:
-    """Checks each final notice that prices or series stored since the last run could affect."""
+    """Checks each final notice that what has been stored since the last run could affect."""
     reading = NewRows("alerts")
-    days = {*reading.new(Close.objects.all()).values_list("day", flat=True).distinct()}
-    days |= {*reading.new(ExchangeRate.objects.all()).values_list("day", flat=True).distinct()}
-    days |= {*reading.new(Settlement.objects.all()).values_list("day", flat=True).distinct()}
-    listed = reading.new(Terms.objects.all()).filter(adjustment=None)
-    since = dict(listed.values_list("series__product").annotate(Min("effective_from")).order_by())
-
-    applied = Step.objects.exclude(adjustment=None)
-    slug = "adjustment__notice_slug"
-    slugs = set()
-    if days:
-        near = applied.filter(effective_date__range=(min(days), max(days) + LONGEST_GAP))
-        slugs |= set(near.values_list(slug, flat=True))
-    if since:
-        # A series that is listed on or after an ex-date has nothing to do with that notice.
-        later = applied.filter(effective_date__gt=min(since.values()))
-        slugs |= {
-            each
-            for each, day, product in later.values_list(
-                slug, "effective_date", "action__products__product"
-            )
-            if day and since.get(product, day) < day
-        }
-    for each in sorted(slugs):
-        _check(Notice.objects.get(slug=each, state=Notice.State.PUBLISHED))
+    for slug in sorted(notices_to_check(reading)):
+        notice = Notice.objects.published().get(slug=slug)
+        doubts = _doubts_about(notice)
+        if doubts.text or notice.alerts.filter(dismissed_because="").exists():
+            _set_alert(notice, doubts)
     reading.done()
 
 
 @write
 def dismiss_alert(*, supervisor: User, alert: Alert, reason: str) -> None:
-    """Dismisses an alert. That lets published figures stand, so only a supervisor may."""
-    supervisor.require(Role.SUPERVISOR)
+    """Dismisses an alert. That lets published figures stand, so it takes a second pair of eyes."""
+    if objection := objection_to_dismissal(supervisor, alert):
+        raise PermissionDenied(objection)
     if not reason.strip():
         raise ValidationError({"reason": "Say why no correction is needed."})
     if open_alerts().filter(pk=alert.pk).update(dismissed_because=reason):
@@ -74,57 +71,100 @@ def dismiss_alert(*, supervisor: User, alert: Alert, reason: str) -> None:
         record(supervisor, AuditCode.ALERT_DISMISSED, alert.notice.action, after=after)
 
 
-def _check(notice: Notice) -> None:
-    if notice.calculation is None:
-        return
-    plan = Plan.of(notice.action_id)
-    current = gather_inputs(plan, plan.step(notice.step_id))
-    text = " ".join(_changes(notice.calculation, current.request_json, current.origins))
-    if text or notice.alerts.filter(dismissed_because="").exists():
-        _set_alert(notice, text)
+def objection_to_dismissal(user: User, alert: Alert) -> str | None:
+    """Says why this user may not dismiss this alert, or returns None if they may."""
+    if not user.has_role(Role.SUPERVISOR):
+        return "Only a supervisor can dismiss an alert."
+    if user.pk in alert.contributors or user in alert.notice.action.editors.all():
+        return "You had a hand in the notice or its inputs, so another supervisor must decide."
+    return None
 
 
-def _changes(
-    published: Calculation, request_json: str, origins: list[dict[str, str]]
-) -> Iterator[str]:
-    if request_json == published.request_json:
-        return
-    moved = [
-        _moved(old, new)
-        for old, new in zip(published.origins, origins, strict=False)
-        if Decimal(old["price"]) != Decimal(new["price"])
-    ]
-    yield from moved
-    if moved:
-        return
-    # Open interest is restated most mornings, so settlements count only where a figure moves.
-    request = read_request(request_json)
-    try:
-        found = figure_changes(published.result, request, calculate(request))
-    except Refusal as refusal:
-        yield f"Its inputs have changed, and would now be refused: {refusal}"
-        return
-    differing = sorted({each.series_id for each in found})
-    if differing:
-        yield (
-            f"Series or settlement prices have changed since. {len(differing)} series would now "
-            f"come out differently, first {differing[0]}."
+def _doubts_about(notice: Notice) -> Doubts:
+    """Compares a notice's inputs with those that it would be calculated from now."""
+    published, plan = notice.calculation, Plan.of(notice.action_id)
+    step = plan.step(notice.step_id)
+    assert published
+    everything = [series.id for series in published.result.series]
+    if faults := step_faults(plan, step):
+        return Doubts(
+            f"It could not be calculated now. {faults[0].message}",
+            everything,
+            sorted(_authors(plan, [])),
         )
+    current = gather_inputs(plan, step)
+    sentences = list(_moved_prices(published, current.origins, price_needs(plan, step)))
+    differing: list[str] = []
+    if current.request_json != published.request_json:
+        request = read_request(current.request_json)
+        try:
+            changes = figure_changes(published.result, request, calculate(request))
+            differing = sorted({each.series_id for each in changes})
+        except Refusal as refusal:
+            differing = sorted({*everything, *(s.id for p in request.products for s in p.series)})
+            sentences = sentences or [
+                f"Its inputs have changed, and would now be refused: {refusal}"
+            ]
+        # Open interest is restated most mornings, so settlements count only where a figure moves.
+        if differing and not sentences:
+            sentences.append(
+                f"Series or settlement prices have changed since. {len(differing)} series would "
+                f"now come out differently, first {differing[0]}."
+            )
+    missed = unnamed_products(plan, step)
+    for product, ids in missed.items():
+        sentences.append(
+            f"{product} held the share on the last cum day, and the notice does not name it. "
+            f"{len(ids)} series of it {'was' if len(ids) == 1 else 'were'} missed, first {ids[0]}."
+        )
+        differing += ids
+    if not sentences:
+        return Doubts("", [], [])
+    givers = {*published.price_givers, *current.price_givers}
+    return Doubts(" ".join(sentences), differing, sorted(givers | _authors(plan, list(missed))))
+
+
+def _authors(plan: Plan, missed: list[Product]) -> set[int]:
+    """Returns the ids of the users who have changed the step's data, or that of missed products."""
+    whole = replace(plan, products=[*plan.products, *(AffectedProduct(product=p) for p in missed)])
+    names = {entry.actor for entry in input_changes(whole, entries_since_drafting(plan.action))}
+    return set(User.objects.filter(username__in=names).values_list("pk", flat=True))
+
+
+def _moved_prices(
+    published: Calculation, origins: list[dict[str, str]], needs: list[NeededPrice]
+) -> Iterator[str]:
+    # If the step now needs other prices, the series that would come out differently show that.
+    if len(published.origins) == len(origins):
+        for old, new in zip(published.origins, origins, strict=True):
+            if Decimal(old["price"]) != Decimal(new["price"]):
+                yield _moved(old, new)
+    for need in needs:
+        if (close := need.passed_over) and close.recorded_at > published.created_at:
+            yield f"The {need.label} has come in since; the notice used a substitute."
 
 
 def _moved(old: dict[str, str], new: dict[str, str]) -> str:
-    if new["source"] == Source.TYPED:  # A supervisor must re-key it without seeing it.
+    if is_by_hand(new["source"], new["entered_by"]):  # A supervisor must re-key it unseen.
         when = localtime(datetime.fromisoformat(new["recorded_at"]))
-        change = f"was typed again on {when.day} {when:%B at %H:%M:%S %Z}"
+        how = "typed" if new["source"] == Source.TYPED else "uploaded"
+        change = f"was {how} again on {when.day} {when:%B at %H:%M:%S %Z}"
     else:
         change = f"is now {new['price']}"
     return f"The {new['label']} {change}; the notice used {old['price']}."
 
 
 @write
-def _set_alert(notice: Notice, text: str) -> None:
-    notice.alerts.filter(dismissed_because="").exclude(text=text).delete()
-    if text and Alert.objects.get_or_create(notice=notice, text=text)[1]:
+def _set_alert(notice: Notice, doubts: Doubts) -> None:
+    """Replaces the notice's open alert. The same doubts, once dismissed, raise no new one."""
+    text, same = doubts.text, {"text": doubts.text, "series_ids": doubts.series_ids}
+    # An alert of release 0.1 names no series.
+    known = notice.alerts.filter(Q(**same) | Q(text=text, series_ids=[])).first()
+    notice.alerts.filter(dismissed_because="").exclude(pk=known.pk if known else 0).delete()
+    if known:
+        notice.alerts.filter(pk=known.pk).update(**doubts._asdict())
+    elif text:
+        notice.alerts.create(**doubts._asdict())
         record(
             None,
             AuditCode.ALERT_RAISED,

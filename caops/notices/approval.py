@@ -46,9 +46,8 @@ def approve_notice(
     warnings = notice.content.data["warnings"]
     if set(range(len(warnings))) - set(acknowledged):
         raise ValidationError("Acknowledge each warning before you approve.")
-    _decide(
-        supervisor, notice, Notice.State.APPROVED, {"acknowledged": warnings} if warnings else {}
-    )
+    details = {"acknowledged": warnings, "following": [each["sha256"] for each in notice.following]}
+    _decide(supervisor, notice, Notice.State.APPROVED, {k: v for k, v in details.items() if v})
 
 
 @write

@@ -1,54 +1,85 @@
 """Builds what a supervisor approves: the notice in each language, its files and its warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 from caops.actions.announced import terms_of
-from caops.actions.models import Action, Attachment
+from caops.actions.models import Action, Attachment, Calculation
 from caops.audit.hashing import canonical, sha256
 from caops.documents.brief import Brief
-from caops.documents.composing import compose
+from caops.documents.composing import compose, compose_short
 from caops.documents.data_files import adjustments_csv, differences_csv, volatilities_csv
 from caops.notices.models import Content, Notice
-from caops.notices.notice_facts import Subject, brief_of
-
-_MOST_SERIES_NAMED = 10
+from caops.notices.notice_facts import brief_of
+from caops.notices.replay import Follower, followers_of
+from caops.notices.short_facts import short_brief_of
+from caops.notices.signed_warnings import warnings_on
+from caops.notices.subjects import Subject
 
 
 def build_content(subject: Subject) -> Content:
     """Builds a notice's content, without saving it.
 
     The same facts always give the same hash, so a different hash shows that a notice is stale.
+    Raises an Obstacle if a later notice would have to be corrected too, and cannot be yet.
     """
-    calculation = subject.calculation
-    briefs = [brief_of(subject, code) for code in subject.plan.action.market.language_codes]
+    return _content(subject, followers_of(subject, _content))
+
+
+def _content(subject: Subject, followers: Sequence[Follower] = ()) -> Content:
+    plan, calculation = subject.plan, subject.calculation
+    languages, numbers = plan.action.market.language_codes, [each["number"] for each in followers]
     data: dict[str, Any] = {
-        "documents": {brief.language: asdict(compose(brief)) for brief in briefs},
-        "terms": terms_of(subject.plan),
         "inputs": calculation.fingerprint if calculation else None,
-        "sources": _sources(subject.plan.action),
+        "sources": _sources(plan.action),
         "files": {},
         "warnings": [],
     }
-    if calculation:
-        data["warnings"] = [warning.message for warning in calculation.result.warnings]
-        data["files"] = {
-            "csv": adjustments_csv(calculation.request, calculation.result),
-            "request.json": calculation.request_json,
-        }
-        if replaced := briefs[0].replaced:
-            data["files"]["differences.csv"] = differences_csv(
-                replaced, calculation.request, calculation.result
-            )
-    elif subject.kind != Notice.Kind.WITHDRAWAL:
-        data["warnings"] = list(_volatility_warnings(briefs[0]))
-        if held_for := subject.plan.action.held_for:
-            data["warnings"].append(f"The action is still waiting for {held_for}.")
-        if options := [option for step in briefs[0].steps for option in step.volatilities]:
-            data["files"] = {"volatilities.csv": volatilities_csv(options)}
+    if subject.kind in Notice.SHORT_KINDS:
+        documents = [compose_short(short_brief_of(subject, code, numbers)) for code in languages]
+        data["terms"] = _terms_left_standing(subject)
+    else:
+        briefs = [brief_of(subject, code, following=numbers) for code in languages]
+        documents = [compose(brief) for brief in briefs]
+        data["terms"] = terms_of(plan)
+        data["files"] = _files(briefs[0], calculation)
+        data["warnings"] = list(warnings_on(subject, briefs[0]))
+    data["documents"] = {document.language: asdict(document) for document in documents}
+    if followers:
+        data["following"] = followers
+        for each in followers:
+            warnings = each["content"]["warnings"]
+            data["warnings"] += [f"In the correction of {each['number']}: {w}" for w in warnings]
     text = canonical(data)
     return Content(sha256=sha256(text), text=text)
+
+
+def _files(brief: Brief, calculation: Calculation | None) -> dict[str, str]:
+    if calculation is None:
+        options = [option for step in brief.steps for option in step.volatilities]
+        return {"volatilities.csv": volatilities_csv(options)} if options else {}
+    request, result = calculation.request, calculation.result
+    files = {"csv": adjustments_csv(request, result), "request.json": calculation.request_json}
+    if brief.replaced:
+        files["differences.csv"] = differences_csv(brief.replaced, request, result)
+    return files
+
+
+def _terms_left_standing(subject: Subject) -> dict[str, Any]:
+    """Returns what members will have been told, once a notice that restates no terms is out."""
+    terms: dict[str, Any] = deepcopy(subject.plan.action.announced_terms)
+    if (step := subject.step) and subject.options["reopens"]:
+        new_date = subject.options["new_date"]
+        for later in terms["steps"][step.position - 1 :]:
+            later |= {"effective_date": None, "last_cum_day": None}
+        if new_date:
+            last_cum_day = subject.plan.calendar.before(date.fromisoformat(new_date))
+            moved = {"effective_date": new_date, "last_cum_day": last_cum_day.isoformat()}
+            terms["steps"][step.position - 1] |= moved
+    return terms
 
 
 def _sources(action: Action) -> dict[str, Any]:
@@ -58,26 +89,3 @@ def _sources(action: Action) -> dict[str, Any]:
         "documents": list(documents.values_list("sha256", flat=True)),
         "messages": list(action.proposals.values_list("announcement__sha256", "outcome")),
     }
-
-
-def _volatility_warnings(brief: Brief) -> Iterator[str]:
-    for step in brief.steps:
-        implied = [option for option in step.volatilities if not option.override_reason]
-        flagged = {
-            "have no volatility, and cannot be valued until one is set": [
-                option for option in implied if option.percent is None
-            ],
-            "have days whose price is missing or implies no volatility; those days are left out": [
-                option
-                for option in implied
-                if option.percent and option.days_used < len(step.volatility_days)
-            ],
-            "have a volatility that an operator has set": [
-                option for option in step.volatilities if option.override_reason
-            ],
-        }
-        for what, options in flagged.items():
-            if options:
-                named = ", ".join(option.series_id for option in options[:_MOST_SERIES_NAMED])
-                more = " and others" if len(options) > _MOST_SERIES_NAMED else ""
-                yield f"Series that {what} ({len(options)}): {named}{more}."

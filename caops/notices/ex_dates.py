@@ -8,11 +8,17 @@ from caops.notices.models import ExDate, Notice
 def announce_ex_dates(notice: Notice) -> None:
     """Updates an action's announced ex-dates from a notice that is being published."""
     known = {each.position: each for each in ExDate.objects.filter(action=notice.action_id)}
-    steps = [] if notice.kind == Notice.Kind.WITHDRAWAL else notice.content.data["terms"]["steps"]
-    days = {position: step["effective_date"] for position, step in enumerate(steps, start=1)}
+    told = enumerate(notice.content.data["terms"]["steps"], start=1)
+    called_off = notice.action.steps.filter(is_called_off=True).values_list("position", flat=True)
+    days = {position: step["effective_date"] for position, step in told}
+    days |= dict.fromkeys(called_off)
     for position in known.keys() | days.keys():
         old, day = known.get(position), days.get(position)
-        if old and str(old.day) == day and not _speaks_of(notice, old):
+        if (
+            old
+            and (None if old.is_cancelled else str(old.day)) == day
+            and not _speaks_of(notice, old)
+        ):
             continue
         if old:
             old.day, old.is_cancelled = day or old.day, day is None
@@ -23,7 +29,9 @@ def announce_ex_dates(notice: Notice) -> None:
 
 
 def _speaks_of(notice: Notice, ex_date: ExDate) -> bool:
-    return notice.step.position == ex_date.position if notice.step else not ex_date.notice.step_id
+    if notice.step:
+        return notice.step.position == ex_date.position
+    return not ex_date.notice.calculation_id
 
 
 def ex_dates_among(notices: QuerySet[Notice]) -> QuerySet[ExDate]:

@@ -1,6 +1,12 @@
 """Decides who may approve a notice: a supervisor who had no hand in it."""
 
+from collections.abc import Iterable
+
 from caops.accounts.models import Role, User
+from caops.actions.input_changes import entries_since_drafting, input_changes
+from caops.actions.models import Action
+from caops.actions.plan import Plan
+from caops.audit.models import Entry
 from caops.notices.models import Notice
 
 
@@ -12,9 +18,39 @@ def objection_to(user: User, notice: Notice) -> str | None:
         return "You worked on this action, so another supervisor must approve its notices."
     if notice.submitted_by_id == user.pk:
         return "You submitted this notice, so another supervisor must approve it."
-    if notice.calculation and user.pk in notice.calculation.price_givers:
+    givers = [pk for each in notice.following for pk in each["price_givers"]]
+    if user.pk in [*givers, *(notice.calculation.price_givers if notice.calculation else [])]:
         return "You entered a price that it uses, so another supervisor must approve it."
+    for action in _actions_described(notice):
+        if hand := _hand_in(user, action):
+            return f"{hand}, so another supervisor must approve this notice."
     return None
+
+
+def _hand_in(user: User, action: Action) -> str | None:
+    """Says, as the start of a sentence, how a user has shaped an action or what it uses."""
+    if action.editors.filter(pk=user.pk).exists():
+        return f"You worked on {action}"
+    own = entries_since_drafting(action).filter(actor=user.get_username())
+    if own.exists() and (changes := input_changes(Plan.of(action.pk), own)):
+        return f"You {changes[0].verb} ({changes[0].subject}) after the action was drafted"
+    return None
+
+
+def changes_behind(notice: Notice) -> list[Entry]:
+    """Returns what people have changed, since drafting, in the data that the notice uses."""
+    found = {
+        entry.number: entry
+        for action in _actions_described(notice)
+        for entry in input_changes(Plan.of(action.pk), entries_since_drafting(action))
+    }
+    return [found[number] for number in sorted(found)]
+
+
+def _actions_described(notice: Notice) -> Iterable[Action]:
+    """Returns the actions whose figures or procedure an approval of this notice publishes."""
+    own = [] if notice.kind in Notice.SHORT_KINDS else [notice.action]
+    return [*own, *Action.objects.filter(pk__in=[each["action"] for each in notice.following])]
 
 
 def approvers_of(notice: Notice) -> list[User]:

@@ -1,15 +1,17 @@
 """Copies the facts of an action out of the database, for a notice to be worded from."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import cast
 
 from caops import clock
 from caops.actions.announced import unannounced
-from caops.actions.late_series import late_series
-from caops.actions.models import Calculation, Step
+from caops.actions.late_series import late_series, listed_since_ex_date
+from caops.actions.listed_products import Listings
+from caops.actions.models import Step, SubstitutePrice
 from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
-from caops.actions.volatilities import history_days, options_of
+from caops.actions.restrictions import restrictions_of
+from caops.actions.volatility_needs import history_days, options_of
 from caops.documents.brief import (
     Amendment,
     Brief,
@@ -20,8 +22,10 @@ from caops.documents.brief import (
     OptionVolatility,
     ProductFacts,
     StepBrief,
+    Substitute,
 )
 from caops.notices.models import Notice
+from caops.notices.subjects import Subject
 from caops.refdata.history import as_of
 from caops.refdata.logos import logo_address
 from caops.refdata.markets import letterhead_of
@@ -29,50 +33,56 @@ from caops.refdata.models import Market, Series, Share
 from caops.refdata.venues import VENUES
 
 
-@dataclass(frozen=True)
-class Subject:
-    """The subject of a notice to be worded: its action, its kind and any calculation."""
+def brief_of(
+    subject: Subject, language: str, steps: list[Step] | None = None, following: Sequence[str] = ()
+) -> Brief:
+    """The facts of a notice in one language: of the subject's own steps, or of those given.
 
-    plan: Plan
-    kind: str
-    calculation: Calculation | None = None
-    reason: dict[str, str] = field(default_factory=dict)  # Why it is withdrawn, by language.
-
-    @property
-    def steps(self) -> list[Step]:
-        if self.calculation:
-            return [self.plan.step(self.calculation.step_id)]
-        return [step for step in self.plan.steps if step.is_open] or self.plan.steps
-
-
-def announcement_of(plan: Plan) -> Subject:
-    """Returns the subject of the action's preview or, once that is out, of an update."""
-    return Subject(plan, Notice.Kind.UPDATE if plan.action.announced_terms else Notice.Kind.PREVIEW)
-
-
-def brief_of(subject: Subject, language: str, steps: list[Step] | None = None) -> Brief:
-    """The facts of a notice in one language: of the subject's own steps, or of those given."""
+    `following` has the numbers of the later notices that a correction corrects too.
+    """
     plan, action = subject.plan, subject.plan.action
-    earlier = list(action.notices.published()) if action.pk else []
     reason = subject.reason or subject.steps[0].correction_reason
-    replaced = _replaced(subject, earlier)
+    replaced = subject.replaced.calculation if subject.replaced else None
     return Brief(
         kind=cast(Kind, subject.kind),
         language=language,
-        issuer=_issuer(action.market, language),
-        steps=[_step(plan, step, subject.calculation, language) for step in steps or subject.steps],
+        issuer=issuer_of(action.market, language),
+        steps=[_step(subject, step, language) for step in steps or subject.steps],
         step_count=len(plan.steps),
         reference=action.reference.get(language, ""),
         background=action.background.get(language, ""),
         remarks=action.remarks.get(language, ""),
         conditions=[(str(c.text.get(language, c)), bool(c.met_at)) for c in plan.conditions],
         left_out={str(p): p.left_out_because for p in plan.products if p.left_out_because},
-        earlier=[EarlierNotice(n.kind, n.number, n.issued_on) for n in earlier if n.issued_on],
+        earlier=[cited(notice) for notice in subject.earlier],
         amendments=_amendments(subject),
         reason=reason.get(language, ""),
         replaced=replaced.result if replaced else None,
         replaced_request=replaced.request if replaced else None,
+        held_listings=list(Listings(subject.steps[0]).held()) if replaced else [],
+        following=list(following),
+        restricted=[] if replaced else [str(each.product) for each in restrictions_of(action)],
     )
+
+
+def cited(notice: Notice) -> EarlierNotice:
+    assert notice.issued_on
+    return EarlierNotice(notice.kind, notice.number, notice.issued_on)
+
+
+def company_of(share: Share) -> Company:
+    return Company(share.name, share.isin, VENUES[share.home_market])
+
+
+def is_late(subject: Subject, step: Step) -> bool:
+    """Whether a step's final notice went out after its ex-date had opened, or would now."""
+    if step.adjustment_id:
+        finals = [n for n in subject.earlier if (n.step_id, n.kind) == (step.pk, Notice.Kind.FINAL)]
+        moments = [each.published_at for each in finals[-1:]]
+    else:  # A clock that has been set back does not make a late notice punctual.
+        moments = [clock.now(), subject.submitted_at]
+    opening = subject.plan.opening(step)
+    return any(opening and moment and opening <= moment for moment in moments)
 
 
 def _amendments(subject: Subject) -> list[Amendment]:
@@ -82,13 +92,7 @@ def _amendments(subject: Subject) -> list[Amendment]:
     return found
 
 
-def _replaced(subject: Subject, earlier: list[Notice]) -> Calculation | None:
-    if subject.kind != Notice.Kind.CORRECTION:
-        return None
-    return [notice for notice in earlier if notice.step_id == subject.steps[0].pk][-1].calculation
-
-
-def _issuer(market: Market, language: str) -> Issuer:
+def issuer_of(market: Market, language: str) -> Issuer:
     letterhead = letterhead_of(market, language)
     return Issuer(
         exchange=market.exchange,
@@ -115,7 +119,8 @@ def _issuer(market: Market, language: str) -> Issuer:
     )
 
 
-def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str) -> StepBrief:
+def _step(subject: Subject, step: Step, language: str) -> StepBrief:
+    plan, calculation = subject.plan, subject.calculation
     request = calculation.request if calculation else plan.treatment(step).request
     needs = price_needs(plan, step)
     valued = plan.needs_volatilities(step)
@@ -135,7 +140,9 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
                 has_flexible_positions=product.has_flexible_positions,
                 dividends_paid=affected.dividends_paid,
             )
-            for affected, product in zip(plan.included, plan.products_before(step), strict=True)
+            for affected, product in zip(
+                plan.affected(step), plan.products_before(step), strict=True
+            )
         },
         price_days={need.name: need.day for need in needs},
         settlement_day=plan.settlement_day(step),
@@ -150,7 +157,40 @@ def _step(plan: Plan, step: Step, calculation: Calculation | None, language: str
             for need in needs
             if calculation and need.pair and need.found
         },
+        substitutes=_substitutes(plan, step, language) if calculation else {},
+        is_late=is_late(subject, step),
+        listed_since=_listed_since(subject, step),
     )
+
+
+def _substitutes(plan: Plan, step: Step, language: str) -> dict[str, Substitute]:
+    used = {
+        n.name: n.found for n in price_needs(plan, step) if isinstance(n.found, SubstitutePrice)
+    }
+    if (own := plan.substitutes(step).get(plan.share_of(step).pk)) and own.price is None:
+        used["close"] = own
+    return {
+        name: Substitute(
+            company=company_of(plan.before(step, [each.share])[0]),
+            in_place_of=each.in_place_of,
+            basis=each.basis,
+            day=each.day,
+            price=each.price,
+            currency=each.share.currency,
+            reason=each.reason.get(language, ""),
+        )
+        for name, each in used.items()
+    }
+
+
+def _listed_since(subject: Subject, step: Step) -> dict[str, list[str]]:
+    """Returns the newer series that a notice with figures leaves out.
+
+    A correction names only their products. Months may have passed, and each night's new series
+    would make it stale.
+    """
+    found = listed_since_ex_date(subject.plan, step) if subject.calculation else {}
+    return {code: [] if step.adjustment_id else ids for code, ids in found.items()}
 
 
 def _with_series(plan: Plan, step: Step) -> set[str]:
@@ -170,11 +210,14 @@ def _companies(plan: Plan, step: Step) -> dict[str, Company]:
     named = step.other_shares()
     for announced in plan.action.announced_terms.get("steps", []):
         named |= Step(terms=announced["terms"]).other_shares()
-    ids = {plan.action.share_id, *(share.pk for share in named.values() if share)}
+    ids = {
+        plan.action.share_id,
+        plan.share_of(step).pk,
+        *(share.pk for share in named.values() if share),
+    }
     ids |= {pk for product in plan.products_before(step) for pk, _ in product.package}
     companies = {
-        share.pk: Company(share.name, share.isin, VENUES[share.home_market])
-        for share in as_of(step.eve, Share.objects.filter(pk__in=ids))
+        share.pk: company_of(share) for share in as_of(step.eve, Share.objects.filter(pk__in=ids))
     }
     by_isin = {company.isin: company for company in companies.values()}
     return by_isin | {isin: companies[share.pk] for isin, share in named.items() if share}

@@ -3,23 +3,26 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from caops import clock
 from caops.actions.application import apply_calculation
-from caops.actions.late_series import listing_mark
-from caops.actions.models import Action
+from caops.actions.calculations import calculate_step
 from caops.actions.plan import Plan
 from caops.audit.codes import AuditCode
-from caops.audit.hashing import sha256
+from caops.audit.hashing import canonical, sha256
 from caops.audit.log import latest_number, record, write
 from caops.documents.exports import exports
 from caops.documents.html import Imprint, render_page
 from caops.documents.pdf import render_pdf
-from caops.notices.ex_dates import announce_ex_dates
+from caops.notices.consequences import carry_out
 from caops.notices.models import Content, Keyword, Notice, NoticeFile
+from caops.notices.replay import Follower
 from caops.notices.search import keywords_of
-from caops.notices.staleness import retire_if_stale
-from caops.numbering.holds import is_on_hold, may_publish, note_publication
+from caops.notices.staleness import retire, retire_if_stale
+from caops.notices.storing import store_notice
+from caops.notices.subjects import Subject
+from caops.numbering.holds import note_publication
 from caops.refdata.calendars import calendar_of
 from caops.refdata.markets import next_serial
 from caops.refdata.models import Market
@@ -47,29 +50,29 @@ def publish_notice(notice: Notice, report: Report = unreported) -> None:
 
     Rendering is slow, so it runs outside the transaction. If another notice takes the number
     meanwhile, this one is rendered again. No number is ever reserved, so a crash leaves no gap.
+    The corrections of later notices that it calls for go out in the same transaction.
     """
     while Notice.objects.filter(pk=notice.pk, state=Notice.State.APPROVED).exists():
-        if not may_publish(notice.market):
-            return
-        numbering = _next_number(notice.market_id)
-        files = _render(notice.content, numbering, report)
+        contents = [notice.content.data, *(each["content"] for each in notice.following)]
+        numbers = _next_numbers(notice.market_id, len(contents))
+        files = [_render(*each, report) for each in zip(contents, numbers, strict=True)]
         report("Storing the notice and the new terms")
-        _commit(notice.pk, numbering, files)
+        _commit(notice.pk, numbers, files)
 
 
-def _next_number(market_id: int) -> _NextNumber:
+def _next_numbers(market_id: int, count: int) -> list[_NextNumber]:
     market = Market.objects.get(pk=market_id)
     today = calendar_of(market.calendar).today()
-    serial = next_serial(market, today.year)
-    number = market.notice_number(today.year, serial)
-    return _NextNumber(today, serial, number, market.notice_slug(number))
+    first = next_serial(market, today.year)
+    numbers = {n: market.notice_number(today.year, n) for n in range(first, first + count)}
+    return [_NextNumber(today, n, text, market.notice_slug(text)) for n, text in numbers.items()]
 
 
-def _render(content: Content, numbering: _NextNumber, report: Report) -> dict[str, bytes]:
-    data_files: dict[str, str] = content.data["files"]
+def _render(content: dict[str, Any], numbering: _NextNumber, report: Report) -> dict[str, bytes]:
+    data_files: dict[str, str] = content["files"]
     files = {suffix: text.encode() for suffix, text in data_files.items()}
     attachments = {f"{numbering.slug}.{suffix}": text for suffix, text in data_files.items()}
-    documents = content.data["documents"]
+    documents = content["documents"]
     imprint = Imprint(numbering.number, numbering.issued_on)
     files |= exports(data_files, documents[min(documents)], imprint)
     for count, (language, document) in enumerate(documents.items(), start=1):
@@ -81,13 +84,32 @@ def _render(content: Content, numbering: _NextNumber, report: Report) -> dict[st
 
 
 @write
-def _commit(notice_id: int, numbering: _NextNumber, files: dict[str, bytes]) -> None:
+def _commit(notice_id: int, numbers: list[_NextNumber], files: list[dict[str, bytes]]) -> None:
     notice = Notice.objects.get(pk=notice_id)
-    if notice.state != Notice.State.APPROVED or numbering != _next_number(notice.market_id):
+    is_next = numbers == _next_numbers(notice.market_id, len(numbers))
+    if notice.state != Notice.State.APPROVED or not is_next or retire_if_stale(notice):
         return
-    if is_on_hold(notice.market_id) or retire_if_stale(notice):
-        return
+    _issue(notice, numbers[0], files[0])
+    for follower, numbering, own in zip(notice.following, numbers[1:], files[1:], strict=True):
+        _issue(_stored_follower(notice, follower), numbering, own)
 
+
+def _stored_follower(lead: Notice, follower: Follower) -> Notice:
+    """Stores the correction of a later notice, under the approval that covered it."""
+    plan = Plan.of(follower["action"])
+    calculation = calculate_step(plan, plan.step(follower["step"]))
+    if calculation.fingerprint != follower["content"]["inputs"]:
+        raise RuntimeError(f"The correction of {follower['number']} is not the one approved.")
+    if pending := plan.action.notices.pending().first():
+        retire(pending, f"Notice {follower['number']} has been corrected since it was submitted.")
+    subject = Subject(plan, Notice.Kind.CORRECTION, calculation, follower["reason"])
+    content = Content(sha256=follower["sha256"], text=canonical(follower["content"]))
+    notice = store_notice(subject, content, None)
+    notice.decided_by, notice.decided_at = lead.decided_by, lead.decided_at
+    return notice
+
+
+def _issue(notice: Notice, numbering: _NextNumber, files: dict[str, bytes]) -> None:
     hashes = {suffix: sha256(content) for suffix, content in files.items()}
     NoticeFile.objects.bulk_create(
         NoticeFile(notice=notice, suffix=suffix, content=content, sha256=hashes[suffix])
@@ -109,18 +131,6 @@ def _commit(notice_id: int, numbering: _NextNumber, files: dict[str, bytes]) -> 
     )
 
     Keyword.objects.bulk_create(keywords_of(notice))
-    announce_ex_dates(notice)
     if notice.calculation:
-        apply_calculation(
-            notice.calculation, notice_number=numbering.number, notice_slug=numbering.slug
-        )
-    if notice.kind == Notice.Kind.WITHDRAWAL:
-        state = Action.State.WITHDRAWN
-    else:
-        state = (
-            Action.State.ANNOUNCED
-            if Plan.of(notice.action_id).open_step
-            else Action.State.COMPLETED
-        )
-    announced = notice.content.data["terms"] | listing_mark()
-    Action.objects.filter(pk=notice.action_id).update(state=state, announced_terms=announced)
+        apply_calculation(notice.calculation, notice_number=notice.number, notice_slug=notice.slug)
+    carry_out(notice)

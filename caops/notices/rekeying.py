@@ -1,4 +1,4 @@
-"""Re-keying: whoever approves a notice types each hand-entered price again, without seeing it."""
+"""Re-keying: whoever approves a notice types each operator's price again, without seeing it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,12 +12,18 @@ from caops.accounts.models import Role, User
 from caops.actions.models import Action, Step
 from caops.actions.plan import Plan
 from caops.actions.prices import price_needs
+from caops.actions.validation import step_faults
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.notices.four_eyes import objection_to
 from caops.notices.models import Notice, Rekeying
 from caops.refdata.calendars import LONGEST_GAP
 from caops.refdata.models import Source
+
+
+def is_by_hand(source: object, entered_by: object) -> bool:
+    """Whether a price must be re-keyed. An operator's file can hold a slip as easily as a form."""
+    return source == Source.TYPED or (source == Source.UPLOAD and bool(entered_by))
 
 
 @dataclass
@@ -31,12 +37,42 @@ class HiddenPrices:
 
 def prices_to_rekey(user: User, notice: Notice) -> list[dict[str, Any]]:
     """Returns the origins of the typed prices that this user must re-key before approving."""
-    origins = notice.calculation.origins if notice.calculation else []
-    typed = [origin for origin in origins if origin["source"] == Source.TYPED]
-    if not typed or notice.state == Notice.State.PUBLISHED or objection_to(user, notice):
+    typed = _by_hand(notice.origins)
+    if not typed or notice.state == Notice.State.PUBLISHED:
         return []
     done = _rekeyed_by(user, {origin["key"] for origin in typed})
-    return [origin for origin in typed if origin["key"] not in done]
+    left = [origin for origin in typed if origin["key"] not in done]
+    return [] if left and objection_to(user, notice) else left
+
+
+def awaiting_rekeying(user: User) -> dict[Notice, list[dict[str, Any]]]:
+    """Returns every submitted notice that this user must re-key prices for, with those prices."""
+    notices = _with_prices_unseen_by(user)
+    return {notice: wanted for notice in notices if (wanted := prices_to_rekey(user, notice))}
+
+
+def count_awaiting_rekeying(user: User) -> int:
+    """Counts those notices in two queries, and so without asking who changed reference data."""
+    return len(_with_prices_unseen_by(user))
+
+
+def _with_prices_unseen_by(user: User) -> list[Notice]:
+    if not user.has_role(Role.SUPERVISOR):
+        return []
+    submitted = Notice.objects.pending().filter(state=Notice.State.SUBMITTED).order_by("title")
+    long_texts = ("calculation__request_json", "calculation__result_json")
+    others = submitted.exclude(action__editors=user).select_related("calculation", "action")
+    keys = {
+        notice: {each["key"] for each in _by_hand(notice.calculation.origins)}
+        for notice in others.defer(*long_texts)
+        if notice.calculation and user.pk not in notice.calculation.price_givers
+    }
+    done = _rekeyed_by(user, set().union(*keys.values()))
+    return [notice for notice, own in keys.items() if own - done]
+
+
+def _by_hand(origins: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [each for each in origins if is_by_hand(each["source"], each["entered_by"])]
 
 
 @write
@@ -88,9 +124,9 @@ def hidden_price_keys(plan: Plan, user: User) -> set[str]:
     typed = [
         need.found
         for step in plan.steps
-        if step.is_open
+        if step.is_open and not step_faults(plan, step)
         for need in price_needs(plan, step)
-        if need.found and need.found.source == Source.TYPED
+        if need.found and is_by_hand(need.found.source, need.found.entered_by_id)
     ]
     if any(price.entered_by_id == user.pk for price in typed):
         return set()

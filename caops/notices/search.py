@@ -37,6 +37,8 @@ def keywords_of(notice: Notice) -> Iterator[Keyword]:
     text = folded(f"{notice.number} {notice.title} {notice.names}")
     for word in {each[: Keyword.LONGEST] for each in (*_WORD.findall(text), *_PART.findall(text))}:
         yield Keyword(notice=notice, word=word)
+    if notice.kind == Notice.Kind.INFORMATION:
+        return  # It may be about a draft, whose events members must not learn from the search.
     steps = notice.action.steps.all() if notice.step is None else [notice.step]
     types = {name for step in steps for event in step.events for name in event.types()}
     for name in types - {notice.event_type}:

@@ -45,7 +45,7 @@ def tell_if_overdue(plan: Plan, step: Step, blockers: Blockers) -> None:
 
     A correction is left out, because it is always past its close and somebody is working on it.
     """
-    is_announced = plan.action.state == Action.State.ANNOUNCED and step.adjustment_id is None
+    is_announced = not plan.awaits_preview and step.adjustment_id is None
     if not (is_announced and blockers.is_overdue and blockers.waits):
         return
     # The text of an obstacle is left out, because it may quote a price.

@@ -26,8 +26,8 @@ def changes_in(notice: Notice) -> Changes | None:
     A final notice is compared only with versions for the same step.
     """
     alike = notice.action.notices.filter(step=notice.step_id, id__lt=notice.pk)
-    earlier = alike.exclude(kind=Notice.Kind.WITHDRAWAL).order_by("id").last()
-    if earlier is None or notice.kind == Notice.Kind.WITHDRAWAL:
+    earlier = alike.exclude(kind__in=Notice.SHORT_KINDS).order_by("id").last()
+    if earlier is None or notice.kind in Notice.SHORT_KINDS:
         return None
     old, new = (each.content.data["documents"] for each in (earlier, notice))
     # A calculation's tables are compared as figures instead.

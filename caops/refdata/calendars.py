@@ -1,7 +1,7 @@
 """Trading days and closing times, from the packaged calendars and the closures entered here."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta, tzinfo
 from functools import cache
 
@@ -26,13 +26,14 @@ _SATURDAY = 5
 
 @dataclass(frozen=True)
 class Calendar:
-    """The trading days of one venue, and when it closes on each."""
+    """The trading days of one venue, and when it opens and closes on each."""
 
     name: str
     # The close of each packaged trading day, in the venue's own time zone.
     closes: Mapping[date, datetime]
     # The days on which the desk has overruled the packaged calendar. True means closed.
     overrides: Mapping[date, bool]
+    opens: Mapping[date, datetime] = field(default_factory=dict)  # As `closes`, for the opening.
 
     def is_open(self, day: date) -> bool:
         if not FIRST_DAY <= day <= LAST_DAY:
@@ -64,6 +65,13 @@ class Calendar:
         A holiday that the desk has opened closes at the usual time, and not at a half day's.
         """
         return self.closes.get(day) or self.usual_close(day)
+
+    def opening(self, day: date) -> datetime:
+        """Returns when trading starts on a day, or on the next trading day if it is closed."""
+        day = self.after(day - _A_DAY)
+        nearby = (self.opens.get(day + offset * _A_DAY) for offset in range(-14, 15))
+        usual = min(filter(None, nearby), key=datetime.time)
+        return self.opens.get(day) or datetime.combine(day, usual.time(), usual.tzinfo)
 
     def usual_close(self, day: date) -> datetime:
         nearby = (self.closes.get(day + offset * _A_DAY) for offset in range(-14, 15))
@@ -97,11 +105,13 @@ class Calendar:
 
 def calendar_of(venue: str) -> Calendar:
     overrides = dict(Closure.objects.filter(venue=venue).values_list("day", "is_closed"))
-    return Calendar(VENUES[venue], _packaged_closes(venue), overrides)
+    opens, closes = _packaged_hours(venue)
+    return Calendar(VENUES[venue], closes, overrides, opens)
 
 
 def time_zone_of(venue: str) -> tzinfo | None:
-    return _time_zone(_packaged_closes(venue))
+    _, closes = _packaged_hours(venue)
+    return _time_zone(closes)
 
 
 def _time_zone(closes: Mapping[date, datetime]) -> tzinfo | None:
@@ -152,10 +162,13 @@ def _require_change(calendar: Calendar, closure: Closure) -> None:
 
 
 @cache
-def _packaged_closes(venue: str) -> dict[date, datetime]:
+def _packaged_hours(venue: str) -> list[dict[date, datetime]]:
+    """Returns the opening of each trading day, and the close of each."""
     # The import is here because it loads pandas, which most commands do not need.
     import exchange_calendars
 
     packaged = exchange_calendars.get_calendar(venue, start=str(FIRST_DAY), end=str(LAST_DAY))
-    closes = packaged.closes.dt.tz_convert(packaged.tz).dt.to_pydatetime()
-    return dict(zip(packaged.sessions.date, closes, strict=True))
+    local = (each.dt.tz_convert(packaged.tz) for each in (packaged.opens, packaged.closes))
+    return [
+        dict(zip(packaged.sessions.date, each.dt.to_pydatetime(), strict=True)) for each in local
+    ]

@@ -8,7 +8,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from caops.refdata.models import Change, Product, Share, Terms
+from caops.audit.codes import AuditCode
+from caops.audit.hashing import plain
+from caops.audit.log import record
+from caops.refdata.models import Adjustment, Change, Product, Share, Terms
 
 Listed = TypeVar("Listed", Share, Product)
 
@@ -33,7 +36,7 @@ class TermsValues(NamedTuple):
 
 
 def standing_terms() -> QuerySet[Terms]:
-    """Returns all terms, oldest first, except those that a correction replaced."""
+    """Returns all terms, oldest first, except those of an adjustment that has been replaced."""
     standing = Terms.objects.filter(Q(adjustment=None) | Q(adjustment__is_replaced=False))
     return standing.order_by("effective_from", "id")
 
@@ -81,6 +84,39 @@ def as_of(day: date, listed: Iterable[Listed]) -> list[Listed]:
     for change in later.order_by("-adjustment__effective_date", "-id"):
         restore(copies[getattr(change, f"{kind}_id")], change.before)
     return list(copies.values())
+
+
+def set_from(day: date, listed: Share | Product, values: dict[str, Any]) -> dict[str, Any]:
+    """Gives a share or a product these values from a day on, and leaves later adjustments standing.
+
+    A value that a later adjustment changes again becomes that adjustment's starting point. Returns
+    the other values, which the row itself now holds.
+    """
+    values = plain(values)
+    later = listed.changes.filter(adjustment__is_replaced=False, adjustment__effective_date__gt=day)
+    for change in later.order_by("adjustment__effective_date", "id"):
+        if changed_again := {name: values.pop(name) for name in change.before if name in values}:
+            change.before |= changed_again
+            change.save(update_fields=["before"])
+    restore(listed, values)
+    listed.save(update_fields=list(values))
+    return values
+
+
+def set_on_record(
+    code: AuditCode,
+    adjustment: Adjustment,
+    listed: Share | Product,
+    before: dict[str, Any],
+    after: dict[str, Any],
+) -> None:
+    """Sets values from an adjustment's day on, and records which of them still hold today."""
+    current = set_from(adjustment.effective_date, listed, after)
+    passing = {name: value for name, value in after.items() if name not in current}
+    for own_code, values in ((code, current), (AuditCode.HISTORY_AMENDED, passing)):
+        if values:
+            earlier = {name: before[name] for name in values}
+            record(None, own_code, listed, naming=adjustment, before=earlier, after=values)
 
 
 def restore(listed: Share | Product, values: dict[str, Any]) -> None:

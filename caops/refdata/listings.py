@@ -4,12 +4,14 @@ from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 
+from caops import clock
 from caops.accounts.models import Role, User
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
 from caops.refdata.history import share_by_isin
-from caops.refdata.models import Product, Series, Share, Terms
+from caops.refdata.models import Product, Restriction, Series, Share, Terms
 from caops.refdata.models.contracts import ALWAYS
+from caops.refdata.restrictions import restrictions_on, why_no_listing
 
 KEEPERS = (Role.OPERATOR, Role.ADMINISTRATOR)
 
@@ -96,8 +98,18 @@ def _check_series(series: Series, terms: Terms) -> None:
     adjusted = Terms.objects.filter(series__product=product).exclude(adjustment=None)
     if terms.effective_from == ALWAYS and adjusted.exists():
         errors["effective_from"] = f"{product} has been adjusted, so say when this was listed."
+    elif stop := _restriction_against(series, terms):
+        errors["effective_from"] = f"{product} {why_no_listing(stop)}."
     if errors:
         raise ValidationError(errors)
+
+
+def _restriction_against(series: Series, terms: Terms) -> Restriction | None:
+    """Finds a restriction on the day of a new listing. One without a date counts as today's."""
+    if series.pk and stored_values(terms).get("effective_from") == terms.effective_from:
+        return None
+    day = clock.today() if terms.effective_from == ALWAYS else terms.effective_from
+    return restrictions_on(day).filter(product=series.product).first()
 
 
 def _require_unadjusted(series: Series) -> None:

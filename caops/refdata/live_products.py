@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from caops.refdata.models import Market, Product, Share
+from caops.refdata.history import as_of
+from caops.refdata.models import Change, Market, Product, Share
 from caops.refdata.models.contracts import Status
 
 
@@ -15,8 +17,15 @@ def products_of(share: Share) -> list[Product]:
     return [product for _, product in _touched(everywhere, {share.pk})]
 
 
-def products_on(market: Market, share: Share) -> list[Product]:
-    found = [product for _, product in _touched(_live().filter(market=market), {share.pk})]
+def products_on(market: Market, share: Share, day: date = date.max) -> list[Product]:
+    """Returns the market's live products that hold a share on a day, or after every notice."""
+    since = Change.objects.filter(adjustment__is_replaced=False, adjustment__effective_date__gt=day)
+    candidates = market.products.select_related("market").filter(
+        Q(share=share) | ~Q(package=[]) | Q(pk__in=since.values("product"))
+    )
+    stored = {product.pk: product for product in candidates}
+    then = (each for each in as_of(day, stored.values()) if each.status != Status.CLOSED)
+    found = [stored[each.pk] for each in then if share.pk in each.shares_held]
     return sorted(found, key=lambda each: (Product.Kind.values.index(each.kind), each.code))
 
 
@@ -44,5 +53,5 @@ def _live() -> QuerySet[Product]:
 def _touched(products: QuerySet[Product], share_ids: set[int]) -> Iterator[tuple[int, Product]]:
     candidates = products.filter(Q(share__in=share_ids) | ~Q(package=[]))
     for product in candidates.select_related("market"):
-        for share_id in {product.share_id, *dict(product.package)} & share_ids:
+        for share_id in product.shares_held & share_ids:
             yield share_id, product

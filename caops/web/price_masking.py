@@ -1,4 +1,4 @@
-"""Hides a typed price, and whatever would reveal it, from a supervisor who has yet to re-key it."""
+"""Hides an operator's price, and whatever would reveal it, until a supervisor has re-keyed it."""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -7,12 +7,15 @@ from typing import Any
 from django.http import HttpRequest
 
 from caops.accounts.models import User
+from caops.audit.codes import AuditCode
 from caops.audit.models import Entry
 from caops.importer import Finding
-from caops.notices.rekeying import HiddenPrices, prices_hidden_from
-from caops.refdata.models import Close, ExchangeRate, Source, Upload
+from caops.notices.rekeying import HiddenPrices, is_by_hand, prices_hidden_from
+from caops.refdata.models import Close, ExchangeRate, Import
+from caops.refdata.models.imports import ImportKind
 
 HIDDEN = "hidden until you re-key it"
+_NO_PRICES = {"file", "sha256", "source", "stored", "breaks"}
 
 
 class PriceMask:
@@ -29,7 +32,9 @@ class PriceMask:
         return prices_hidden_from(self._user) if isinstance(self._user, User) else HiddenPrices()
 
     def __contains__(self, row: object) -> bool:
-        if not isinstance(row, Close | ExchangeRate) or row.source != Source.TYPED:
+        if not isinstance(row, Close | ExchangeRate) or not is_by_hand(
+            row.source, row.entered_by_id
+        ):
             return False
         return row.key in self._hidden.price_keys
 
@@ -57,13 +62,26 @@ class PriceMask:
         if entry.subject_type == "action":
             names = {"ratio", "typed", "acknowledged"} & entry.after.keys()
             return names if names and entry.subject_id in self._hidden.action_ids else set()
-        # An import without a file name is one of pasted cells.
-        if entry.subject_type == "import" and entry.subject == str(Upload()):
-            names = entry.after.keys() - {"file", "sha256", "source", "stored", "breaks"}
-            return names if self._hidden.price_keys else set()
+        if entry.subject_type == "import" or entry.effective_code == AuditCode.RATES_RECORDED:
+            return entry.after.keys() - _NO_PRICES if self._lists_hidden_price(entry) else set()
         key = f"{entry.subject_type} {entry.subject_id}"
-        is_typed = entry.after.get("source") == Source.TYPED
-        return {"price"} if is_typed and key in self._hidden.price_keys else set()
+        is_hidden = (
+            is_by_hand(entry.after.get("source"), entry.actor) and key in self._hidden.price_keys
+        )
+        return {"price"} if is_hidden else set()
+
+    def _lists_hidden_price(self, entry: Entry) -> bool:
+        """Whether an entry for many closes or rates at once may have a hidden one among them."""
+        kinds = {key.split()[0] for key in self._hidden.price_keys}
+        if entry.subject_type != "import":
+            return "exchangerate" in kinds and is_by_hand(entry.after.get("source"), entry.actor)
+        return "close" in kinds and entry.subject_id in self._imports_by_hand
+
+    @cached_property
+    def _imports_by_hand(self) -> set[int]:
+        imports = Import.objects.filter(kind=ImportKind.CLOSES)
+        rows = imports.values_list("pk", "source", "entered_by")
+        return {pk for pk, source, entered_by in rows if is_by_hand(source, entered_by)}
 
 
 def price_mask(request: HttpRequest) -> dict[str, Any]:

@@ -82,7 +82,14 @@ def words(name: object) -> str:
 @register.filter
 def in_use(fields: list[forms.BoundField]) -> bool:
     """Whether any field of a folded group has a value or an error to show."""
-    return any(field.errors or field.value() not in (None, "") for field in fields)
+    return any(field.errors or _is_filled(field) for field in fields)
+
+
+def _is_filled(field: forms.BoundField) -> bool:
+    """Whether a field has a value. In a select, False is a choice, but in a checkbox it is none."""
+    return (
+        bool(field.value()) if field.widget_type == "checkbox" else field.value() not in (None, "")
+    )
 
 
 @register.inclusion_tag("parts/errors.html")

@@ -147,16 +147,6 @@ def test_a_correction_keeps_the_o_class_and_the_new_code(db):
     }
 
 
-def test_a_correction_is_refused_where_a_later_adjustment_was_built_on_it(desk):
-    first = completed(desk)
-    second = desk.announce(day=date(2025, 5, 22))
-    desk.prices_in(day=date(2025, 5, 21))
-    later = desk.publish(second)
-
-    with pytest.raises(ValidationError, match=f"Notice {later.number} was calculated from"):
-        correct(desk, first)
-
-
 def test_a_correction_can_be_dropped(desk):
     action = completed(desk)
     correct(desk, action)

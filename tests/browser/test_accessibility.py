@@ -21,6 +21,8 @@ NOT_SCREENS = {"home", "health", "review-reject", "attachment", "share-suggestio
 NOT_SCREENS |= {"ready", "metrics"}
 # The demo has no provider: tests/browser/test_provider.py checks those.
 NOT_SCREENS |= {"provider", "provider-return", "provider-link", "provider-unlink"}
+# The demo has nothing to show on these, so the browser tests of their own features check them.
+NOT_SCREENS |= {"user-request", "step-cancel", "rekey-all"}
 
 
 class Tour:

@@ -189,6 +189,11 @@ TABLE = [
         form /conditions/{condition}/confirm/
         button /conditions/{condition}/reopen/
         form /steps/{step}/prices/
+        form /steps/{step}/substitute/ 200 302
+        form /steps/{closed_step}/cancel/ 302
+        button /steps/{closed_step}/submit-correction/
+        form /actions/{closed}/inform/
+        button /actions/{action}/preview/
         button /steps/{valued_step}/volatilities/imply/
         form /steps/{closed_step}/correct/
         button /steps/{closed_step}/drop-correction/
@@ -207,6 +212,7 @@ TABLE = [
         SUPERVISOR,
         """
         button /review/{pending}/rekey/
+        form /review/prices/ 200 302
         button /review/{pending}/approve/
         form /review/{pending}/reject/ 200 302
         form /alerts/{alert}/dismiss/

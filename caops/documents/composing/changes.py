@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from datetime import date
 from difflib import SequenceMatcher
+from functools import partial
+from typing import Any
 
 from caops.documents.blocks import Block, Paragraph, Points, StressedPoint
 from caops.documents.brief import Amendment, Brief
@@ -11,13 +13,15 @@ from caops.documents.composing.terms import terms_in_sentences
 from caops.engine import parse_events
 
 _MOST_SERIES_NAMED = 40
+# A change of one of these goes without saying if the other has changed too.
+_FOLLOWS_FROM = {"last_cum_day": "effective_date", "settings": "rulebook"}
 
 
 def amendments(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
     by_position = {scope.step.position: scope for scope in scopes}
-    moved = {each.step for each in brief.amendments if each.subject == "effective_date"}
+    changed = {(each.subject, each.step) for each in brief.amendments}
     for amendment in brief.amendments:
-        if amendment.subject == "last_cum_day" and amendment.step in moved:
+        if (_FOLLOWS_FROM.get(amendment.subject), amendment.step) in changed:
             continue
         scope = by_position.get(amendment.step or 0, scopes[0])
         text, details = _amendment(scope, amendment)
@@ -33,12 +37,23 @@ def _amendment(scope: StepWording, amendment: Amendment) -> tuple[str, list[Bloc
         if old == new:
             return scope.say("amendment.valuation"), []
         return scope.say("amendment.terms"), [_before_and_now(scope, old, new)]
+    if subject == "specifications":
+        return " ".join(map(partial(_respecified, scope), before, after)), []
     if subject in ("effective_date", "last_cum_day"):
         subject += "" if before and after else "_set" if after else "_lifted"
         before, after = (day and date.fromisoformat(day) for day in (before, after))
     elif subject == "series" and (more := len(after) - _MOST_SERIES_NAMED) > 0:
         after = [*after[:_MOST_SERIES_NAMED], scope.say("amendment.more_series", count=more)]
     return scope.say(f"amendment.{subject}", before=before, after=after), []
+
+
+def _respecified(scope: StepWording, before: dict[str, Any], after: dict[str, Any]) -> str:
+    """Names the details in which a product or a share differs from what was announced."""
+    kind = "product" if "code" in after else "share"
+    details = [scope.say(f"detail.{kind}.{name}") for name in after if before[name] != after[name]]
+    return scope.say(
+        "amendment.specifications", name=after.get("code", after["name"]), details=details
+    )
 
 
 def _before_and_now(scope: StepWording, old: list[str], new: list[str]) -> Points:

@@ -5,25 +5,31 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from caops.documents.blocks import Block, Paragraph
+from caops.documents.brief import Brief
 from caops.documents.composing.maths import Typesetter
 from caops.documents.composing.scope import StepWording
 from caops.documents.composing.tables import Row, series_named, table
-from caops.engine import ProductResult, Request, Result, figure_changes, treatment_of
+from caops.documents.composing.taken_back import taken_back
+from caops.engine import Request, Result, figure_changes, treatment_of
 
 _LABELS = {"strike": "new_strike", "version": "new_version", "lot": "new_lot"}
 _SERIES_INPUTS = {"settlement_price": "settlement_price", "volatility_percent": "volatility"}
 
 
-def corrections(scope: StepWording, request: Request, published: Result) -> Iterator[Block]:
-    """Words a correction's differences from the replaced notice's `request` and result."""
-    corrected = scope.step.result
-    assert corrected
+def corrections(scope: StepWording, brief: Brief) -> Iterator[Block]:
+    """Words a correction's differences from the notice that it replaces. Others have none."""
+    request, published, corrected = brief.replaced_request, brief.replaced, scope.step.result
+    if not (request and published and corrected):
+        return
     for name, old, new in _headlines(scope, request, published, corrected):
-        if old != new:
+        if old != new and corrected.products:
             yield Paragraph(scope.say("amendment.headline", name=name, before=old, after=new))
-    for was in published.products:
-        now = scope.outcomes.get(was.code) or ProductResult(code=was.code, adjusted=False)
-        if sentences := list(_listings(scope, was, now)):
+    # The correction of an earlier notice may have given a product another code, but not its series.
+    codes_now = {s.id: product.code for product in scope.request.products for s in product.series}
+    for product, was in zip(request.products, published.products, strict=True):
+        code = next(filter(None, (codes_now.get(each.id) for each in product.series)), was.code)
+        now = scope.outcomes.get(code)
+        if sentences := list(taken_back(scope.wording, product, was, now, brief.held_listings)):
             yield Paragraph(" ".join(sentences))
     rows = _figures(scope, request, published, corrected)
     yield table(scope.wording, rows) if rows else Paragraph(scope.say("amendment.no_figure"))
@@ -52,43 +58,6 @@ def _headlines(
     yield say(f"fact.{scope.rulebook.ratio_name}"), was, now
     was, now = (text(each.share_value, is_money=True) for each in both)
     yield say("fact.share_value"), was, now
-
-
-def _listings(scope: StepWording, was: ProductResult, now: ProductResult) -> Iterator[str]:
-    """Words what a correction withdraws of the listings that members have already set up."""
-
-    def say(key: str, **values: object) -> str:
-        return scope.say(f"amendment.{key}", code=was.code, **values)
-
-    if was.adjusted and not now.adjusted:
-        yield say("not_adjusted")
-    if was.closed and not now.closed:
-        yield say("not_ended")
-    if was.o_class_code and was.o_class_code != now.o_class_code:
-        yield say("o_class_withdrawn", o_class=was.o_class_code)
-    if old := was.successor:
-        if not now.successor or now.successor.code != old.code:
-            yield say("successor_withdrawn", successor=old.code)
-        elif (lot := now.successor.standard_lot) != old.standard_lot:
-            yield say("successor_lot", successor=old.code, before=old.standard_lot, after=lot)
-    if was.runs_off and not now.runs_off and not _was_running_off(scope, was.code):
-        yield say("run_off_lifted")
-    if was.new_code and was.new_code != now.new_code:
-        yield say("new_code_withdrawn", new_code=was.new_code)
-    kept = now.standard_series.strikes if now.standard_series else []
-    listed = was.standard_series.strikes if was.standard_series else []
-    if gone := [scope.wording.number(strike) for strike in listed if strike not in kept]:
-        yield say("strikes_withdrawn", strikes=gone)
-    if was.package and now.package and _unit(was) != _unit(now):
-        yield say("package")
-
-
-def _was_running_off(scope: StepWording, code: str) -> bool:
-    return any(each.running_off for each in scope.request.products if each.code == code)
-
-
-def _unit(outcome: ProductResult) -> object:
-    return outcome.package, outcome.package_cash, outcome.package_isin
 
 
 def _figures(

@@ -6,13 +6,15 @@ from datetime import date
 
 from caops.documents.blocks import Block, Paragraph, Point
 from caops.documents.brief import Brief
+from caops.documents.composing.letterhead import addressing
 from caops.documents.composing.scope import StepWording, codes
+from caops.documents.composing.substitutes import substitute_in_words
 from caops.documents.composing.terms import terms_of_steps
 from caops.documents.wording import as_sentence
 
 
 def key_facts(brief: Brief, scopes: list[StepWording]) -> Iterator[Point]:
-    first, issuer = scopes[0], brief.issuer
+    first = scopes[0]
     say = first.say
 
     def by_step(fact: Callable[[StepWording], str]) -> str:
@@ -24,24 +26,17 @@ def key_facts(brief: Brief, scopes: list[StepWording]) -> Iterator[Point]:
     def day(value: date | None) -> str:
         return first.day(value, "unannounced")
 
-    facts = {"isin": "\n".join(_isins(first)), "products": ", ".join(codes(first.request.products))}
-    if brief.kind != "withdrawal":
-        facts |= {
-            "last_cum_day": by_step(lambda scope: day(scope.request.last_cum_day)),
-            "effective_date": by_step(lambda scope: day(scope.request.effective_date)),
-            "method": by_step(lambda scope: scope.method_name),
-            first.rulebook.ratio_name: by_step(_ratio),
-        }
-    facts |= {
-        "reference": brief.reference,
-        "earlier": "\n".join(
-            say("fact.earlier_notice", kind=say(f"kind.{n.kind}"), number=n.number, day=n.issued_on)
-            for n in brief.earlier
-        ),
-        "recipients": issuer.recipients,
-        "audience": issuer.audience,
-        "attachments": say(_attachments(brief)),
+    facts = {
+        "isin": "\n".join(_isins(first)),
+        "products": ", ".join(codes(first.request.products)),
+        "last_cum_day": by_step(lambda scope: day(scope.request.last_cum_day)),
+        "effective_date": by_step(lambda scope: day(scope.request.effective_date)),
     }
+    if first.request.products:
+        facts["method"] = by_step(lambda scope: scope.method_name)
+        facts[first.rulebook.ratio_name] = by_step(_ratio)
+    facts |= {"reference": brief.reference, **addressing(brief)}
+    facts["attachments"] = say(_attachments(brief))
     return (Point(_capitalised(say(f"fact.{name}")), text) for name, text in facts.items() if text)
 
 
@@ -50,14 +45,28 @@ def summary(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
     say = first.say
     terms = [terms_of_steps(scopes)]
     is_gone = any(each.planned.valuation or each.planned.new_underlying for each in scopes)
-    if not (any(each.request.new_isin for each in scopes) or is_gone or brief.kind == "withdrawal"):
+    if not (any(each.request.new_isin for each in scopes) or is_gone):
         terms.append(say("summary.isin_stays", isin=first.step.company.isin))
     yield Paragraph(" ".join(terms))
-    if brief.kind != "withdrawal":
-        yield Paragraph(" ".join(sentence for scope in scopes for sentence in _effect(scope)))
+    yield Paragraph(" ".join(sentence for scope in scopes for sentence in _effect(scope)))
+    yield from map(Paragraph, _exceptions(brief, scopes))
     yield Paragraph(" ".join(_purpose(brief, first)))
     if brief.reason:
         yield Paragraph(say("summary.reason", reason=as_sentence(brief.reason)))
+
+
+def _exceptions(brief: Brief, scopes: list[StepWording]) -> Iterator[str]:
+    """Words what has not gone to plan: a late adjustment, a missing close or a restriction."""
+    for scope in scopes:
+        if scope.step.is_late:
+            key = "late.corrected" if brief.kind == "correction" else "late.issued"
+            has_tasks = not scope.treatment.changes_nothing
+            yield " ".join([scope.say(key), *[scope.say("late.tasks")] * has_tasks])
+        for each in scope.step.substitutes.values():
+            yield substitute_in_words(scope, each)
+    if brief.restricted:
+        key = "restriction.ends" if brief.kind == "final" else "restriction.stays"
+        yield scopes[0].say(key, codes=brief.restricted)
 
 
 def _capitalised(text: str) -> str:
@@ -87,12 +96,15 @@ def _ratio(scope: StepWording) -> str:
 def _attachments(brief: Brief) -> str:
     if brief.steps[0].result:
         return "fact.correction_files" if brief.replaced else "fact.adjustment_files"
-    has_volatilities = brief.kind != "withdrawal" and any(step.volatilities for step in brief.steps)
+    has_volatilities = any(step.volatilities for step in brief.steps)
     return "fact.volatility_file" if has_volatilities else "name.none"
 
 
 def _effect(scope: StepWording) -> Iterator[str]:
     say, day = scope.say, scope.request.effective_date
+    if not scope.request.products:
+        yield say("summary.no_products")
+        return
     if scope.treatment.worthless and scope.treatment.changes_nothing:
         yield say("summary.worthless")
         return
@@ -130,8 +142,11 @@ def _purpose(brief: Brief, scope: StepWording) -> Iterator[str]:
             f"summary.{brief.kind}",
             number=cited[-1].number,
             day=cited[-1].issued_on,
-            codes=codes(scope.request.products),
         )
+        if brief.following:
+            yield scope.say("summary.following", numbers=brief.following)
+    elif brief.kind in ("update", "final"):
+        yield scope.say(f"summary.{brief.kind}_alone")
     elif scope.planned.changes_nothing:
         yield scope.say("summary.preview_none")
     else:

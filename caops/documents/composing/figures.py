@@ -13,6 +13,8 @@ from caops.documents.wording import padded
 from caops.engine import Product, Series
 from caops.figures import MOST_DECIMALS, round_half_up, trimmed
 
+_MOST_SERIES_NAMED = 40
+
 
 def new_terms(scope: StepWording) -> Iterator[Block]:
     pairs = [pair for pair in scope.pairs if pair[2].adjusted and not pair[2].closed]
@@ -63,13 +65,26 @@ def unadjusted(scope: StepWording, left_out: Mapping[str, str]) -> Iterator[Bloc
         if scope.step.result and not product.series
     ]
     rows += [
+        {"product": code, "series": _listed(scope, ids), "why": scope.say("reason.listed_since")}
+        for code, ids in scope.step.listed_since.items()
+    ]
+    rows += [
         {"product": code, "series": None, "why": scope.say("reason.left_out", reason=reason)}
         for code, reason in left_out.items()
     ]
     if rows:
         yield table(scope.wording, rows)
-    elif all("lot" in each.rules and not new.closed for each, _, new in scope.pairs):
+    elif scope.pairs and all(
+        "lot" in each.rules and not new.closed for each, _, new in scope.pairs
+    ):
         yield Paragraph(scope.say("reason.all_adjusted"))
+
+
+def _listed(scope: StepWording, ids: list[str]) -> str | None:
+    """Names series that are in no attached file, so as many as a reader can take in."""
+    more = len(ids) - _MOST_SERIES_NAMED
+    rest = [scope.say("amendment.more_series", count=more)] if more > 0 else []
+    return ", ".join([*ids[:_MOST_SERIES_NAMED], *rest]) or None
 
 
 def _titled(scope: StepWording, heading: str, rows: list[Row]) -> Iterator[Block]:

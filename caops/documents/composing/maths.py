@@ -8,6 +8,7 @@ from itertools import count
 from caops.currencies import major, rate_scale
 from caops.documents.blocks import Block, Equation, Maths, Over, Paragraph, Point, Points
 from caops.documents.composing.scope import StepWording, codes
+from caops.documents.composing.substitutes import substitute_as_source
 from caops.engine import (
     ExPrice,
     Formula,
@@ -127,6 +128,8 @@ class Typesetter:
     def source(self, quote: Quote) -> str:
         """Says which price this is, and of where and when."""
         scope = self.scope
+        if substitute := scope.step.substitutes.get(quote.name):
+            return substitute_as_source(scope, substitute)
         day = scope.day(scope.step.price_days.get(quote.name), "last_cum_day")
         if isinstance(quote, FxRate):
             currency, unit = major(quote.quote), major(quote.base)

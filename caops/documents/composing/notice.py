@@ -1,13 +1,13 @@
 """The order of a notice: key facts, then numbered sections."""
 
-import re
 from collections.abc import Iterable, Iterator
 
-from caops.documents.blocks import Block, Document, Paragraph, Point, Points, Section
+from caops.documents.blocks import Block, Document, Paragraph, Point, Points
 from caops.documents.brief import Brief
 from caops.documents.composing import changes, figures
 from caops.documents.composing.corrections import corrections
 from caops.documents.composing.facts import key_facts, summary
+from caops.documents.composing.letterhead import on_letterhead, paragraphs
 from caops.documents.composing.maths import Typesetter
 from caops.documents.composing.methods import method_rules
 from caops.documents.composing.scope import StepWording
@@ -25,26 +25,8 @@ def compose(brief: Brief) -> Document:
         subtitle += ", " + wording(
             "name.step_of", position=first.step.position, count=brief.step_count
         )
-    sections = [Section(heading, list(blocks)) for heading, blocks in _sections(brief, scopes)]
-    return Document(
-        language=brief.language,
-        labels={
-            k.removeprefix("label."): v for k, v in wording.texts.items() if k.startswith("label.")
-        },
-        exchange=issuer.exchange,
-        market=wording("name.market", name=issuer.market),
-        logo=issuer.logo,
-        kind=wording(f"kind.{brief.kind}"),
-        title=first.step.company.name,
-        subtitle=subtitle,
-        is_specimen=issuer.is_specimen,
-        place=issuer.place,
-        facts=list(key_facts(brief, scopes)),
-        sections=[section for section in sections if section.blocks],
-        contacts=[[part.strip() for part in line.split("|")] for line in _lines(issuer.contacts)],
-        signatories=_lines(issuer.signatories),
-        footer=_lines(issuer.footer),
-    )
+    facts, sections = key_facts(brief, scopes), _sections(brief, scopes)
+    return on_letterhead(brief, first.step.company.name, subtitle, facts, sections)
 
 
 def in_words(brief: Brief) -> list[tuple[str, str]]:
@@ -59,24 +41,22 @@ def _sections(brief: Brief, scopes: list[StepWording]) -> Iterator[tuple[str, It
     first, say = scopes[0], scopes[0].say
     result = first.step.result
     yield say("heading.summary"), summary(brief, scopes)
-    if brief.kind != "withdrawal":
-        yield say("heading.amendments"), changes.amendments(brief, scopes)
-        if brief.replaced and brief.replaced_request:
-            blocks = corrections(first, brief.replaced_request, brief.replaced)
-            yield say("heading.differences"), blocks
-        yield say("heading.background"), _paragraphs(brief.background)
-        yield say("heading.conditions"), _conditions(brief, first)
+    yield say("heading.amendments"), changes.amendments(brief, scopes)
+    yield say("heading.differences"), corrections(first, brief)
+    yield say("heading.background"), paragraphs(brief.background)
+    yield say("heading.conditions"), _conditions(brief, first)
+    if first.request.products:
         yield say("heading.contracts"), [_contracts(first)]
-        for scope in scopes:
-            heading = scope.method_name
-            if brief.step_count > 1:
-                heading = say("heading.of_step", position=scope.step.position, heading=heading)
-            yield heading, _method(scope)
+    for scope in (each for each in scopes if each.request.products):
+        heading = scope.method_name
+        if brief.step_count > 1:
+            heading = say("heading.of_step", position=scope.step.position, heading=heading)
+        yield heading, _method(scope)
     yield say("heading.figures"), figures.new_terms(first)
     yield say("heading.values"), figures.settlement_values(first)
-    if result or (brief.left_out and brief.kind != "withdrawal"):
+    if result or brief.left_out:
         yield say("heading.unadjusted"), figures.unadjusted(first, brief.left_out)
-    yield say("heading.remarks"), _paragraphs(brief.remarks)
+    yield say("heading.remarks"), paragraphs(brief.remarks)
     yield say("heading.rules"), map(Paragraph, _rules(first))
 
 
@@ -147,13 +127,3 @@ def _rules(scope: StepWording) -> Iterator[str]:
     if issuer.policy_url:  # on a line of its own, so that the address stays in one piece
         yield scope.say("rules.address", url=issuer.policy_url)
     yield scope.say("rules.duty")
-
-
-def _paragraphs(text: str) -> list[Block]:
-    return [
-        Paragraph(" ".join(part.split())) for part in re.split(r"\n\s*\n", text) if part.strip()
-    ]
-
-
-def _lines(text: str) -> list[str]:
-    return [line.strip() for line in text.splitlines() if line.strip()]

@@ -24,6 +24,16 @@ def contents(
     return parts
 
 
+def packages_held(scope: StepWording, products: Products) -> Iterator[Block]:
+    """Words what each package holds before the adjustment."""
+    alike: dict[tuple[str, ...], Products] = defaultdict(list)
+    for each in products:
+        unit = contents(scope, each.product.package, each.product.package_cash, each.currency)
+        alike[tuple(unit)].append(each)
+    for held, members in alike.items():
+        yield Paragraph(scope.say("package.held", codes=codes(members), contents=list(held)))
+
+
 def changed_packages(scope: StepWording, products: Products) -> Iterator[Block]:
     """Words each package before and after. Only a final notice knows what it holds afterwards."""
     alike: dict[object, Products] = defaultdict(list)

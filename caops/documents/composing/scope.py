@@ -132,6 +132,9 @@ class StepWording:
         }
 
     def say(self, key: str, /, **values: object) -> str:
+        """Words a text. One that names the close has another version for a substitute price."""
+        if self.step.substitutes and f"with_substitute.{key}" in self.wording:
+            key = f"with_substitute.{key}"
         return self.wording(key, **{**self._phrases, **values})
 
     def point(self, label: str, *sentences: str) -> Point:

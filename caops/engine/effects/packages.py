@@ -18,9 +18,14 @@ class EndOfPackage(Exchange):
     kind: ClassVar[str] = "end_of_package"
     comes_first: ClassVar[bool] = True
 
-    entitlements: Sequence[Entitlement]
+    # What the package holds beside one share. With none, each package is valued as it stands.
+    entitlements: Sequence[Entitlement] = ()
+    # The price of one product's package, which the method works out where there are none.
+    price_as_held: Formula | None = None
 
     def package_price(self, cum: Formula) -> Formula:
+        if self.price_as_held:
+            return self.price_as_held
         values = (each.value for each in self.entitlements)
         return Named("package", reduce(operator.add, values, cum))
 

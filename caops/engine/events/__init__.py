@@ -6,7 +6,12 @@ from caops.engine.events.base import Event
 from caops.engine.events.distributions import CashDistribution, PartialTender, RightsIssue
 from caops.engine.events.rulings import GivenRatio, NameChange, NoAdjustmentRuling
 from caops.engine.events.share_count import ShareCountChange
-from caops.engine.events.spin_offs import CompanyLeavesPackage, ShareDistribution, SpinOff
+from caops.engine.events.spin_offs import (
+    CompanyLeavesPackage,
+    PackageEnd,
+    ShareDistribution,
+    SpinOff,
+)
 from caops.engine.events.takeovers import CashTakeover, Delisting, Takeover
 
 __all__ = ["EVENTS", "Event"]
@@ -20,6 +25,7 @@ _CLASSES: list[type[Event]] = [
     SpinOff,
     ShareDistribution,
     CompanyLeavesPackage,
+    PackageEnd,
     PartialTender,
     Delisting,
     NameChange,

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, ClassVar
 
-from caops.engine.effects import Effect, EndOfPackage, NewShareCount
+from caops.engine.effects import Effect, EndOfPackage, NewShareCount, SharesReceived
 from caops.engine.fields import Isin, Strict, Text
 from caops.engine.formula import Formula, Quotes, Term
 from caops.engine.refusal import refusal
@@ -54,6 +54,14 @@ class Event(Strict):
         """The share that takes the place of this one, if any does."""
         shares = (each.new_underlying for each in reversed(self.effects(NO_CURRENCY)))
         return next(filter(None, shares), None)
+
+    def shares_brought_in(self) -> list[str]:
+        """The other shares that contracts may hold afterwards: a bidder's, or a package's."""
+        found = [self.new_underlying_share()]
+        for effect in self.effects(NO_CURRENCY):
+            if isinstance(effect, SharesReceived) and effect.method != "ratio":
+                found += [each.share for each in effect.entitlements]
+        return list(filter(None, found))
 
     def ends_package(self) -> bool:
         """Whether the event is the step that takes contracts off a package again."""

@@ -106,6 +106,15 @@ class ShareDistribution(OtherShares):
         return [shares, Cash(self.term("cash", self.currency or currency))]
 
 
+class PackageEnd(Event):
+    """Contracts on a package move onto the share alone, whatever the package holds by then."""
+
+    type: Literal["package_end"]
+
+    def effects(self, currency: str) -> list[Effect]:
+        return [EndOfPackage()]
+
+
 class CompanyLeavesPackage(Event):
     """The exchange takes one company out of a package, as when it can no longer be delivered."""
 

@@ -183,6 +183,10 @@ class Method:
         """The method as it applies to one product, where that is not the same for all."""
         return self
 
+    def misdescribes(self, product: Product, context: Context) -> bool:
+        """Whether the event's terms describe a package, and the product's holds something else."""
+        return False
+
     def treat(self, treatment: ProductTreatment, context: Context) -> ProductTreatment:
         """Adds the method's rules, choices and needs to a product's treatment."""
         raise NotImplementedError

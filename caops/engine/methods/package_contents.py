@@ -1,12 +1,16 @@
 """The arithmetic of what one unit of a package holds."""
 
+import operator
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import reduce
 
 from caops.engine.effects import Entitlement
 from caops.engine.effects.base import SPUN_OFF
-from caops.engine.methods.base import Proceeds, ProductWork
+from caops.engine.formula import CLOSE, Formula, Named, Term, close_of
+from caops.engine.methods.base import Context, Proceeds, ProductWork
 from caops.engine.refusal import refusal
+from caops.engine.request import Product, Request
 from caops.engine.result import Component
 from caops.engine.worksheet import Rule
 from caops.figures import LIMIT, trimmed
@@ -72,18 +76,44 @@ def set_contents(work: ProductWork, contents: Contents, cash: Decimal | None) ->
     work.outcome |= {"package": components, "package_cash": cash, "package_isin": isin}
 
 
+def values_held(product: Product, context: Context) -> dict[str, Formula]:
+    """The value of each holding in one unit, in the request's currency. Cash has a blank key."""
+    request, converter = context.request, context.converter
+    values: dict[str, Formula] = {}
+    for each in product.package:
+        price: Formula = CLOSE
+        if each.share != request.share:
+            currency = request.quoted_in.get(each.share, request.currency)
+            price = converter.from_currency(currency, close_of(each.share, currency))
+        values[each.share] = Term("quantity", each.quantity, share=each.share) * price
+    if product.package_cash:
+        currency = product.currency or request.currency
+        cash = Term("package_cash", product.package_cash, currency)
+        values[""] = converter.from_currency(currency, cash)
+    return values
+
+
+def price_as_held(product: Product, context: Context) -> Formula:
+    """The price of one unit of a product's package."""
+    return Named("package", reduce(operator.add, values_held(product, context).values()))
+
+
+def holds_just(product: Product, others: Sequence[Entitlement], request: Request) -> bool:
+    """Whether a product's package is one of the request's shares, these others and nothing else."""
+    held = {each.share: each.quantity for each in product.package}
+    rounding = request.rulebook.rounding("package_quantity")
+    valued = {each.share: rounding(each.quantity.evaluate({})) for each in others}
+    parent = held.pop(request.share, None)
+    if list(valued) == [SPUN_OFF] and len(held) == 1:
+        valued = dict.fromkeys(held, valued[SPUN_OFF])
+    return parent == 1 and held == valued and not product.package_cash
+
+
 def check_unpacking(work: ProductWork, leaving: Sequence[Entitlement]) -> None:
     """A ratio that ends a package must value exactly what the package holds."""
     held, request, product = contents_of(work), work.request, work.product
-    if not held:
-        return
-    if request.share not in held:
+    if held and request.share not in held:
         raise refusal("share", f"must name a component of the package of {product.code}")
-    rounding = request.rulebook.rounding("package_quantity")
-    valued = {each.share: rounding(each.quantity.evaluate({})) for each in leaving}
-    parent = held.pop(request.share)
-    if list(valued) == [SPUN_OFF] and len(held) == 1:
-        valued = dict.fromkeys(held, valued[SPUN_OFF])
-    if parent != 1 or held != valued or product.package_cash:
+    if held and not holds_just(product, leaving, request):
         message = "its package no longer holds what the event's terms describe"
         raise refusal(f"product {product.code}", message)

@@ -4,13 +4,18 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import reduce
 from typing import ClassVar, Self
 
 from caops.engine.effects import Effect, ExitFromPackage
-from caops.engine.formula import CLOSE, Formula, Named, Term, close_of
+from caops.engine.formula import Formula
 from caops.engine.methods.base import Context, Method, ProductTreatment, ProductWork
-from caops.engine.methods.package_contents import check_quantity, contents_of, set_contents
+from caops.engine.methods.package_contents import (
+    check_quantity,
+    contents_of,
+    price_as_held,
+    set_contents,
+    values_held,
+)
 from caops.engine.methods.ratio_series import rounded_ratio
 from caops.engine.refusal import refusal
 from caops.engine.request import Product
@@ -45,20 +50,10 @@ class PackageExit(Method):
 
     @classmethod
     def _of_package(cls, leaving: str, product: Product, context: Context) -> Self:
-        request, converter = context.request, context.converter
-        values: dict[str, Formula] = {}
-        for each in product.package:
-            price: Formula = CLOSE
-            if each.share != request.share:
-                currency = request.quoted_in.get(each.share, request.currency)
-                price = converter.from_currency(currency, close_of(each.share, currency))
-            values[each.share] = Term("quantity", each.quantity, share=each.share) * price
-        if product.package_cash:
-            cash = Term("package_cash", product.package_cash, product.currency or request.currency)
-            values[""] = converter.from_currency(cash.currency or request.currency, cash)
+        values = values_held(product, context)
         if len(product.package) == 1:
             raise refusal(f"product {product.code}", "its package would hold no share")
-        package = Named("package", reduce(operator.add, values.values()))
+        package = price_as_held(product, context)
         return cls(leaving, package, (package - values[leaving]) / package)
 
     @property

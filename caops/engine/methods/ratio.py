@@ -25,7 +25,12 @@ from caops.engine.effects import (
 from caops.engine.formula import CLOSE, ExPrice, Formula, Named
 from caops.engine.methods.base import Context, Method, Proceeds, ProductTreatment, ProductWork
 from caops.engine.methods.package import Package
-from caops.engine.methods.package_contents import check_unpacking, contents_of
+from caops.engine.methods.package_contents import (
+    check_unpacking,
+    contents_of,
+    holds_just,
+    price_as_held,
+)
 from caops.engine.methods.ratio_series import RatioAdjuster, rounded_ratio, standard_series
 from caops.engine.refusal import refusal
 from caops.engine.request import Product
@@ -52,9 +57,29 @@ class Ratio(Method):
     cum_price: Formula = CLOSE
     # The effects that it adjusts for.
     effects: tuple[Effect, ...] = ()
+    # All the day's effects, if the ratio values each package as it stands, product by product.
+    by_package: tuple[Effect, ...] = ()
 
     @classmethod
     def of(cls, effects: Sequence[Effect], context: Context) -> Self:
+        """The method for these effects. If it values packages, the first one heads the result."""
+        first = effects[0]
+        if not isinstance(first, EndOfPackage) or first.entitlements:
+            return cls._of(effects)
+        for product in context.request.products:
+            if product.package:
+                return cls._of_package(effects, product, context)
+        raise refusal(first.where, "none of these products is on a package")
+
+    @classmethod
+    def _of_package(cls, effects: Sequence[Effect], product: Product, context: Context) -> Self:
+        ending, *others = effects
+        assert isinstance(ending, EndOfPackage)
+        valued = replace(ending, price_as_held=price_as_held(product, context))
+        return replace(cls._of([valued, *others]), by_package=tuple(effects))
+
+    @classmethod
+    def _of(cls, effects: Sequence[Effect]) -> Self:
         stages = stages_of(effects)
         own = [stage for stage in stages if stage.effect.method == cls.name]
         benefits = (stage.effect.benefit(stage.cum) for stage in own)
@@ -80,7 +105,7 @@ class Ratio(Method):
 
     @property
     def ends_package(self) -> bool:
-        return bool(self.unpacks)
+        return bool(self.unpacks or self.by_package)
 
     def narrowed_for(
         self, product: Product, effects: Sequence[Effect]
@@ -90,7 +115,7 @@ class Ratio(Method):
         For a total return future it passes over distributions, which its price carries.
         """
         left = list(effects)
-        if product.was_packaged is False:
+        if product.was_packaged is False or (self.by_package and not product.package):
             left = [each for each in left if not isinstance(each, EndOfPackage)]
         if product.kind == "total_return_future":
             kept = [e.without_distributions() if e.method == self.name else e for e in left]
@@ -98,10 +123,17 @@ class Ratio(Method):
                 return list(filter(None, kept)), "total_return"
         return (left, "no_package") if len(left) < len(effects) else None
 
+    def for_product(self, product: Product, context: Context) -> Self:
+        return self._of_package(self.by_package, product, context) if self.by_package else self
+
+    def misdescribes(self, product: Product, context: Context) -> bool:
+        is_described = bool(self.unpacks and product.package)
+        return is_described and not holds_just(product, self.unpacks, context.request)
+
     def treat(self, treatment: ProductTreatment, context: Context) -> ProductTreatment:
         product, rulebook = treatment.product, context.rulebook
         # A product that was put on a package must come off it, whoever still holds it.
-        if not (self.unpacks and product.was_packaged):
+        if not (self.by_package or (self.unpacks and product.was_packaged)):
             treatment = treatment.if_held(rulebook)
         gets_successor = not product.is_option and rulebook.lists_successors
         treatment = replace(
@@ -179,6 +211,7 @@ class Ratio(Method):
             work.outcome["standard_series"] = listed
         if self.unpacks:
             check_unpacking(work, self.unpacks)
+        if self.ends_package:
             work.outcome["package"] = []
 
     def proceeds(self, so_far: Proceeds, work: ProductWork) -> Proceeds:

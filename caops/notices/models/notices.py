@@ -12,6 +12,7 @@ from django.db.models import F, Q
 from caops import clock
 from caops.accounts.models import User, reads_every_market
 from caops.actions.models import Action, Calculation, Step
+from caops.dates import in_words
 from caops.refdata.models import Market
 
 
@@ -60,6 +61,11 @@ class Notice(models.Model):
         FINAL = "final", "Final notice"
         CORRECTION = "correction"
         WITHDRAWAL = "withdrawal"
+        CANCELLATION = "cancellation"
+        INFORMATION = "information", "Information notice"
+
+    # These kinds describe no adjustment, so they are worded without the rulebook.
+    SHORT_KINDS = (Kind.WITHDRAWAL, Kind.CANCELLATION, Kind.INFORMATION)
 
     class State(models.TextChoices):
         SUBMITTED = "submitted", "Awaiting approval"
@@ -70,13 +76,18 @@ class Notice(models.Model):
 
     action = models.ForeignKey(Action, models.PROTECT, related_name="notices")
     market = models.ForeignKey(Market, models.PROTECT, related_name="notices")
-    # The step that a final notice or a correction is about.
+    # The step that a final notice, a correction or a cancellation is about.
     step = models.ForeignKey(Step, models.PROTECT, null=True, related_name="notices")
     calculation = models.ForeignKey(Calculation, models.PROTECT, null=True, related_name="notices")
-    kind = models.CharField(max_length=10, choices=Kind)
+    # How many of the step's final notices were cancelled before this notice.
+    cancelled_before = models.PositiveSmallIntegerField(default=0)
+    kind = models.CharField(max_length=20, choices=Kind)
     state = models.CharField(max_length=10, choices=State, default=State.SUBMITTED)
     content = models.ForeignKey(Content, models.PROTECT, related_name="+")
-    reason = models.JSONField(default=dict)  # Why the action is withdrawn, by language.
+    # The operator's words in a withdrawal, a cancellation or an information notice, by language.
+    reason = models.JSONField(default=dict)
+    # What else the operator chose for such a notice. `Subject` lists the keys.
+    options = models.JSONField(default=dict)
 
     # These facts are copied, so that a list shows what the notice says even after a company is
     # renamed.
@@ -119,14 +130,14 @@ class Notice(models.Model):
                 name="one_pending_notice_an_action",
             ),
             models.UniqueConstraint(
-                fields=["action", "kind"],
-                condition=Q(state="published", kind__in=["preview", "withdrawal"]),
-                name="announced_and_withdrawn_once",
+                fields=["action"],
+                condition=Q(state="published", kind="preview"),
+                name="announced_once",
             ),
             models.UniqueConstraint(
-                fields=["step"],
+                fields=["step", "cancelled_before"],
                 condition=Q(state="published", kind="final"),
-                name="one_final_a_step",
+                name="one_standing_final_a_step",
             ),
             models.CheckConstraint(
                 condition=(Q(state="published", serial__isnull=False) & ~Q(slug=""))
@@ -153,9 +164,49 @@ class Notice(models.Model):
     def overtakes(self, earlier: "Notice") -> bool:
         """Whether this notice supersedes an earlier one of the same action.
 
-        A final notice is superseded only by its correction, and not by the next step's notices.
+        A final notice is superseded only by its correction or its cancellation, and not by the next
+        step's notices. An information notice stands beside the others.
         """
-        return earlier.step_id is None or self.step_id == earlier.step_id
+        if self.Kind.INFORMATION in (self.kind, earlier.kind):
+            return False
+        if earlier.calculation_id:
+            return self.step_id == earlier.step_id
+        # A step that has been called off stays so, whatever is said about another.
+        return not earlier.ends_action
+
+    @property
+    def ends_action(self) -> bool:
+        """Whether the notice says that an adjustment will not be made at all."""
+        is_cancelled = self.kind == self.Kind.CANCELLATION and not self.options.get("reopens")
+        return is_cancelled or self.kind == self.Kind.WITHDRAWAL
+
+    @property
+    def upshot(self) -> str:
+        """What a notice that describes no adjustment comes to, in a line for a feed or a mail."""
+        if self.kind == self.Kind.INFORMATION:
+            return "It adjusts no contract."
+        if self.kind != self.Kind.CANCELLATION:
+            return "No adjustment will be made." if self.ends_action else ""
+        if self.ends_action:
+            outlook = "No adjustment will be made."
+        elif self.effective_date:
+            outlook = f"The adjustment is moved to {in_words(self.effective_date)}."
+        else:
+            outlook = "The new date is to be announced."
+        return f"The final notice is cancelled, and the earlier terms apply. {outlook}"
+
+    @property
+    def following(self) -> list[dict[str, Any]]:
+        """The corrections of later notices that are approved and published with this one."""
+        rewrites = self.kind in (self.Kind.CORRECTION, self.Kind.CANCELLATION)
+        return self.content.data.get("following", []) if rewrites else []
+
+    @property
+    def origins(self) -> list[dict[str, Any]]:
+        """The origins of the prices that its approver answers for."""
+        own = self.calculation.origins if self.calculation else []
+        found = [*own, *(origin for each in self.following for origin in each["new_origins"])]
+        return list({origin["key"]: origin for origin in found}.values())
 
     def superseded_by(self) -> "Notice | None":
         return successors_of([self]).get(self.pk)

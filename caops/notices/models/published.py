@@ -62,6 +62,9 @@ class Alert(models.Model):
 
     notice = models.ForeignKey(Notice, models.PROTECT, related_name="alerts")
     text = models.TextField()
+    series_ids = models.JSONField(default=list)  # Of every series whose terms are in doubt.
+    # The ids of the users who gave a price or changed data behind it. They may not dismiss it.
+    contributors = models.JSONField(default=list)
     # Why a supervisor let the published figures stand.
     dismissed_because = models.CharField(max_length=300, blank=True)
 

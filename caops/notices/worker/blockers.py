@@ -19,14 +19,17 @@ class Blockers:
     close: datetime | None = None  # When the share's market closes on the step's last cum day.
     waits: list[Wait] = field(default_factory=list)
     made_at: datetime = field(default_factory=clock.now)
+    # When each step's ex-date opens. A pending notice may then have to be worded anew.
+    openings: tuple[datetime, ...] = ()
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
         step, now = plan.open_step, clock.now()
+        openings = tuple(filter(None, map(plan.opening, plan.steps)))
         if step is None or not plan.action.is_open:
-            return cls()
+            return cls(made_at=now, openings=openings)
         day = plan.last_cum_day(step)
-        return cls(plan.calendar.close(day) if day else None, waits_of(plan, step), now)
+        return cls(plan.calendar.close(day) if day else None, waits_of(plan, step), now, openings)
 
     @classmethod
     def stored_in(cls, job: Job) -> Self:
@@ -34,10 +37,10 @@ class Blockers:
         return cls(job.close, [Wait(code, text) for code, text in job.waits or []])
 
     def with_obstacle(self, obstacle: str) -> Self:
-        """Adds what stopped the last calculation, which matters only if nothing else is awaited."""
-        if self.waits or not obstacle:
+        """Adds what stopped the last calculation, unless something else keeps it from running."""
+        if not obstacle or any(w.stops_calculation or w.text == obstacle for w in self.waits):
             return self
-        return replace(self, waits=[Wait("input", obstacle)])
+        return replace(self, waits=[*self.waits, Wait("input", obstacle)])
 
     def waits_for(self, *codes: str) -> bool:
         return any(wait.code in codes for wait in self.waits)
@@ -55,5 +58,5 @@ class Blockers:
     @property
     def wake_at(self) -> datetime | None:
         """The next moment at which time alone will change these blockers."""
-        moments = [*(wait.until for wait in self.waits), self.overdue_at]
+        moments = [*(wait.until for wait in self.waits), self.overdue_at, *self.openings]
         return min((each for each in moments if each and each > self.made_at), default=None)

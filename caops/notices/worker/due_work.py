@@ -5,22 +5,23 @@ from datetime import timedelta
 
 from caops import clock
 from caops.actions.announced import unannounced
-from caops.actions.calculations import calculate_step
 from caops.actions.models import Calculation, Step
+from caops.actions.obstacles import Obstacle, complete_calculation
 from caops.actions.plan import Plan
 from caops.actions.waiting import Wait
-from caops.engine import Refusal, RoundsToZero, UnknownOpenInterest
 from caops.notices.content import build_content
 from caops.notices.models import Notice
-from caops.notices.notice_facts import Subject
 from caops.notices.publication import Report, publish_notice, unreported
 from caops.notices.staff_mail import tell_if_overdue
 from caops.notices.staleness import retire_if_stale, why_stale
+from caops.notices.subjects import Subject
 from caops.notices.submission import submit
 from caops.notices.worker.blockers import Blockers
 from caops.numbering.holds import is_on_hold, may_publish
 
-_MOST_SERIES_NAMED = 5
+# An open correction waits for this until an input differs, or an operator submits it as it is.
+NOTHING_DIFFERS = "the term, price or series that the correction is to put right"
+
 _TURN = timedelta(seconds=2)
 
 
@@ -43,7 +44,10 @@ def advance(action_id: int, report: Report = unreported) -> Blockers:
     blockers, step = Blockers.of(plan), plan.open_step
     if step is None or not plan.action.is_open:
         return blockers
-    obstacle = "" if blockers.waits else _propose_final(plan, step, report)
+    obstacle = ""
+    if not any(wait.stops_calculation for wait in blockers.waits):
+        obstacle = _propose_final(plan, step, report)
+        blockers = blockers if obstacle else replace(blockers, waits=[])
     if obstacle != step.obstacle:
         Step.objects.filter(pk=step.pk).update(obstacle=obstacle)
     tell_if_overdue(plan, step, blockers.with_obstacle(obstacle))
@@ -65,45 +69,20 @@ def _propose_final(plan: Plan, step: Step, report: Report) -> str:
     """Calculates the step and submits its notice, or says what it is waiting for instead."""
     report("Calculating the adjustment (1 of 2)")
     try:
-        calculation = calculate_step(plan, step)
-    except UnknownOpenInterest as unknown:
-        return f"the open interest of {unknown.product}, which decides whether it is adjusted"
-    except RoundsToZero as refusal:
-        cause = _without_arithmetic(refusal)
-        return (
-            f"a decision on {cause}. To close such series and adjust the rest, edit the action and "
-            "tick that among the product's choices"
-        )
-    except Refusal as refusal:
-        return f"a price or a term to be put right, as {_without_arithmetic(refusal)}"
-    if lacking := calculation.result.incomplete:
-        what = "volatility" if plan.needs_volatilities(step) else "settlement price"
-        named = ", ".join(lacking[:_MOST_SERIES_NAMED])
-        more = (
-            f" and {len(lacking) - _MOST_SERIES_NAMED} more"
-            if len(lacking) > _MOST_SERIES_NAMED
-            else ""
-        )
-        return f"the {what} of series {named}{more}"
-    if step.correction_reason and _is_as_published(plan, step, calculation):
-        return "the term, price or series that the correction is to put right"
-
-    kind = Notice.Kind.CORRECTION if step.correction_reason else Notice.Kind.FINAL
-    report(f"Wording the notice for {len(calculation.result.series):,} series (2 of 2)")
-    subject = Subject(plan, kind, calculation)
-    content = build_content(subject)
+        calculation = complete_calculation(plan, step)
+        if step.correction_reason and _is_as_published(plan, step, calculation):
+            return NOTHING_DIFFERS
+        kind = Notice.Kind.CORRECTION if step.correction_reason else Notice.Kind.FINAL
+        report(f"Wording the notice for {len(calculation.result.series):,} series (2 of 2)")
+        subject = Subject(plan, kind, calculation)
+        content = build_content(subject)
+    except Obstacle as obstacle:
+        return obstacle.text
     last = step.notices.order_by("id").last()
     if last and last.state == Notice.State.REJECTED and last.content_id == content.sha256:
         return "a change to what was rejected, or for it to be submitted again"
     submit(subject, content, None)
     return ""
-
-
-def _without_arithmetic(refusal: Refusal) -> str:
-    """A refusal in words, without the arithmetic after its colon, which could give a price away."""
-    first = refusal.problems[:_MOST_SERIES_NAMED]
-    cut = (replace(each, message=each.message.partition(": ")[0]) for each in first)
-    return Refusal(*cut).in_words()
 
 
 def _is_as_published(plan: Plan, step: Step, calculation: Calculation) -> bool:

@@ -8,7 +8,7 @@ delay: approval and publication check everything afresh.
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Greatest
 
-from caops.actions.models import Action
+from caops.actions.models import Action, Step
 from caops.audit.codes import AuditCode
 from caops.audit.log import latest_number
 from caops.audit.models import Entry, has_code
@@ -16,7 +16,9 @@ from caops.notices.models import Job, Notice
 from caops.notices.worker.new_rows import NewRows
 from caops.refdata.models import Close, Settlement
 
-_CHANGE_NO_INPUT = Q(subject_type__in=["user", "token", "subscription", "mail", "arrival"])
+_CHANGE_NO_INPUT = Q(
+    subject_type__in=["user", "token", "subscription", "mail", "arrival", "accountchange"]
+)
 _CHANGE_NO_INPUT |= has_code(AuditCode.PRICE_REKEYED, AuditCode.REKEYED_PRICE_DIFFERED)
 # The entries that a job writes itself do not make it due again.
 _CHANGE_NO_INPUT |= Q(actor="") & has_code(AuditCode.STEP_CALCULATED, AuditCode.NOTICE_SUBMITTED)
@@ -44,6 +46,11 @@ def trigger_jobs(actions: QuerySet[Action]) -> None:
         concerned = Q(share__in=changed.values("share")) | Q(share__in=shares)
         concerned |= Q(products__product__in=changed.values("products__product"))
         concerned |= Q(products__product__in=products)
+        # A takeover or a spin-off must go before the actions on the shares that it names.
+        naming = changed.filter(steps__terms__regex=_NAMES_A_SHARE)
+        concerned |= Q(market__in=naming.values("market"))
+        # A correction also depends on the inputs of every later adjustment.
+        concerned |= Q(pk__in=Step.objects.exclude(correction_reason={}).values("action"))
         # An approved notice may be waiting for the one before it.
         concerned |= Q(pk__in=Notice.objects.pending().exclude(decided_at=None).values("action"))
         if shares.exists():

@@ -44,9 +44,9 @@ logger = logging.getLogger(__name__)
 
 def due_jobs() -> list[int]:
     """Returns the ids of the due jobs. Jobs with an approved notice to publish come first."""
-    if new := _actions_with_work().filter(job=None):
+    if new := actions_with_work().filter(job=None):
         Job.objects.bulk_create([Job(action=action) for action in new], ignore_conflicts=True)
-    trigger_jobs(_actions_with_work())
+    trigger_jobs(actions_with_work())
     approved = Notice.objects.filter(action=OuterRef("action"), state=Notice.State.APPROVED)
     return list(_due().order_by(Exists(approved).desc(), "id").values_list("id", flat=True))
 
@@ -86,7 +86,7 @@ def run_job(job_id: int) -> None:
         waits = [[wait.code, wait.text] for wait in blockers.waits]
         found = {"wake_at": blockers.wake_at, "close": blockers.close, "waits": waits}
         held.update(seen=seen, **found, **_AFRESH, **_RELEASED)
-        trigger_jobs(_actions_with_work())
+        trigger_jobs(actions_with_work())
 
 
 def _report(job: QuerySet[Job], activity: str) -> None:
@@ -107,7 +107,7 @@ def _retry_later(job: QuerySet[Job], failures: int, error: Exception) -> None:
 
 def failed_jobs() -> QuerySet[Job]:
     is_at_rest = Q(holder=None) | Q(leased_until__lte=clock.now())
-    return Job.objects.filter(_GIVEN_UP, is_at_rest, action__state__in=Action.OPEN)
+    return Job.objects.filter(_GIVEN_UP, is_at_rest, action__in=actions_with_work())
 
 
 @write
@@ -117,8 +117,8 @@ def retry_job(*, user: User, job: Job) -> None:
         record(user, AuditCode.JOB_RESTARTED, job.action, before={"error": job.error})
 
 
-def _actions_with_work() -> QuerySet[Action]:
-    """Returns the open actions, and any other whose pending notice must be set aside."""
+def actions_with_work() -> QuerySet[Action]:
+    """Returns the open actions, and any other that has a pending notice."""
     pending = Notice.objects.pending().values("action")
     return Action.objects.filter(Q(state__in=Action.OPEN) | Q(pk__in=pending))
 
@@ -128,7 +128,7 @@ def _due() -> QuerySet[Job]:
     # The actions are in a subquery and not a join, because a claim must test and update the job's
     # own row in one statement.
     return Job.objects.filter(
-        Q(action__in=_actions_with_work()),
+        Q(action__in=actions_with_work()),
         Q(seen__lt=F("wanted")) | Q(wake_at__lte=now),
         Q(leased_until=None)
         | Q(leased_until__lte=now, attempts__lt=F("failures") + PROMPT_TAKEOVERS)

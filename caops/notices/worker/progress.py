@@ -12,7 +12,7 @@ from caops.actions.plan import Plan
 from caops.actions.waiting import Wait
 from caops.notices.models import Job, Notice
 from caops.notices.worker.blockers import Blockers
-from caops.notices.worker.jobs import failed_jobs
+from caops.notices.worker.jobs import actions_with_work, failed_jobs
 from caops.numbering.holds import is_on_hold
 from caops.refdata.calendars import time_zone_of
 
@@ -82,7 +82,7 @@ class Progress:
     @property
     def status(self) -> ActionStatus:
         action, pending, waits = self.action, self.pending, self.waits
-        if self.step is None:
+        if self.step is None and not pending:
             is_done = action.state == Action.State.COMPLETED
             return ActionStatus(action.state, action.get_state_display(), "good" if is_done else "")
         if self.has_failed:
@@ -94,9 +94,15 @@ class Progress:
             return ActionStatus(pending.state, pending.get_state_display(), "info", actor)
         if self.activity:
             return ActionStatus("calculating", "Calculating", "info")
-        if self.last and self.last.state == Notice.State.REJECTED:
+        if (
+            self.set_back
+            and self.set_back.state == Notice.State.REJECTED
+            and self.set_back.kind not in Notice.SHORT_KINDS
+        ):
             return ActionStatus("rejected", "Rejected", "bad", "Operator")
-        if action.state == Action.State.DRAFT:
+        if action.state == Action.State.DRAFT and self.blockers.waits_for(
+            "preview", "ending", "terms"
+        ):
             return ActionStatus("draft", "Draft", "", "Operator")
         if any(wait.code not in _NOBODY_TO_ACT for wait in waits):
             return ActionStatus("waiting", "Waiting", "warn", "Operator")
@@ -120,12 +126,12 @@ def progress_of(plan: Plan) -> Progress:
 
 
 def progress_of_all(*, afresh: bool) -> list[Progress]:
-    """Returns the progress of every open action.
+    """Returns the progress of every action that is open, or has a pending notice.
 
     The blockers are those that the worker last stored. They are worked out now if it has stored
     none, or if `afresh` is set, unless the job has failed.
     """
-    actions = Action.objects.filter(state__in=Action.OPEN)
+    actions = actions_with_work()
     notices = Notice.objects.filter(action__in=actions)
     latest = notices.values("action").annotate(last=Max("id")).values("last")
     last = {notice.action_id: notice for notice in Notice.objects.filter(pk__in=latest)}

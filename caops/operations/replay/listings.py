@@ -123,7 +123,9 @@ class ListingReplay:
     def _apply_to_share(self, published: PublishedCalculation) -> Iterator[str]:
         request = published.request
         pk = self.share_named(request.share, published.sequence)
-        if pk is None or pk != published.notice.action.share_id:
+        # The step that ends a package moves onto another share if the parent has been bought.
+        may_differ = request.all_events[0].type == "package_end"
+        if pk is None or (pk != published.notice.action.share_id and not may_differ):
             yield f"its action is not on the share {request.share}"
         identity = {"name": request.new_name, "isin": request.new_isin}
         if pk and (values := {name: new for name, new in identity.items() if new}):

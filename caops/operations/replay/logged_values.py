@@ -14,7 +14,7 @@ Values = dict[str, Any]
 
 _CODES = (
     *(AuditCode.ROW_ADDED, AuditCode.ROW_CHANGED, AuditCode.PRODUCT_LISTED_BY_NOTICE),
-    *(AuditCode.ADJUSTMENT_APPLIED, AuditCode.ADJUSTMENT_TAKEN_BACK),
+    *(AuditCode.ADJUSTMENT_APPLIED, AuditCode.ADJUSTMENT_TAKEN_BACK, AuditCode.HISTORY_AMENDED),
 )
 
 
@@ -48,14 +48,16 @@ def logged_values(subject_type: str) -> dict[int, LoggedValues]:
     for entry in Entry.objects.filter(has_code(*_CODES), subject_type=subject_type).iterator():
         row, code, after = rows[entry.subject_id], entry.effective_code, comparable(entry.after)
         if code == AuditCode.PRODUCT_LISTED_BY_NOTICE:
-            row.listings.append((entry.number, entry.subject))
+            kept_as = after.pop("listed_as", None)
+            row.listings.append((entry.number, kept_as or entry.subject))
             row.given.pop("share_id", None)  # A listing takes its share from another product.
-            after = {"code": entry.subject, "status": Status.TRADING} | after
+            after = {"code": entry.subject} | ({} if kept_as else {"status": Status.TRADING})
         if code == AuditCode.ROW_CHANGED or (
             code == AuditCode.ADJUSTMENT_TAKEN_BACK and not entry.code
         ):
             row.overruled |= after.keys()
-        for name, value in after.items():
+        # Amended history is no value that the row holds now.
+        for name, value in after.items() if code != AuditCode.HISTORY_AMENDED else ():
             row.given[name].append((entry.number, value))
         row.had |= {*comparable(entry.before).items(), *after.items()}
     return rows

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Max
 
+from caops.actions.models import SubstitutePrice
 from caops.engine import Price
 from caops.operations.replay.mismatches import mismatches
 from caops.operations.replay.published import PublishedCalculation
@@ -15,7 +16,11 @@ from caops.refdata.calendars import LONGEST_GAP
 from caops.refdata.models import Close, ExchangeRate, Settlement
 
 # The tables, by the first word of a price's key.
-_TABLES: dict[str, Any] = {"close": Close, "exchangerate": ExchangeRate}
+_TABLES: dict[str, Any] = {
+    "close": Close,
+    "exchangerate": ExchangeRate,
+    "substituteprice": SubstitutePrice,
+}
 
 
 def price_faults(
@@ -56,10 +61,12 @@ def _origin_faults(origin: dict[str, Any], closes: Collection[object]) -> Iterat
     }
     if table == "exchangerate":
         expected["quote"] = origin["unit"]
-    elif not row["is_official"]:
-        yield "it is no longer official"
     elif (row["share_id"], expected["price"]) not in closes:
         yield "it is of another share"
+    if table == "substituteprice":
+        expected |= {"basis": origin["basis"], "reason": origin["reason"]}
+    elif table == "close" and not row["is_official"]:
+        yield "it is no longer official"
     yield from mismatches(row, expected)
 
 

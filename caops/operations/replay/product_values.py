@@ -48,7 +48,10 @@ def values_given(
         values["package"] = _package(outcome.package, share_id)
         values["package_cash"] = outcome.package_cash
         values["package_isin"] = outcome.package_isin or ""
-    if underlying := outcome.package[0].share if outcome.package else treatment.new_underlying:
+    underlying = outcome.package[0].share if outcome.package else treatment.new_underlying
+    if outcome.package == [] and not is_old:
+        underlying = underlying or request.share
+    if underlying:
         values["share_id"] = share_id(underlying)
         is_same = request.quoted_in.get(underlying, request.currency) == treatment.currency
         values["own_currency"] = "" if is_same else treatment.currency

@@ -1,4 +1,12 @@
-from caops.refdata.models.contracts import Adjustment, Change, Product, Series, Share, Terms
+from caops.refdata.models.contracts import (
+    Adjustment,
+    Change,
+    Product,
+    Restriction,
+    Series,
+    Share,
+    Terms,
+)
 from caops.refdata.models.imports import Arrival, Import, RememberedHeading, Upload
 from caops.refdata.models.markets import Closure, DeskEdition, Letterhead, Logo, Market
 from caops.refdata.models.prices import Close, ExchangeRate, Settlement, Source
@@ -17,6 +25,7 @@ __all__ = [
     "Market",
     "Product",
     "RememberedHeading",
+    "Restriction",
     "Series",
     "Settlement",
     "Share",

@@ -37,7 +37,8 @@ class Adjustment(models.Model):
     effective_date = models.DateField()
     notice_number = models.CharField(max_length=60)
     notice_slug = models.SlugField(max_length=80, unique=True)
-    is_replaced = models.BooleanField(default=False)  # Whether a correction has replaced it.
+    # Whether a correction has replaced it, or a cancellation has taken it back.
+    is_replaced = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return self.notice_number
@@ -156,6 +157,11 @@ class Product(models.Model):
         return self.own_currency or self.share.currency
 
     @property
+    def shares_held(self) -> set[int]:
+        """The ids of the shares in one unit: the underlying, or every share of the package."""
+        return {self.share_id, *dict(self.package)}
+
+    @property
     def is_option(self) -> bool:
         return self.kind == self.Kind.OPTION
 
@@ -171,6 +177,28 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.share or self.product}, {self.adjustment}"
+
+
+class Restriction(models.Model):
+    """A limit that a notice has put on a product while an event is pending."""
+
+    class Kind(models.TextChoices):
+        NO_NEW_SERIES = "no_new_series", "No new series"
+        SUSPENDED = "suspended", "Trading suspended"
+
+    product = models.ForeignKey(Product, models.PROTECT, related_name="restrictions")
+    kind = models.CharField(max_length=20, choices=Kind)
+    notice_number = models.CharField(max_length=60)
+    notice_slug = models.SlugField(max_length=80)
+    starts_on = models.DateField()
+    # The first day on which it no longer holds. None until a notice has said so.
+    lifted_from = models.DateField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} in {self.product}"
+
+    def holds_on(self, day: date) -> bool:
+        return self.starts_on <= day < (self.lifted_from or date.max)
 
 
 class Series(models.Model):

@@ -3,25 +3,27 @@
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import DESK, Role
-from caops.actions.corrections import drop_correction, open_correction, why_not_correctable
-from caops.actions.drafting import confirm_condition, discard_draft, reopen_condition
+from caops.actions.cautions import cautions_on
+from caops.actions.drafting import confirm_condition, discard_draft, reopen_condition, skip_preview
 from caops.actions.late_series import late_series
-from caops.actions.models import Action, Condition, Step
+from caops.actions.models import Action, Condition
 from caops.actions.plan import Plan
-from caops.actions.validation import cautions_on
+from caops.actions.restrictions import restrictions_of
 from caops.audit.models import Entry
+from caops.notices.alerts import open_alerts
 from caops.notices.models import Job
-from caops.notices.submission import lacks_volatilities, submit_announcement, submit_withdrawal
+from caops.notices.submission import submit_announcement
 from caops.notices.worker.jobs import retry_job
 from caops.notices.worker.progress import progress_of
 from caops.web.access import FORM, POST, SignedInRequest, allow
+from caops.web.desk.alerts import alerts_for
 from caops.web.desk.drafts import draft_of, draft_pdf, steps_in_words
-from caops.web.forms import TranslatedForm, reported, run_if_valid
+from caops.web.desk.offers import Offers
+from caops.web.forms import reported, run_if_valid
 from caops.web.links import Link, link
 from caops.web.price_masking import PriceMask
 
@@ -31,16 +33,18 @@ def action_page(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Action, pk=pk).pk)
     progress = progress_of(plan)
     timeline = Entry.objects.filter(subject_type="action", subject_id=pk).reverse()
-    valued = [step for step in plan.steps if plan.needs_volatilities(step)]
     late = late_series(plan) if plan.action.is_open and not progress.pending else []
+    restrictions = restrictions_of(plan.action)
     context: dict[str, Any] = {
         "plan": plan,
         "action": plan.action,
         "progress": progress,
         "steps": steps_in_words(plan),
-        "valued": [step.pk for step in valued],
-        "unimplied": next((s for s in valued if s.is_open and lacks_volatilities(plan, s)), None),
+        "offers": Offers(plan, progress),
         "late_series": late,
+        "restrictions": restrictions,
+        "restricted": [each.product for each in restrictions],
+        "alerts": alerts_for(request.user, open_alerts().filter(notice__action=pk)),
         "notices": plan.action.notices.select_related("decided_by").order_by("-id"),
         "timeline": list(PriceMask(request.user).over(timeline)),
         "cautions": cautions_on(plan) if plan.action.is_open else [],
@@ -55,7 +59,9 @@ def action_page(request: SignedInRequest, pk: int) -> HttpResponse:
 @allow(*DESK)
 def action_pdf(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Action, pk=pk, state__in=Action.OPEN).pk)
-    return draft_pdf(draft_of(plan, request.GET.get("language", "")).document, {})
+    if (draft := draft_of(plan, request.GET.get("language", ""))) is None:
+        return redirect("action", pk)
+    return draft_pdf(draft.document, {})
 
 
 @allow(Role.OPERATOR, methods=POST)
@@ -74,6 +80,14 @@ def discard(request: SignedInRequest, pk: int) -> HttpResponse:
         lambda: discard_draft(operator=request.user, action=action),
         "The draft is discarded.",
     )
+    return redirect("action", pk)
+
+
+@allow(Role.OPERATOR, methods=POST)
+def choose_preview(request: SignedInRequest, pk: int) -> HttpResponse:
+    action, skips = get_object_or_404(Action, pk=pk), "skip" in request.POST
+    done = "The final notice will be the first." if skips else "A preview will come first."
+    reported(request, lambda: skip_preview(operator=request.user, action=action, skips=skips), done)
     return redirect("action", pk)
 
 
@@ -101,7 +115,7 @@ def confirm(request: SignedInRequest, pk: int) -> HttpResponse:
         lambda: confirm_condition(operator=request.user, condition=condition, **form.cleaned_data),
     ):
         return redirect("action", condition.action_id)
-    return _form_page(
+    return form_page(
         request,
         condition.action,
         form,
@@ -119,66 +133,11 @@ def reopen(request: SignedInRequest, pk: int) -> HttpResponse:
     return redirect("action", condition.action_id)
 
 
-class ReasonForm(TranslatedForm):
-    def __init__(self, data: Any, action: Action) -> None:
-        super().__init__(data, market=action.market)
-        self.add_translated("reason", "Reason", rows=3, help_text="It is printed in the notice.")
-
-
-@allow(Role.OPERATOR, methods=FORM)
-def withdraw(request: SignedInRequest, pk: int) -> HttpResponse:
-    action = get_object_or_404(Action, pk=pk)
-    form = ReasonForm(request.POST or None, action)
-    if run_if_valid(
-        form,
-        lambda: submit_withdrawal(
-            operator=request.user, action=action, reason=form.translated("reason")
-        ),
-    ):
-        messages.success(request, "The withdrawal is submitted. A supervisor can now approve it.")
-        return redirect("action", pk)
-    lead = "Members are told that no adjustment will be made, once a supervisor has approved."
-    return _form_page(request, action, form, "Withdraw the action", lead, "Submit the withdrawal")
-
-
-@allow(Role.OPERATOR, methods=FORM)
-def correct(request: SignedInRequest, pk: int) -> HttpResponse:
-    step = get_object_or_404(Step, pk=pk)
-    if objection := why_not_correctable(Plan.of(step.action_id), step):
-        messages.error(request, objection)
-        return redirect("action", step.action_id)
-    form = ReasonForm(request.POST or None, step.action)
-    if run_if_valid(
-        form,
-        lambda: open_correction(operator=request.user, step=step, reason=form.translated("reason")),
-    ):
-        messages.success(request, "The correction is open. It is calculated once an input differs.")
-        return redirect("action", step.action_id)
-    lead = (
-        "Once you have put the term or the price right, the desk recalculates from the earlier "
-        "terms. The published figures stand until a supervisor approves the correction."
-    )
-    return _form_page(
-        request, step.action, form, "Correct the final notice", lead, "Open the correction"
-    )
-
-
-@allow(Role.OPERATOR, methods=POST)
-def drop(request: SignedInRequest, pk: int) -> HttpResponse:
-    step = get_object_or_404(Step, pk=pk)
-    reported(
-        request,
-        lambda: drop_correction(operator=request.user, step=step),
-        "The correction is dropped.",
-    )
-    return redirect("action", step.action_id)
-
-
 def back_to(action: Action) -> Link:
     return link(action.title, "action", action.pk)
 
 
-def _form_page(
+def form_page(
     request: SignedInRequest, action: Action, form: forms.Form, title: str, lead: str, button: str
 ) -> HttpResponse:
     context = {

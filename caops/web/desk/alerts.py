@@ -1,14 +1,25 @@
 """A supervisor's ruling that an alert needs no correction."""
 
 from django import forms
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from caops.accounts.models import Role
-from caops.notices.alerts import dismiss_alert, open_alerts
+from caops.accounts.models import Role, User
+from caops.notices.alerts import dismiss_alert, objection_to_dismissal, open_alerts
+from caops.notices.models import Alert
 from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.forms import run_if_valid
 from caops.web.links import link
+
+
+def alerts_for(user: User, alerts: QuerySet[Alert]) -> list[tuple[Alert, str | None]]:
+    """Returns each alert with the reason why this user may not dismiss it, if there is one."""
+    return [
+        (alert, objection_to_dismissal(user, alert))
+        for alert in alerts.prefetch_related("notice__action__editors")
+    ]
 
 
 class AlertDismissalForm(forms.Form):
@@ -20,6 +31,8 @@ class AlertDismissalForm(forms.Form):
 @allow(Role.SUPERVISOR, methods=FORM)
 def dismiss(request: SignedInRequest, pk: int) -> HttpResponse:
     alert = get_object_or_404(open_alerts(), pk=pk)
+    if objection := objection_to_dismissal(request.user, alert):
+        raise PermissionDenied(objection)
     form = AlertDismissalForm(request.POST or None)
     if run_if_valid(
         form, lambda: dismiss_alert(supervisor=request.user, alert=alert, **form.cleaned_data)

@@ -13,11 +13,13 @@ from caops.announcements.states import awaiting_operator
 from caops.importer.folder_import import set_aside_files
 from caops.notices.alerts import open_alerts
 from caops.notices.models import Notice
+from caops.notices.rekeying import count_awaiting_rekeying
 from caops.notices.worker.heartbeat import quiet_parts
 from caops.notices.worker.progress import Progress, progress_of_all
 from caops.outbox.delivery import backlog
 from caops.refdata.models import Market
 from caops.web.access import SignedInRequest, allow
+from caops.web.desk.alerts import alerts_for
 from caops.web.filters import Filters, one_of, search_box
 from caops.web.lists import in_order, page_of
 from caops.web.month_grid import CalendarItem, Month
@@ -33,7 +35,8 @@ def board(request: SignedInRequest) -> HttpResponse:
     context = {
         "quiet": quiet,
         "groups": {title: rows for title, rows in groups.items() if rows},
-        "alerts": open_alerts(),
+        "alerts": alerts_for(request.user, open_alerts()),
+        "to_rekey": count_awaiting_rekeying(request.user),
         "proposals": awaiting_operator(),
         "set_aside": set_aside_files(),
         "stuck_mail": backlog().exclude(error="").count(),
@@ -45,6 +48,8 @@ def board(request: SignedInRequest) -> HttpResponse:
 def _group(progress: Progress) -> str:
     overdue, tonight, coming, unannounced = _GROUPS
     close = progress.close
+    if progress.step is None:
+        return tonight  # It has ended, but has a notice to approve.
     if close is None:
         return unannounced
     if progress.blockers.is_overdue:
@@ -64,12 +69,18 @@ def calendar(request: SignedInRequest) -> HttpResponse:
             title=step.action.title,
             url=reverse("action", args=[step.action_id]),
             market=step.action.market.name,
-            state="Applied" if step.adjustment_id else step.action.get_state_display(),
+            state=_state_of(step),
         )
         for step in steps.select_related("action__market").order_by("action__title")
         if step.effective_date
     ]
     return render(request, "desk/calendar.html", month.context(entries))
+
+
+def _state_of(step: Step) -> str:
+    if step.adjustment_id:
+        return "Applied"
+    return "Withdrawn" if step.is_called_off else step.action.get_state_display()
 
 
 class ActionFilters(Filters):

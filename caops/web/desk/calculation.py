@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from django.utils.dateparse import parse_date, parse_datetime
 
 from caops.accounts.models import User
-from caops.actions.models import Calculation
+from caops.actions.models import Calculation, SubstitutePrice
 from caops.documents.data_files import outcome_of
 from caops.engine import treatment_of
 from caops.refdata.models import Source
@@ -58,6 +58,7 @@ def _totals(calculation: Calculation) -> Iterator[dict[str, Any]]:
 def _origin(origin: dict[str, Any], users: dict[int, User]) -> dict[str, Any]:
     return origin | {
         "day": parse_date(origin["day"]),
+        "basis": "basis" in origin and SubstitutePrice.Basis(origin["basis"]).label.lower(),
         "source": Source(origin["source"]).label,
         "entered_by": users.get(origin["entered_by"]),
         "recorded_at": parse_datetime(origin["recorded_at"]),

@@ -6,14 +6,17 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils.safestring import SafeString
 
+from caops.actions.cautions import cautions_on
 from caops.actions.indication import Indication, indicate
-from caops.actions.models import Step
+from caops.actions.models import Step, SubstitutePrice
 from caops.actions.plan import Plan
-from caops.actions.validation import cautions_on
+from caops.actions.validation import step_faults
 from caops.documents.composing import compose, in_words
 from caops.documents.html import render_article, render_page
 from caops.documents.pdf import render_pdf
-from caops.notices.notice_facts import announcement_of, brief_of
+from caops.documents.wording import Wording
+from caops.notices.notice_facts import brief_of
+from caops.notices.subjects import announcement_of
 from caops.refdata.models.markets import LANGUAGES
 
 
@@ -25,6 +28,7 @@ class StepInWords:
     rulebook: str
     last_cum_day: object
     indication: Indication
+    substitutes: list[SubstitutePrice]
 
 
 @dataclass(frozen=True)
@@ -40,32 +44,37 @@ class Draft:
         return render_article(self.document)
 
 
-def draft_of(plan: Plan, language: str = "") -> Draft:
+def draft_of(plan: Plan, language: str = "") -> Draft | None:
+    """Returns the plan's preview or update, or None if it has terms that cannot be worded."""
+    subject = announcement_of(plan)
+    if any(step_faults(plan, step) for step in subject.steps):
+        return None
     codes = plan.action.market.language_codes
     language = language if language in codes else codes[0]
     return Draft(
         language=language,
         languages={code: LANGUAGES[code] for code in codes},
-        document=asdict(compose(brief_of(announcement_of(plan), language))),
+        document=asdict(compose(brief_of(subject, language))),
         steps=[each for each in steps_in_words(plan) if each.step.is_open],
         cautions=cautions_on(plan),
     )
 
 
 def steps_in_words(plan: Plan) -> list[StepInWords]:
-    brief = brief_of(announcement_of(plan), "en", plan.steps)
+    """Words each step for a page. One whose terms are at fault gets just its event's name."""
+    sound = [step for step in plan.steps if not step_faults(plan, step)]
+    worded = in_words(brief_of(announcement_of(plan), "en", sound)) if sound else []
+    words = {step.position: each for step, each in zip(sound, worded, strict=True)}
     return [
         StepInWords(
             step,
-            terms,
-            method,
-            briefed.request.rulebook.id,
-            briefed.request.last_cum_day,
-            indicate(plan, step) if step.is_open else Indication(),
+            *words.get(step.position, (Wording("en").events_name(step.events), "Not known")),
+            plan.edition(step).rulebook.id,
+            plan.last_cum_day(step),
+            indicate(plan, step) if step.is_open and step.position in words else Indication(),
+            list(plan.substitutes(step).values()),
         )
-        for step, briefed, (terms, method) in zip(
-            plan.steps, brief.steps, in_words(brief), strict=True
-        )
+        for step in plan.steps
     ]
 
 

@@ -1,6 +1,5 @@
 """The page on which a supervisor checks a notice, and approves or rejects it."""
 
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -8,29 +7,31 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.text import capfirst
 from django_htmx.http import HttpResponseClientRefresh
 
-from caops.accounts.models import DESK, Role, User
+from caops.accounts.models import DESK, Role
+from caops.actions.cautions import cautions_on
 from caops.actions.indication import indicate
 from caops.actions.plan import Plan
-from caops.actions.validation import cautions_on
+from caops.actions.validation import step_faults
 from caops.audit.hashing import sha256
-from caops.dates import in_words
 from caops.documents.html import render_article
 from caops.notices.approval import approve_notice, reject_notice
-from caops.notices.four_eyes import objection_to
+from caops.notices.four_eyes import changes_behind, objection_to
 from caops.notices.models import Notice
-from caops.notices.rekeying import prices_to_rekey, rekey_prices
+from caops.notices.notice_facts import is_late
+from caops.notices.rekeying import prices_to_rekey
 from caops.notices.staleness import why_stale
+from caops.notices.subjects import Subject
 from caops.notices.submission import resubmit
 from caops.notices.versions import changes_in
 from caops.notices.worker.heartbeat import quiet_parts
 from caops.notices.worker.progress import progress_of
-from caops.refdata.fields import FigureField
 from caops.web.access import FORM, POST, SignedInRequest, allow
 from caops.web.desk.calculation import calculation_context
+from caops.web.desk.chain import chain_of
 from caops.web.desk.drafts import draft_pdf, steps_in_words
+from caops.web.desk.rekeying import RekeyingForm
 from caops.web.forms import reported, run_if_valid
 
 
@@ -54,33 +55,11 @@ def _cautions(notice: Notice, plan: Plan) -> list[str]:
 
     Cautions depend on the date and on other actions, so they are no part of the approved content.
     """
-    if notice.state != Notice.State.SUBMITTED or notice.kind == Notice.Kind.WITHDRAWAL:
+    if notice.state != Notice.State.SUBMITTED or notice.kind in Notice.SHORT_KINDS:
         return []
     steps = [] if notice.calculation_id else [step for step in plan.steps if step.is_open]
+    steps = [step for step in steps if not step_faults(plan, step)]
     return [*cautions_on(plan), *(each for step in steps for each in indicate(plan, step).advice)]
-
-
-class RekeyingForm(forms.Form):
-    def __init__(self, data: Any, origins: list[dict[str, Any]]) -> None:
-        super().__init__(data)
-        self.keys = {origin["key"].replace(" ", "_"): origin["key"] for origin in origins}
-        for name, origin in zip(self.keys, origins, strict=True):
-            day = date.fromisoformat(origin["day"])
-            self.fields[name] = FigureField(
-                label=capfirst(origin["label"]),
-                help_text=f"On {in_words(day)}, in {origin['unit']}.",
-            )
-            self.fields[name].widget.attrs |= {"autocomplete": "off", "autofocus": not data}
-
-    def compare(self, supervisor: User, notice: Notice) -> None:
-        prices = {key: self.cleaned_data[name] for name, key in self.keys.items()}
-        mismatched = rekey_prices(supervisor=supervisor, notice=notice, prices=prices)
-        message = (
-            "This is not what the operator typed, so you cannot approve. "
-            "Check your source. If you are right, reject the notice."
-        )
-        if errors := {name: message for name, key in self.keys.items() if key in mismatched}:
-            raise forms.ValidationError(errors)
 
 
 class RejectionForm(forms.Form):
@@ -104,6 +83,9 @@ def review(request: SignedInRequest, pk: int) -> HttpResponse:
 def review_pdf(request: SignedInRequest, pk: int, language: str) -> HttpResponse:
     notice = get_object_or_404(Notice.objects.exclude(state=Notice.State.PUBLISHED), pk=pk)
     content = notice.content.data
+    for follower in notice.following:
+        if request.GET.get("corrects") == follower["replaces"]:
+            content = follower["content"]
     if language not in content["documents"]:
         raise Http404
     if prices_to_rekey(request.user, notice):
@@ -114,8 +96,8 @@ def review_pdf(request: SignedInRequest, pk: int, language: str) -> HttpResponse
 @allow(Role.SUPERVISOR, methods=POST)
 def rekey(request: SignedInRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(Notice, pk=pk)
-    form = RekeyingForm(request.POST, prices_to_rekey(request.user, notice))
-    if run_if_valid(form, lambda: form.compare(request.user, notice)):
+    form = RekeyingForm(request.POST, {notice: prices_to_rekey(request.user, notice)})
+    if run_if_valid(form, lambda: form.compare(request.user)):
         messages.success(request, "Your figure and the operator’s agree.")
         return redirect("review", pk)
     return _page(request, notice, rekeying=form)
@@ -179,7 +161,7 @@ def _page(
     context: dict[str, Any] = {
         "notice": notice,
         "action": notice.action,
-        "rekeying": (rekeying or RekeyingForm(None, unseen)) if unseen else None,
+        "rekeying": (rekeying or RekeyingForm(None, {notice: unseen})) if unseen else None,
         "stale": stale,
         "is_open": is_waiting and not stale,
         "objection": objection_to(request.user, notice),
@@ -193,7 +175,14 @@ def _page(
         context["articles"] = {
             code: render_article(documents[code]) for code in notice.language_codes
         }
+    if not unseen:
+        context["chain"] = chain_of(notice)
     if context["is_open"]:
+        context["input_changes"] = changes_behind(notice)
+    if context["is_open"] and notice.kind not in Notice.SHORT_KINDS:
+        subject = Subject.of(notice, plan)
+        is_first = notice.kind != Notice.Kind.CORRECTION
+        context["is_late"] = is_first and any(is_late(subject, step) for step in subject.steps)
         steps = [each for each in steps_in_words(plan) if each.step.is_open]
         context |= {
             "steps": [each for each in steps if notice.step_id in (None, each.step.pk)],

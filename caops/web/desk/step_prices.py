@@ -8,12 +8,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from caops.accounts.models import Role
-from caops.actions.models import Step
+from caops.actions.models import Step, SubstitutePrice
 from caops.actions.plan import Plan
+from caops.actions.price_checks import doubts_about_close
 from caops.actions.price_entry import enter_prices, series_to_settle
 from caops.actions.prices import NeededPrice, price_needs
+from caops.actions.requests import live_values, request_data
+from caops.actions.substitutes import shares_priced
+from caops.actions.validation import step_faults
 from caops.dates import in_words
-from caops.engine import price_moves
+from caops.engine import parse_request, price_moves
 from caops.figures import LIMIT, digits, scaled
 from caops.notices.rekeying import hidden_price_keys
 from caops.refdata.fields import FigureField, validate_not_negative, validate_positive
@@ -37,7 +41,7 @@ class PricesForm(forms.Form):
 
     def __init__(self, data: Any, plan: Plan, step: Step, unseen: set[str]) -> None:
         super().__init__(data)
-        self.rulebook = plan.edition(step).rulebook
+        self.plan, self.step = plan, step
         self.needs = price_needs(plan, step)
         source = letterhead_of(plan.action.market, plan.action.market.language_codes[0]).rate_source
         for need in self.needs:
@@ -51,7 +55,9 @@ class PricesForm(forms.Form):
 
         self.day = plan.settlement_day(step)
         self.known = (
-            settlements_on(self.day, [each.product for each in plan.included]) if self.day else {}
+            settlements_on(self.day, [each.product for each in plan.affected(step)])
+            if self.day
+            else {}
         )
         series = series_to_settle(plan, step)
         self.lacking = [terms for terms in series if self._lacks(terms)]
@@ -89,7 +95,14 @@ class PricesForm(forms.Form):
         typed = [(n, self.cleaned_data[n.name]) for n in self.needs if self.cleaned_data[n.name]]
         prices = {need.name: scaled(price, need.scale) for need, price in typed}
         previous = {need.name: need.quote(need.previous) for need, _ in typed if need.previous}
-        return [each.message for each in price_moves(prices, previous, self.rulebook)]
+        plan, step = self.plan, self.step
+        doubts = [
+            each.message for each in price_moves(prices, previous, plan.edition(step).rulebook)
+        ]
+        if "close" in prices and not doubts:
+            request = parse_request(request_data(plan, step, live_values(plan, step), {}))
+            doubts += doubts_about_close(prices["close"], request)
+        return doubts
 
     def need_fields(self) -> list[forms.BoundField]:
         return [self[need.name] for need in self.needs]
@@ -126,7 +139,9 @@ def _hint(need: NeededPrice, unseen: set[str], rate_source: str) -> str:
     parts = [f"On {in_words(need.day)}" + (f", in {need.share.currency}." if need.share else ".")]
     if need.pair and rate_source:
         parts.append(f"Take it from: {rate_source.rstrip('.')}.")
-    if need.found:
+    if isinstance(need.found, SubstitutePrice):
+        parts.append("This step uses a substitute for it.")
+    elif need.found:
         stored = HIDDEN if need.found.key in unseen else digits(need.found.price)
         parts.append(f"Stored: {stored}. A new one replaces it.")
     elif previous := need.previous:
@@ -138,6 +153,8 @@ def _hint(need: NeededPrice, unseen: set[str], rate_source: str) -> str:
 def step_prices(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Step, pk=pk, effective_date__isnull=False).action_id)
     step = plan.step(pk)
+    if step_faults(plan, step):
+        return redirect("action", plan.action.pk)
     form = PricesForm(request.POST or None, plan, step, hidden_price_keys(plan, request.user))
     if run_if_valid(
         form, lambda: enter_prices(operator=request.user, plan=plan, step=step, **form.entered())
@@ -148,8 +165,9 @@ def step_prices(request: SignedInRequest, pk: int) -> HttpResponse:
         return redirect("action", plan.action.pk)
     context = {
         "form": form,
+        "may_substitute": step.is_open and bool(shares_priced(plan, step)),
         "title": "Enter the prices",
-        "lead": "The desk calculates by itself as soon as it has all that it needs.",
+        "lead": "The adjustment is calculated as soon as all its inputs are in.",
         "button": "Store the prices",
         "back": back_to(plan.action),
     }

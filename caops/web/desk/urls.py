@@ -1,6 +1,17 @@
 from django.urls import path
 
-from caops.web.desk import action, alerts, audit_zip, board, review, step_prices, volatilities
+from caops.web.desk import (
+    action,
+    alerts,
+    audit_zip,
+    board,
+    departures,
+    rekeying,
+    review,
+    step_prices,
+    substitutes,
+    volatilities,
+)
 
 urlpatterns = [
     path("board/", board.board, name="board"),
@@ -11,15 +22,21 @@ urlpatterns = [
     path("actions/<int:pk>/record.zip", audit_zip.dossier, name="action-dossier"),
     path("actions/<int:pk>/submit/", action.submit, name="action-submit"),
     path("actions/<int:pk>/discard/", action.discard, name="action-discard"),
-    path("actions/<int:pk>/withdraw/", action.withdraw, name="action-withdraw"),
+    path("actions/<int:pk>/withdraw/", departures.withdraw, name="action-withdraw"),
+    path("actions/<int:pk>/inform/", departures.inform, name="action-inform"),
+    path("actions/<int:pk>/preview/", action.choose_preview, name="action-choose-preview"),
     path("actions/<int:pk>/retry/", action.retry, name="action-retry"),
     path("conditions/<int:pk>/confirm/", action.confirm, name="condition-confirm"),
     path("conditions/<int:pk>/reopen/", action.reopen, name="condition-reopen"),
     path("steps/<int:pk>/prices/", step_prices.step_prices, name="step-prices"),
+    path("steps/<int:pk>/substitute/", substitutes.substitute, name="step-substitute"),
     path("steps/<int:pk>/volatilities/", volatilities.volatilities, name="volatilities"),
     path("steps/<int:pk>/volatilities/imply/", volatilities.imply, name="volatilities-imply"),
-    path("steps/<int:pk>/correct/", action.correct, name="step-correct"),
-    path("steps/<int:pk>/drop-correction/", action.drop, name="step-drop-correction"),
+    path("steps/<int:pk>/correct/", departures.correct, name="step-correct"),
+    path("steps/<int:pk>/drop-correction/", departures.drop, name="step-drop-correction"),
+    path("steps/<int:pk>/submit-correction/", departures.correct_words, name="step-correct-words"),
+    path("steps/<int:pk>/cancel/", departures.cancel, name="step-cancel"),
+    path("review/prices/", rekeying.rekey_all, name="rekey-all"),
     path("alerts/<int:pk>/dismiss/", alerts.dismiss, name="alert-dismiss"),
     path("review/<int:pk>/", review.review, name="review"),
     path("review/<int:pk>/draft.<slug:language>.pdf", review.review_pdf, name="review-pdf"),

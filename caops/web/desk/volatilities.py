@@ -10,13 +10,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from caops.accounts.models import DESK, Role
 from caops.actions.models import Step, Volatility
 from caops.actions.plan import Plan
+from caops.actions.validation import step_faults
 from caops.actions.volatilities import (
     check_override,
-    history_days,
     imply_volatilities,
-    options_of,
     override_volatilities,
 )
+from caops.actions.volatility_needs import history_days, options_of
 from caops.refdata.fields import FigureField
 from caops.refdata.models import Terms
 from caops.web.access import FORM, POST, SignedInRequest, allow
@@ -58,6 +58,8 @@ class OverridesForm(forms.Form):
 def volatilities(request: SignedInRequest, pk: int) -> HttpResponse:
     plan = Plan.of(get_object_or_404(Step, pk=pk).action_id)
     step = plan.step(pk)
+    if step_faults(plan, step):
+        return redirect("action", plan.action.pk)
     if not plan.needs_volatilities(step):
         raise Http404
     stored = {row.series_id: row for row in step.volatilities.all()}

@@ -343,6 +343,7 @@ EVENT_FORMS: dict[str, type[StepForm]] = {
     "spin_off": SpinOffForm,
     "share_distribution": ShareDistributionForm,
     "package_exit": PackageExitForm,
+    "package_end": StepForm,
     "partial_tender": PartialTenderForm,
     "delisting": DelistingForm,
     "name_change": NameChangeForm,

@@ -1,6 +1,7 @@
 """The products that the drafting form offers, and the treatments that decide their choices."""
 
 from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from caops.actions.models import AffectedProduct, Step
@@ -16,18 +17,24 @@ def sketched_treatments(
     """Returns each product's treatment in each step of the events that are being typed."""
     day = next((step.effective_date for step in stored.steps if step.effective_date), None)
     plan = Plan(stored.action, [], [AffectedProduct(product=each.product) for each in offered], [])
-    by_step = []
+    step = Step(effective_date=day)
+    found: dict[int, list[ProductTreatment]] = {each.product_id: [] for each in offered}
     for events in sketches:
         # Events that cannot go together offer no choices. Saving the form says what is wrong.
         with suppress(Refusal):
-            by_step.append(sketch_of(plan, Step(effective_date=day, terms=events)).products)
-    return [[products[index] for products in by_step] for index in range(len(offered))]
+            step.terms = events
+            sketched = sketch_of(plan, step).products
+            for affected, treatment in zip(plan.affected(step), sketched, strict=True):
+                found[affected.product_id].append(treatment)
+    return list(found.values())
 
 
 def offered_products(plan: Plan) -> list[AffectedProduct]:
     """Returns the action's products and the others on its share, without its own successors."""
     named = {each.product_id for each in plan.products}
     own = {step.adjustment_id for step in plan.steps if step.adjustment_id}
-    live = products_on(plan.action.market, plan.action.share)
+    days = [*(step.eve for step in plan.steps if step.is_open), date.max]
+    market, share = plan.action.market, plan.action.share
+    live = dict.fromkeys(each for day in days for each in products_on(market, share, day))
     others = [p for p in live if p.pk not in named and p.listed_by_id not in own]
     return [*plan.products, *(AffectedProduct(product=product) for product in others)]

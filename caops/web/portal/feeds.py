@@ -47,7 +47,9 @@ def atom(request: HttpRequest) -> HttpResponse:
             author_name=_printable(notice.market.exchange),
             pubdate=notice.published_at,
             updateddate=notice.published_at,
-            categories=[notice.kind, notice.event_type, notice.market.code],
+            categories=[
+                each for each in (notice.kind, notice.event_type, notice.market.code) if each
+            ],
         )
     return HttpResponse(feed.writeString("utf-8"), feed.content_type)
 
@@ -101,8 +103,7 @@ def _refusal(filters: PortalFilters) -> HttpResponse:
 def _summary(notice: Notice) -> str:
     day = notice.effective_date
     when = f"Effective {in_words(day)}." if day else "The effective date is to be announced."
-    outcome = "No adjustment will be made." if notice.kind == Notice.Kind.WITHDRAWAL else when
-    return f"{notice.market} market, ISIN {notice.isin}. {outcome}"
+    return f"{notice.market} market, ISIN {notice.isin}. {notice.upshot or when}"
 
 
 def _printable(text: str) -> str:

@@ -6,6 +6,7 @@ from caops.documents.blocks import Block, Heading, Paragraph, Point, Points
 from caops.documents.composing.listing_rules import listing_rules
 from caops.documents.composing.maths import Typesetter
 from caops.documents.composing.methods.ratio_lepos import lepo_rules
+from caops.documents.composing.package_terms import packages_held
 from caops.documents.composing.scope import StepWording, codes, with_rule
 from caops.engine import ProductTreatment, Ratio, Term
 
@@ -16,6 +17,8 @@ def ratio_rules(scope: StepWording, method: Ratio, products: Products) -> Iterat
     typesetter = Typesetter(scope, None if scope.is_usual(method) else products)
     if not scope.is_usual(method):
         yield from own_ratio_reason(scope, products)
+    if method.by_package:
+        yield from packages_held(scope, products)
     yield from ratio_formula(scope, method, typesetter, has_new_terms=bool(products))
     if not products:
         return
@@ -45,7 +48,8 @@ def ratio_rules(scope: StepWording, method: Ratio, products: Products) -> Iterat
 def own_ratio_reason(scope: StepWording, products: Products) -> Iterator[Block]:
     """Says why these products do not get the ratio of the others."""
     on_total_return = all(each.product.kind == "total_return_future" for each in products)
-    reason = "total_return" if on_total_return else "no_package"
+    on_packages = all(each.product.package for each in products)
+    reason = "total_return" if on_total_return else "own_package" if on_packages else "no_package"
     yield Heading(scope.say("heading.own_ratio", codes=codes(products)))
     yield Paragraph(scope.say(f"ratio.own.{reason}", codes=codes(products)))
 
@@ -82,7 +86,7 @@ def _naming(scope: StepWording, method: Ratio, products: Products) -> Iterator[s
         return  # The package that they are put on names them.
     if scope.step.contract_name:
         yield scope.say("ratio.named", name=scope.step.contract_name)
-    elif method.unpacks and not method.bidder:
+    elif method.ends_package and not method.bidder:
         yield scope.say("ratio.unpacked")
 
 

@@ -1,0 +1,87 @@
+"""Finds the new product codes and ISINs of a plan that something else already has."""
+
+from collections.abc import Iterator
+
+from caops.actions.faults import PlanFault
+from caops.actions.listed_products import Listings
+from caops.actions.models import AffectedProduct, Step
+from caops.actions.plan import Plan
+from caops.refdata.history import share_by_isin
+from caops.refdata.models import Product
+from caops.refdata.models.contracts import Status
+
+_NEW_CODES = ("new_code", "o_class_code", "successor_code")
+
+
+def clashes(plan: Plan, step: Step) -> list[PlanFault]:
+    """The step's new codes and ISINs that have been taken since the action was announced."""
+    renamed = {each.product_id for each in plan.affected(step) if each.new_code}
+    return [*taken_isins(plan, step), *taken_codes(plan), *codes_not_free_again(step, renamed)]
+
+
+def taken_isins(plan: Plan, step: Step) -> Iterator[PlanFault]:
+    for index, terms in enumerate(step.terms_by_event):
+        for field in ("new_isin", "package_isin"):
+            holder = (isin := terms.get(field)) and share_by_isin(isin)
+            if holder and (field == "package_isin" or holder.pk != plan.action.share_id):
+                yield PlanFault(f"{holder} has or had this ISIN.", step, field, index)
+
+
+def taken_codes(plan: Plan) -> Iterator[PlanFault]:
+    parts = [(each, field, getattr(each, field)) for each in plan.included for field in _NEW_CODES]
+    wanted = [(each, field, code) for each, field, code in parts if code]
+    holders = plan.action.market.products.filter(code__in=[code for _, _, code in wanted])
+    taken = {product.code: product for product in holders.select_related("listed_by")}
+    seen = set()
+    for each, field, code in wanted:
+        holder = taken.get(code)
+        if code in seen or (holder and not _is_its_own(plan, holder, each, field)):
+            yield PlanFault(f"The code {code} is in use on this market.", each, field)
+        seen.add(code)
+
+
+def codes_not_free_again(step: Step, renamed: set[int]) -> Iterator[PlanFault]:
+    """Finds the earlier codes that products could not have back if the step's notice were replaced.
+
+    `renamed` holds the ids of the products that get a new code in any case.
+    """
+    if step.adjustment is None:
+        return
+    listings = Listings(step)
+    closable = set(listings.by_code.values()) - set(listings.held().values())
+    others = step.action.market.products.exclude(pk__in=[each.pk for each in closable])
+    renamings = step.adjustment.changes.filter(before__has_key="code")
+    for change in renamings.exclude(product__in=renamed):
+        code = change.before["code"]
+        if others.filter(code=code).exclude(pk=change.product_id or 0).exists():
+            yield PlanFault(
+                f"{change.product} cannot have its code {code} back, as another product has it. "
+                "Change that product's code first."
+            )
+
+
+def _is_its_own(plan: Plan, holder: Product, affected: AffectedProduct, field: str) -> bool:
+    """Whether this action may use a code although a product has it.
+
+    It may if it has given the product that code already, if the product is giving it up to its
+    successor, or if the product was listed by a notice that has been replaced and is not in use.
+    """
+    own = {step.adjustment_id for step in plan.steps if step.adjustment_id}
+    if holder.pk == affected.product_id:
+        is_renamed = holder.changes.filter(adjustment__in=own, before__has_key="code").exists()
+        if field == "new_code":
+            return is_renamed
+        return field == "successor_code" and bool(affected.new_code) and not is_renamed
+    if field == "new_code":
+        return False
+    if holder.listed_by_id in own:
+        return True
+    is_withdrawn = holder.listed_by is not None and holder.listed_by.is_replaced
+    is_idle = holder.status == Status.CLOSED or all(p.product != holder for p in plan.included)
+    is_alike = (holder.kind, holder.share_id) == (affected.product.kind, affected.product.share_id)
+    return is_withdrawn and is_idle and (is_alike or _was_listed_by(plan, holder))
+
+
+def _was_listed_by(plan: Plan, product: Product) -> bool:
+    slug = product.listed_by.notice_slug if product.listed_by else None
+    return bool(plan.action.pk) and plan.action.notices.filter(slug=slug).exists()

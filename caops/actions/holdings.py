@@ -1,0 +1,76 @@
+"""Finds the contracts that a step touches, from what they hold on its eve.
+
+An action is drafted on one share, but other notices may move its products onto another share, put
+them on a package or close them before the action takes effect.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from caops.actions.models import AffectedProduct, Step
+from caops.refdata.history import share_by_isin, standing_terms
+from caops.refdata.live_products import products_on
+from caops.refdata.models import Product, Share
+from caops.refdata.models.contracts import Status
+
+if TYPE_CHECKING:
+    from caops.actions.plan import Plan
+
+
+def affected_by(plan: Plan, step: Step) -> list[AffectedProduct]:
+    """Returns the included products that are live on the step's eve and hold its share then."""
+    share = plan.share_of(step)
+    return [
+        affected
+        for affected, product in zip(plan.included, _included_on_eve(plan, step), strict=True)
+        if product.status != Status.CLOSED
+        and (share.pk in product.shares_held or (step.ends_earlier_package and product.package))
+    ]
+
+
+def share_of(plan: Plan, step: Step) -> Share:
+    """Returns the share that a step is about, which is nearly always its action's.
+
+    The step that ends a package needs a share that the package still holds. If the parent has been
+    taken over, that is the bidder. If it has been paid out in cash, it is the first share left.
+    """
+    share = plan.action.share
+    if not step.ends_earlier_package:
+        return share
+    live = (each for each in _included_on_eve(plan, step) if each.status != Status.CLOSED)
+    held = [pk for product in live for pk, _ in product.package]
+    if not held:
+        return share
+    between = Step.objects.filter(
+        action__market=plan.action.market_id,
+        adjustment__effective_date__range=(plan.steps[0].eve, step.eve),
+    )
+    for earlier in between.select_related("action").order_by("effective_date"):
+        if share.pk not in held and earlier.action.share_id == share.pk:
+            for isin in filter(None, (event.new_underlying_share() for event in earlier.events)):
+                share = share_by_isin(isin) or share
+    return share if share.pk in held else Share.objects.get(pk=held[0])
+
+
+def unnamed_products(plan: Plan, step: Step) -> dict[Product, list[str]]:
+    """Returns the products that the action neither includes nor leaves out, but should.
+
+    Each holds the share on the eve, and comes with the ids of its series that trade on afterwards.
+    """
+    if step.effective_date is None or (step.ends_earlier_package and len(step.events) == 1):
+        return {}
+    named = {each.product_id for each in plan.products}
+    listed = standing_terms().filter(
+        effective_from__lte=step.eve, series__expiry__gte=step.effective_date
+    )
+    found = {
+        product: listed.filter(series__product=product).values_list("series__identifier", flat=True)
+        for product in products_on(plan.action.market, plan.share_of(step), step.eve)
+        if product.pk not in named
+    }
+    return {product: sorted(set(ids)) for product, ids in found.items() if ids}
+
+
+def _included_on_eve(plan: Plan, step: Step) -> list[Product]:
+    return plan.before(step, [each.product for each in plan.included])

@@ -1,0 +1,50 @@
+"""Words what a correction or a cancellation takes back of the listings that members have set up."""
+
+from collections.abc import Collection, Iterator
+
+from caops.documents.wording import Wording
+from caops.engine import Product, ProductResult
+
+
+def taken_back(
+    wording: Wording,
+    product: Product,
+    was: ProductResult,
+    now: ProductResult | None,
+    held: Collection[str],
+) -> Iterator[str]:
+    """Compares a product's published outcome with its new one, if it still has one.
+
+    `held` has the codes of the listed products that stay, because members may hold them.
+    """
+    now = now or ProductResult(code=was.code, adjusted=False)
+
+    def say(key: str, **values: object) -> str:
+        return wording(f"amendment.{key}", code=was.code, **values)
+
+    if was.adjusted and not now.adjusted:
+        yield say("not_adjusted")
+    if was.closed and not now.closed:
+        yield say("not_ended")
+    if was.o_class_code and was.o_class_code != now.o_class_code:
+        key = "o_class_stays" if was.o_class_code in held else "o_class_withdrawn"
+        yield say(key, o_class=was.o_class_code)
+    if old := was.successor:
+        if not now.successor or now.successor.code != old.code:
+            key = "successor_stays" if old.code in held else "successor_withdrawn"
+            yield say(key, successor=old.code)
+        elif (lot := now.successor.standard_lot) != old.standard_lot:
+            yield say("successor_lot", successor=old.code, before=old.standard_lot, after=lot)
+    if was.runs_off and not now.runs_off and not product.running_off:
+        yield say("run_off_lifted")
+    if was.new_code and was.new_code != now.new_code:
+        yield say("new_code_withdrawn", new_code=was.new_code)
+    kept = now.standard_series.strikes if now.standard_series else []
+    listed = was.standard_series.strikes if was.standard_series else []
+    if gone := [wording.number(strike) for strike in listed if strike not in kept]:
+        yield say("strikes_withdrawn", strikes=gone)
+    if was.package and now.package:
+        if (was.package, was.package_cash) != (now.package, now.package_cash):
+            yield say("package")
+        if was.package_isin != now.package_isin:
+            yield say("package_isin", before=was.package_isin or "–", after=now.package_isin or "–")

@@ -1,0 +1,76 @@
+"""Decides which final notices to check again, from the rows stored since the last check."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Min
+
+from caops.actions.models import AffectedProduct, Step, SubstitutePrice
+from caops.audit.codes import AuditCode
+from caops.audit.models import Entry, has_code
+from caops.notices.worker.new_rows import NewRows
+from caops.refdata.calendars import LONGEST_GAP
+from caops.refdata.models import Change, Close, ExchangeRate, Product, Series, Settlement, Terms
+
+_SLUG = "adjustment__notice_slug"
+
+
+def notices_to_check(reading: NewRows) -> set[str]:
+    """Returns the slugs of the standing notices whose figures the new rows may affect."""
+    applied, slugs = Step.objects.exclude(adjustment=None), set()
+    if days := set(_days_priced(reading)):
+        near = applied.filter(effective_date__range=(min(days), max(days) + LONGEST_GAP))
+        slugs |= set(near.values_list(_SLUG, flat=True))
+    since: dict[int, date] = {}
+    for product_id, day in _products_changed(reading):
+        since[product_id] = min(day, since.get(product_id, day))
+    if since:
+        # A series that is listed on or after an ex-date has nothing to do with that notice.
+        later = applied.filter(effective_date__gt=min(since.values()))
+        held_since = _held_since(since)
+        columns = (_SLUG, "effective_date", "action__products__product", "action__share")
+        slugs |= {
+            slug
+            for slug, day, product, share in later.values_list(*columns)
+            if day and min(since.get(product, day), held_since.get(share, day)) < day
+        }
+    return slugs
+
+
+def _days_priced(reading: NewRows) -> Iterator[date]:
+    for model in (Close, ExchangeRate, Settlement):
+        yield from reading.new(model.objects.all()).values_list("day", flat=True).distinct()
+    yield from reading.new(SubstitutePrice.objects.all()).values_list("in_place_of", flat=True)
+
+
+def _products_changed(reading: NewRows) -> Iterator[tuple[int, date]]:
+    """Yields each product whose series or history has changed, with the first day concerned."""
+    listed = reading.new(Terms.objects.all()).filter(adjustment=None)
+    yield from listed.values_list("series__product").annotate(Min("effective_from")).order_by()
+
+    entries = reading.new(Entry.objects.all())
+    amended = entries.filter(has_code(AuditCode.SERIES_AMENDED, AuditCode.SERIES_REMOVED))
+    series = Series.objects.filter(pk__in=amended.values("subject_id"))
+    ids = [
+        *series.values_list("product", flat=True),
+        *amended.values_list("before__product", flat=True),
+    ]
+    yield from ((pk, date.min) for pk in ids if pk)
+
+    rewritten = entries.filter(has_code(AuditCode.STEP_APPLIED, AuditCode.STEP_TAKEN_BACK))
+    named = AffectedProduct.objects.filter(action__in=rewritten.values("subject_id"))
+    first_days = named.values_list("product").annotate(Min("action__steps__effective_date"))
+    yield from ((pk, day or date.min) for pk, day in first_days.order_by())
+
+
+def _held_since(since: dict[int, date]) -> dict[int, date]:
+    """Returns the same first days for each share that one of these products has ever held."""
+    held = [(each.pk, each.shares_held) for each in Product.objects.filter(pk__in=since)]
+    moves = Change.objects.filter(before__has_key="share_id", product__in=since)
+    for product_id, before in moves.values_list("product", "before"):
+        held.append((product_id, {before["share_id"], *dict(before.get("package", []))}))
+    found: dict[int, date] = {}
+    for product_id, shares in held:
+        for share in shares:
+            found[share] = min(since[product_id], found.get(share, date.max))
+    return found

@@ -1,0 +1,122 @@
+"""Replays the adjustments that were built on a notice which is being corrected or cancelled.
+
+The replay is a trial run of the publication itself, in a transaction that is rolled back. So what a
+supervisor is shown cannot differ from what publishing will do.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django.db import transaction
+
+from caops.actions.application import apply_calculation, take_back
+from caops.actions.calculations import gather_inputs
+from caops.actions.models import Calculation, Step
+from caops.actions.obstacles import Obstacle, complete_calculation
+from caops.actions.ordering import steps_built_on
+from caops.actions.plan import Plan
+from caops.actions.prices import price_needs
+from caops.actions.requests import live_values
+from caops.actions.validation import step_faults
+from caops.audit.log import write
+from caops.dates import in_words
+from caops.documents.wording import Wording, as_sentence
+from caops.notices.models import Content, Notice
+from caops.notices.subjects import Subject
+
+Follower = dict[str, Any]
+
+
+def followers_of(subject: Subject, content_of: Callable[[Subject], Content]) -> list[Follower]:
+    """Returns a correction for each later notice that the subject's would make wrong, in order.
+
+    Raises an Obstacle if one of them cannot be calculated.
+    """
+    step = subject.step
+    later = steps_built_on(step) if step and step.adjustment_id else []
+    return _in_a_trial(subject, later, content_of) if later else []
+
+
+@write
+def _in_a_trial(
+    subject: Subject, later: list[Step], content_of: Callable[[Subject], Content]
+) -> list[Follower]:
+    with transaction.atomic():
+        followers = list(_replay(subject, later, content_of))
+        transaction.set_rollback(True)
+    return followers
+
+
+def _replay(
+    subject: Subject, later: list[Step], content_of: Callable[[Subject], Content]
+) -> Iterator[Follower]:
+    cause, _ = subject.replaced_figures
+    before = [_starting_point(*_afresh(step)) for step in later]
+    if subject.calculation:
+        _apply(subject.calculation)
+    else:
+        take_back(_afresh(subject.steps[0])[1])
+    for stored, start in zip(later, before, strict=True):
+        plan, step = _afresh(stored)
+        if _starting_point(plan, step) == start:
+            continue
+        calculation = _calculated(plan, step)
+        reason = _reason(plan, step, cause)
+        follower = Subject(plan, Notice.Kind.CORRECTION, calculation, reason)
+        yield _described(follower, calculation, content_of(follower))
+        _apply(calculation)
+
+
+def _afresh(step: Step) -> tuple[Plan, Step]:
+    plan = Plan.of(step.action_id)
+    return plan, plan.step(step.pk)
+
+
+def _starting_point(plan: Plan, step: Step) -> object:
+    """Returns all that a step takes from the adjustments before it."""
+    if faults := step_faults(plan, step):
+        return [fault.message for fault in faults]
+    statuses = [terms.status for terms in live_values(plan, step)]
+    return gather_inputs(plan, step).request_json, statuses
+
+
+def _calculated(plan: Plan, step: Step) -> Calculation:
+    purpose = f"to correct notice {step.adjustment} too"
+    if faults := step_faults(plan, step):
+        raise Obstacle(f"new terms in {plan.action}, {purpose}. {faults[0].in_passing}")
+    if lacking := [need for need in price_needs(plan, step) if not need.found]:
+        named = " and ".join(f"the {need.label} for {in_words(need.day)}" for need in lacking)
+        raise Obstacle(f"{named}, {purpose}")
+    try:
+        return complete_calculation(plan, step)
+    except Obstacle as obstacle:
+        raise Obstacle(f"{obstacle.text} (in {plan.action}, {purpose})") from None
+
+
+def _apply(calculation: Calculation) -> None:
+    apply_calculation(calculation, notice_number="", notice_slug=f"trial--{calculation.step_id}")
+
+
+def _reason(plan: Plan, step: Step, cause: Notice) -> dict[str, str]:
+    """Returns why the step is corrected. An operator may have opened a correction of it as well."""
+    reason = {}
+    for code in plan.action.market.language_codes:
+        own = [as_sentence(text) for text in [step.correction_reason.get(code)] if text]
+        reason[code] = " ".join([Wording(code)("summary.built_on", number=cause.number), *own])
+    return reason
+
+
+def _described(follower: Subject, calculation: Calculation, content: Content) -> Follower:
+    replaced, published = follower.replaced_figures
+    known = {origin["key"] for origin in published.origins}
+    return {
+        "action": follower.plan.action.pk,
+        "step": calculation.step_id,
+        "replaces": replaced.slug,
+        "number": replaced.number,
+        "reason": follower.reason,
+        "new_origins": [origin for origin in calculation.origins if origin["key"] not in known],
+        "price_givers": calculation.price_givers,
+        "sha256": content.sha256,
+        "content": content.data,
+    }

@@ -1,0 +1,85 @@
+"""The form on which a supervisor re-keys prices, for one notice or for all that await them."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.text import capfirst
+
+from caops.accounts.models import Role, User
+from caops.actions.models import SubstitutePrice, in_any_language
+from caops.dates import in_words
+from caops.notices.models import Notice
+from caops.notices.rekeying import awaiting_rekeying, rekey_prices
+from caops.refdata.fields import FigureField
+from caops.web.access import FORM, SignedInRequest, allow
+from caops.web.forms import run_if_valid
+from caops.web.links import link
+
+Origin = dict[str, Any]
+
+_MISMATCH = (
+    "This is not what the operator typed, so you cannot approve. "
+    "Check your source. If you are right, reject the notice."
+)
+
+
+class RekeyingForm(forms.Form):
+    """One field for each price of these notices. A price that several of them use comes once."""
+
+    def __init__(self, data: Any, wanted: Mapping[Notice, list[Origin]]) -> None:
+        super().__init__(data)
+        self.wanted = wanted
+        for origin in (each for origins in wanted.values() for each in origins):
+            field = FigureField(
+                label=capfirst(origin["label"]), help_text=_hint(origin), required=len(wanted) == 1
+            )
+            field.widget.attrs |= {"autocomplete": "off", "autofocus": not (data or self.fields)}
+            self.fields[_field_name(origin)] = field
+
+    def compare(self, supervisor: User) -> None:
+        """Re-keys each notice whose prices are all filled in. The others can wait."""
+        errors: dict[str, str] = {}
+        for notice, origins in self.wanted.items():
+            prices = {each["key"]: self.cleaned_data[_field_name(each)] for each in origins}
+            if None not in prices.values():
+                differing = rekey_prices(supervisor=supervisor, notice=notice, prices=prices)
+                errors |= {_field_name(e): _MISMATCH for e in origins if e["key"] in differing}
+        if errors:
+            raise forms.ValidationError(errors)
+
+
+def _field_name(origin: Origin) -> str:
+    return str(origin["key"]).replace(" ", "_")
+
+
+def _hint(origin: Origin) -> str:
+    when = f"On {in_words(date.fromisoformat(origin['day']))}, in {origin['unit']}."
+    if "basis" not in origin:
+        return when
+    basis = SubstitutePrice.Basis(origin["basis"]).label.lower()
+    return f"A substitute: {basis}. {when} Reason: {in_any_language(origin['reason'])}"
+
+
+@allow(Role.SUPERVISOR, methods=FORM)
+def rekey_all(request: SignedInRequest) -> HttpResponse:
+    wanted = awaiting_rekeying(request.user)
+    if not wanted:
+        messages.success(request, "No price is left to re-key.")
+        return redirect("board")
+    form = RekeyingForm(request.POST or None, wanted)
+    if run_if_valid(form, lambda: form.compare(request.user)):
+        return redirect("rekey-all")
+    context = {
+        "form": form,
+        "title": "Re-key the evening's prices",
+        "lead": "Operators typed or uploaded these. Type each from your own source. "
+        "You can leave some blank for later.",
+        "button": "Compare",
+        "back": link("Board", "board"),
+    }
+    return render(request, "form_page.html", context)
