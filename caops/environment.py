@@ -45,13 +45,13 @@ SETTINGS = (
     Setting(
         "CAOPS_BASE_URL",
         "The address that users open, and where links in mail lead; `serve` gives its own. "
-        "With `https`, the desk runs [behind a TLS proxy](deployment.md#behind-a-tls-proxy)",
+        "With `https`, caops runs [behind a TLS proxy](deployment.md#behind-a-tls-proxy)",
         types.site_url,
         "http://127.0.0.1:8000",
     ),
     Setting(
         "CAOPS_ALLOWED_HOSTS",
-        "Names the desk answers to besides loopback, `--host` and that address, comma-separated",
+        "Names that caops answers to besides loopback, `--host` and that address, comma-separated",
         types.hosts,
     ),
     Setting(
@@ -78,8 +78,8 @@ SETTINGS = (
         "The demo ignores it",
         types.issuer_url,
     ),
-    Setting("CAOPS_OIDC_CLIENT_ID", "The desk's name there"),
-    Setting("CAOPS_OIDC_CLIENT_SECRET", "The desk's secret there", is_secret=True),
+    Setting("CAOPS_OIDC_CLIENT_ID", "This installation's name there"),
+    Setting("CAOPS_OIDC_CLIENT_SECRET", "This installation's secret there", is_secret=True),
     Setting("CAOPS_OIDC_NAME", "What follows “Sign in with”", types.label, "single sign-on"),
     Setting("CAOPS_TIME_ZONE", "The desk's time zone", types.time_zone, "UTC"),
     Setting(
@@ -107,9 +107,9 @@ SETTINGS = (
         types.one_of("starttls", "tls", "none"),
         "starttls",
     ),
-    Setting("CAOPS_SMTP_USER", "The desk's account on it"),
+    Setting("CAOPS_SMTP_USER", "This installation's account on it"),
     Setting("CAOPS_SMTP_PASSWORD", "That account's password", is_secret=True),
-    Setting("CAOPS_MAIL_FROM", "The sender of the desk's mail", types.sender, "caops@localhost"),
+    Setting("CAOPS_MAIL_FROM", "The sender of all mail", types.sender, "caops@localhost"),
     Setting(
         "CAOPS_LOG_FORMAT",
         "`text`, or `json` for one object a line",

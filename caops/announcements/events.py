@@ -53,7 +53,7 @@ def require_supported(message: Message) -> None:
     if message.event_code not in _EVENTS:
         raise Unsupported(
             f"The event {message.event_code} is not supported. "
-            f"The desk reads {', '.join(sorted(_EVENTS))}."
+            f"caops reads {', '.join(sorted(_EVENTS))}."
         )
 
 

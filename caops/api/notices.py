@@ -37,7 +37,7 @@ def _gives(model: Any, *statuses: int) -> dict[str, Any]:
 
 @router.get("/notices", summary="List notices", **_gives(schemas.NoticePage))
 def list_notices(request: ReaderRequest, query: Query[schemas.NoticeQuery]) -> schemas.NoticePage:
-    """In order of publication, oldest first. Keep the cursor, and pass it as 'after' to get
+    """The notices come in order of publication. Keep the cursor, and pass it as 'after' to get
     exactly those published since. After a restore, a cursor that is newer than the backup is
     refused with the code cursor_not_in_history: start again without one."""
     after = sequence_of(query.after)
@@ -53,7 +53,7 @@ def list_notices(request: ReaderRequest, query: Query[schemas.NoticeQuery]) -> s
 
 @router.get("/notices/{slug}", summary="Get a notice", **_gives(schemas.Notice, 404))
 def get_notice(request: ReaderRequest, slug: Slug) -> schemas.Notice:
-    """With its files, and the notice that has superseded it, if one has."""
+    """The answer has the notice's files, and the notice that has superseded it, if one has."""
     return _described([_notice(request, slug)])[0]
 
 
@@ -63,8 +63,8 @@ def get_notice(request: ReaderRequest, slug: Slug) -> schemas.Notice:
     **_gives(schemas.Adjustments, 404),
 )
 def get_adjustments(request: ReaderRequest, slug: Slug) -> schemas.Adjustments:
-    """A row for each series, read from the published CSV file. Only a final notice or a
-    correction has them."""
+    """The answer has a row for each series, read from the published CSV file. Only a final
+    notice or a correction has them."""
     notice = _notice(request, slug)
     if (file := notice.files.filter(suffix="csv").first()) is None:
         raise Http404("Only a final notice or a correction has adjustments.")
@@ -84,7 +84,7 @@ def get_adjustments(request: ReaderRequest, slug: Slug) -> schemas.Adjustments:
     openapi_extra=READING | {"responses": {200: {"content": _ANY_FILE}}},
 )
 def get_file(request: ReaderRequest, slug: Slug, name: FileName) -> HttpResponseBase:
-    """The stored bytes. The ETag is their SHA-256, and If-None-Match is honoured."""
+    """The answer is the stored bytes. The ETag is their SHA-256, and If-None-Match is honoured."""
     notice = _notice(request, slug)
     file = notice.files.defer("content").filter(suffix=name).first()
     if file is None:

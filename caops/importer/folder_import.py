@@ -68,7 +68,7 @@ def open_as_upload(*, operator: User, arrival: Arrival) -> Upload:
     """Opens a set-aside file on the import screen, where an operator can answer its questions."""
     operator.require(Role.OPERATOR)
     if arrival.packed is None:
-        raise ValidationError("The desk no longer holds this file.")
+        raise ValidationError("This file is no longer stored.")
     return receive_upload(
         user=operator,
         kind=arrival.kind,

@@ -27,7 +27,7 @@ class _DatabaseCollector(Collector):
                 "Open steps whose close and its grace have passed",
                 sum(step.blockers.is_overdue for step in steps),
             ),
-            "failed_jobs": ("Jobs that the desk has given up", failed_jobs().count()),
+            "failed_jobs": ("Jobs that the worker has given up", failed_jobs().count()),
             "pending_notices": (
                 "Notices awaiting approval or publication",
                 Notice.objects.pending().count(),

@@ -37,5 +37,7 @@ def outbox(request: SignedInRequest) -> HttpResponse:
 @allow(*STAFF, methods=POST)
 def again(request: SignedInRequest, pk: int) -> HttpResponse:
     mail = get_object_or_404(Mail, pk=pk)
-    reported(request, lambda: send_again(user=request.user, mail=mail), "The desk is trying again.")
+    reported(
+        request, lambda: send_again(user=request.user, mail=mail), "The worker is trying again."
+    )
     return redirect("mail")

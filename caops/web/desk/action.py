@@ -94,7 +94,7 @@ def choose_preview(request: SignedInRequest, pk: int) -> HttpResponse:
 @allow(*DESK, methods=POST)
 def retry(request: SignedInRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, action=pk)
-    reported(request, lambda: retry_job(user=request.user, job=job), "The desk is trying again.")
+    reported(request, lambda: retry_job(user=request.user, job=job), "The worker is trying again.")
     return redirect("action", pk)
 
 

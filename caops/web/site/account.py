@@ -100,7 +100,7 @@ def remove(request: SignedInRequest) -> HttpResponse:
     if run_if_valid(form, lambda: remove_second_factor(user=request.user, address=address)):
         messages.success(request, "Your second factor is removed.")
         return redirect("account")
-    lead = "The desk no longer asks for a code when you sign in."
+    lead = "caops no longer asks for a code when you sign in."
     return confirmation(request, form, "Remove your second factor", lead)
 
 

@@ -70,7 +70,7 @@ def forgotten(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "title": "Reset your password",
-        "lead": "The desk sends a link to your account’s email address.",
+        "lead": "caops sends a link to your account’s email address.",
         "button": "Send the link",
         "back": link("Sign in", "sign-in"),
     }
