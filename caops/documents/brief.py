@@ -140,7 +140,8 @@ class Brief:
     earlier: list[EarlierNotice]
     amendments: list[Amendment]
     reason: str = ""  # of a correction
-    replaced: Result | None = None  # what a correction corrects
+    replaced_notice: EarlierNotice | None = None  # The notice that a correction corrects.
+    replaced: Result | None = None  # That notice's result.
     replaced_request: Request | None = None
     # The codes of the products that the replaced notice listed, and that members may hold.
     held_listings: list[str] = field(default_factory=list)

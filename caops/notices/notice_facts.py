@@ -57,6 +57,7 @@ def brief_of(
         earlier=[cited(notice) for notice in subject.earlier],
         amendments=_amendments(subject),
         reason=reason.get(language, ""),
+        replaced_notice=cited(subject.replaced) if subject.replaced else None,
         replaced=replaced.result if replaced else None,
         replaced_request=replaced.request if replaced else None,
         held_listings=list(Listings(subject.steps[0]).held()) if replaced else [],

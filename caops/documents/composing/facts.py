@@ -136,12 +136,12 @@ def _effect(scope: StepWording) -> Iterator[str]:
 
 
 def _purpose(brief: Brief, scope: StepWording) -> Iterator[str]:
-    cited_kinds = ("final", "correction") if brief.kind == "correction" else ("preview",)
-    if cited := [notice for notice in brief.earlier if notice.kind in cited_kinds]:
+    preview = next((notice for notice in brief.earlier if notice.kind == "preview"), None)
+    if cited := brief.replaced_notice or preview:
         yield scope.say(
             f"summary.{brief.kind}",
-            number=cited[-1].number,
-            day=cited[-1].issued_on,
+            number=cited.number,
+            day=cited.issued_on,
         )
         if brief.following:
             yield scope.say("summary.following", numbers=brief.following)
