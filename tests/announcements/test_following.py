@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from caops import clock
 from caops.actions.models import Action
 from caops.announcements.deciding import dismiss_proposal
 from caops.announcements.models import Announcement
@@ -16,7 +17,7 @@ from caops.audit.log import latest_number
 from caops.notices.approval import StaleNotice
 from tests.announcements.cases import READ
 from tests.announcements.messages import cancellation, dividend, enveloped, send
-from tests.desk import EX_DATE, add_user
+from tests.desk import EX_DATE, LAST_CUM_DAY, add_user, at
 from tests.replay import replayed
 from tests.screens import Screen
 
@@ -120,6 +121,20 @@ def test_an_approved_final_is_not_published_after_a_cancellation(desk):
     assert "The meeting voted against it" in page.text
     page.follow("Withdraw the action").fill({"Reason": "Voted down."}).press("Submit")
     assert desk.publish(action).kind == "withdrawal"
+    assert not awaiting_operator()
+
+
+def test_a_cancellation_after_the_final_notice_offers_to_cancel_that(desk):
+    with clock.set_to(at(LAST_CUM_DAY, 18)):
+        action = announced(desk)
+        desk.prices_in()
+        desk.publish(action)
+
+        form = page_of(desk, cancellation()).follow("Cancel the final notice")
+        form.fill({"What happens": "It will not", "Reason": "Voted down."}).press("Submit")
+        desk.publish(action)
+
+    assert desk.terms("C40")[0] == "40.00"
     assert not awaiting_operator()
 
 

@@ -166,6 +166,8 @@ def test_new_series_are_stopped_until_the_adjustment_is_made(desk):
         inform(desk, action, "no_new_series")
         assert "no new series are listed in OPT and FUT" in words_of(desk.publish(action))
         assert "No new series in OPT, FUT" in page_of(desk.operator, action).text
+        product = Screen(desk.operator).open(f"/products/{desk.option.pk}/")
+        assert "No new series since 12 May 2025" in product.text
         with pytest.raises(ValidationError, match="OPT takes no new series from 12 May 2025"):
             desk.add_series(desk.option, "C45", "C", "45.00")
         load(desk.operator, "series", "2025-05-12,OPT,C46,2025-12-19,C,46,0,100,,")

@@ -1,19 +1,23 @@
 """One message in words, with what can be done about it on each market."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from caops.accounts.models import DESK
 from caops.actions.models import Action
+from caops.actions.plan import Plan
 from caops.announcements.changes import changes_between, last_with_terms
 from caops.announcements.decisions import last_used
 from caops.announcements.models import Announcement, Proposal
 from caops.announcements.states import actions_of, state_of
+from caops.notices.worker.progress import Progress
 from caops.refdata.live_products import markets_with_products
 from caops.refdata.models import Market
 from caops.web.access import SignedInRequest, allow
+from caops.web.desk.offers import Offers
 from caops.web.drafting.documents import INERT
 
 
@@ -30,6 +34,12 @@ class OnMarket:
     def may_still_use_it(self) -> bool:
         is_dismissed = self.proposal and self.proposal.outcome == Proposal.Outcome.DISMISSED
         return self.action is None or bool(is_dismissed)
+
+    @cached_property
+    def offers(self) -> Offers | None:
+        """The moves by which the action could follow a message that calls its event off."""
+        plan = Plan.of(self.action.pk) if self.action else None
+        return plan and Offers(plan, Progress(plan.action, plan.steps))
 
 
 @allow(*DESK)

@@ -15,6 +15,7 @@ from caops.accounts.models import STAFF
 from caops.refdata.listings import KEEPERS, save_product
 from caops.refdata.models import Market, Product, Series
 from caops.refdata.models.contracts import Status
+from caops.refdata.restrictions import restrictions_on
 from caops.web.access import FORM, SignedInRequest, allow
 from caops.web.editing import saved
 from caops.web.filters import Filters, one_of, search_box
@@ -120,6 +121,7 @@ def product_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "product": product,
         "package": package_parts(product.package),
         "changes": changes_of(product),
+        "restrictions": restrictions_on(clock.today()).filter(product=product),
         "may_edit": request.user.has_role(*KEEPERS),
         **series_table(request, product),
     }
