@@ -14,7 +14,7 @@ from caops import clock
 from caops.accounts.models import User
 from caops.engine import Event, Request, Result, parse_events, read_request
 from caops.refdata.fields import ExactField, validate_code, validate_not_negative, validate_positive
-from caops.refdata.history import share_by_isin
+from caops.refdata.history import share_by_isin, share_once_entered_as
 from caops.refdata.models import Adjustment, Market, Product, Restriction, Series, Share
 from caops.refdata.models.prices import Observation
 
@@ -109,7 +109,8 @@ class Step(models.Model):
 
     def other_shares(self) -> dict[str, Share | None]:
         """The bidder, the companies spun off and so on, under the ISINs that the terms give."""
-        return {isin: share_by_isin(isin) for event in self.events for isin in event.shares()}
+        named = (isin for event in self.events for isin in event.shares())
+        return {isin: share_by_isin(isin) or share_once_entered_as(isin) for isin in named}
 
     @property
     def eve(self) -> date:

@@ -12,7 +12,7 @@ from caops.actions.models import AffectedProduct, Step
 from caops.audit.hashing import canonical, in_key_order, plain
 from caops.engine import Request, Treatment, parse_request, sketch_treatment, treatment_of
 from caops.figures import digits
-from caops.refdata.history import TermsValues, as_of, terms_on, values_on
+from caops.refdata.history import TermsValues, as_of, share_by_isin, terms_on, values_on
 from caops.refdata.models import Product, Share, Terms
 from caops.refdata.models.contracts import Status
 
@@ -108,7 +108,9 @@ def _without_choices(plan: Plan, step: Step, named: Mapping[str, Share | None]) 
     )
     isins = {each.pk: each.isin for each in packaged} | {share.pk: share.isin}
     # The terms may name a share of a package by an ISIN that it has given up since.
-    current = {isin: isins.get(each.pk, isin) for isin, each in named.items() if each}
+    current = {
+        isin: isins.get(each.pk) or _valid(isin, each) for isin, each in named.items() if each
+    }
     others = {each.isin: each for each in packaged}
     others |= {current[isin]: each for isin, each in named.items() if each}
     foreign = {k: v.currency for k, v in sorted(others.items()) if v.currency != share.currency}
@@ -126,6 +128,11 @@ def _without_choices(plan: Plan, step: Step, named: Mapping[str, Share | None]) 
     }
     result: Json = plain(_given(data))
     return result
+
+
+def _valid(isin: str, share: Share) -> str:
+    """Returns the ISIN by which the terms name a share, or the right one if that was a mistake."""
+    return isin if isin == share.isin or share_by_isin(isin) else share.isin
 
 
 def _renamed(terms: Any, isins: Mapping[str, str]) -> Any:

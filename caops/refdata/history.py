@@ -11,6 +11,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from caops.audit.codes import AuditCode
 from caops.audit.hashing import plain
 from caops.audit.log import record
+from caops.audit.models import Entry
 from caops.refdata.models import Adjustment, Change, Product, Share, Terms
 
 Listed = TypeVar("Listed", Share, Product)
@@ -129,6 +130,12 @@ def share_by_isin(isin: str) -> Share | None:
     """The share that has this ISIN, or once had it."""
     current = Share.objects.filter(isin=isin).first()
     return current or Share.objects.filter(changes__before__isin=isin).first()
+
+
+def share_once_entered_as(isin: str) -> Share | None:
+    """The share that had this ISIN by mistake: staff have mended it, or its notice was replaced."""
+    changed = Entry.objects.filter(subject_type="share", before__isin=isin)
+    return Share.objects.filter(pk__in=changed.values("subject_id")).first()
 
 
 def shares_matching(text: str) -> QuerySet[Share]:

@@ -4,11 +4,20 @@ import pytest
 
 from caops.actions.models import Step
 from caops.notices.submission import submit_withdrawal
+from caops.refdata.listings import save_share
 from tests import states
-from tests.desk import DIVIDEND
-from tests.exceptions.evenings import REASON, page_of, spin_off
-from tests.screens import Screen
-from tests.web.drafting import drafted
+from tests.desk import DIVIDEND, EX_DATE, made_up_isin
+from tests.exceptions.evenings import (
+    REASON,
+    faults_on_record,
+    finish,
+    holding,
+    page_of,
+    spin_off,
+    takeover,
+)
+from tests.screens import Screen, words_of
+from tests.web.drafting import drafted, figures_in
 
 CLOSE_OUT = {"type": "cash_takeover", "cash": "55", "rates": [{"days": 30, "percent": "2"}]}
 
@@ -61,6 +70,21 @@ def test_an_action_that_an_earlier_release_let_through_opens_and_can_end(desk, f
     Screen(desk.supervisor).open(f"/review/{desk.pending(action).pk}/")
     desk.edit(action, terms=DIVIDEND)
     assert desk.publish(action).kind == "withdrawal"
+
+
+def test_a_bidder_whose_isin_is_mended_is_still_the_bidder(desk):
+    beta = desk.add_share("Beta AG")
+    action = desk.announce(takeover(beta))
+    beta.isin = made_up_isin(77)
+    save_share(user=desk.operator, share=beta)
+
+    page_of(desk.operator, action).press("Submit the update")
+    assert "For Beta AG, the following has changed: its ISIN" in words_of(desk.publish(action))
+    final = finish(desk, action)
+
+    assert figures_in(final, "new_isin")["C40"] == (beta.isin,)
+    assert holding("OPT", EX_DATE) == "Beta AG"
+    assert faults_on_record() == []
 
 
 def test_a_step_lists_all_that_it_lacks_at_once(db):

@@ -6,6 +6,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from caops.actions.plan import Plan
+from caops.notices.models import Watermark
 from caops.notices.submission import submit_withdrawal
 from caops.refdata.listings import remove_series, save_series
 from caops.refdata.models import Series
@@ -166,3 +167,24 @@ def test_a_new_action_still_cannot_go_before_one_that_is_applied(desk):
 
     with pytest.raises(ValidationError, match=f"Notice {later.number} has already adjusted"):
         desk.draft(DIVIDEND, EX_DATE)
+
+
+def test_a_split_that_release_0_1_applied_to_the_bidders_contracts_is_found_and_undone(
+    desk, monkeypatch
+):
+    june = desk.announce(split(10), JUNE_12)
+    with monkeypatch.context() as as_then:
+        as_then.setattr("caops.actions.plan.affected_by", lambda plan, step: plan.included)
+        applied(desk, takeover(desk.add_share("Beta AG")))
+        wrong = finish(desk, june)
+    assert desk.terms("C40", JUNE_12) == ("2.00", "2000.0000", 2)
+
+    # That release's check for alerts never read the audit log.
+    Watermark.objects.filter(name="alerts audit_entry").delete()
+    assert alerts(desk) == [(wrong.number, ["C40", "F1", "P60"])]
+
+    correct(desk, wrong)
+    desk.publish(june)
+    assert desk.terms("C40", JUNE_12) == ("20.00", "200.0000", 1)
+    assert alerts(desk) == []
+    assert faults_on_record() == []
