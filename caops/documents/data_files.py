@@ -14,6 +14,7 @@ from caops.engine import (
     Request,
     Result,
     SeriesResult,
+    Treatment,
     figure_changes,
     treatment_of,
 )
@@ -50,10 +51,10 @@ COLUMN_TYPES: dict[str, type] = {
 
 def adjustments_csv(request: Request, result: Result) -> str:
     results = {series.id: series for series in result.series}
-    treatments = treatment_of(request).applied().products
+    applied = treatment_of(request).applied()
     rows = [
         (
-            *(request.effective_date, treatment.currency, outcome.ratio or result.ratio),
+            *(request.effective_date, treatment.currency, ratio),
             *(product.code, outcome.new_code or product.code),
             *(old.id, old.expiry, old.put_call, outcome_of(new)),
             *(old.strike, new.strike, old.version, new.version, old.lot, new.lot),
@@ -67,12 +68,27 @@ def adjustments_csv(request: Request, result: Result) -> str:
             product.package_isin if outcome.package is None else outcome.package_isin,
             "yes" if new.closed else "no",
         )
-        for treatment, outcome in zip(treatments, result.products, strict=True)
+        for treatment, outcome in zip(applied.products, result.products, strict=True)
+        for ratio in [outcome.ratio or _ratio(applied, treatment, result)]
         for product, underlying in [(treatment.product, _underlying(request, treatment, outcome))]
         for old in product.series
         for new in [results[old.id]]
     ]
     return as_csv(ADJUSTMENT_COLUMNS, rows)
+
+
+def _ratio(applied: Treatment, treatment: ProductTreatment, result: Result) -> Decimal | None:
+    """Returns the ratio of a product whose result states none of its own.
+
+    That is the notice's, except for a total return future, which may have another one or just 1.
+    """
+    if result.ratio is None or treatment.product.kind != "total_return_future":
+        return result.ratio
+    rulebook, prices = applied.request.rulebook, applied.quotes(applied.request.prices)
+    methods = [part for each in treatment.methods for part in each.parts]
+    if with_ratio := [each for each in methods if "ratio" in each.figures]:
+        return with_ratio[-1].figures_at(prices, rulebook).get("ratio")
+    return rulebook.rounding("ratio")(Decimal(1))
 
 
 def _underlying(

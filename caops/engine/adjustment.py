@@ -34,6 +34,7 @@ def calculate(request: Request) -> Result:
         incomplete += work.incomplete
         warnings += checks.check_product(work, results)
         warnings += checks.check_choices(as_planned)
+    warnings += checks.check_package_isins(products)
     return Result(
         rulebook=request.rulebook.id,
         method=planned.method.name,
@@ -73,7 +74,10 @@ def _adjust(request: Request, treatment: ProductTreatment, sheet: Worksheet) -> 
         if choice in treatment.accepted:
             work.outcome[choice] = getattr(product, choice)
     # Without series no lot becomes an odd one, so nothing calls for a successor.
-    if treatment.runs_off and (work.live or product.successor):
+    if treatment.runs_off and work.live and not work.going_on:
+        if product.successor or product.running_off:
+            work.outcome["closed"] = True  # It was to end once it was empty, and now it is.
+    elif treatment.runs_off and (work.live or product.successor):
         _run_off(work)
     return work
 

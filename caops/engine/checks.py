@@ -8,7 +8,7 @@ from fractions import Fraction
 from caops.engine.formula import Quotes
 from caops.engine.methods import ProductTreatment, ProductWork
 from caops.engine.request import LONGEST_DIVIDEND_PERIOD, Product, Request
-from caops.engine.result import Caution, SeriesResult
+from caops.engine.result import Caution, ProductResult, SeriesResult
 from caops.engine.rulebooks import Rulebook
 from caops.engine.treatment import Treatment
 from caops.figures import digits, round_half_up
@@ -108,7 +108,7 @@ def _dividends_paid(work: ProductWork) -> Iterator[Caution]:
     day = work.request.last_cum_day or work.request.effective_date
     paid = [
         series.dividends_paid
-        for series in work.live
+        for series in work.going_on
         if not day or series.expiry - day < LONGEST_DIVIDEND_PERIOD
     ]
     if paid and all(each is None for each in paid):
@@ -122,11 +122,31 @@ def _dividends_paid(work: ProductWork) -> Iterator[Caution]:
 def _closed(product: Product, results: Sequence[SeriesResult]) -> Iterator[Caution]:
     if ids := [series.id for series in results if series.closed]:
         more = " and others" if len(ids) > _MOST_SERIES_NAMED else ""
-        message = (
-            f"In {product.code}, {len(ids)} series cannot be adjusted, and will be closed at "
-            f"intrinsic value: {', '.join(ids[:_MOST_SERIES_NAMED])}{more}."
-        )
-        yield Caution(code="series_closed", message=message)
+        subject = f"In {product.code}, {len(ids)} series cannot be adjusted, and will be closed at"
+        named = f"{', '.join(ids[:_MOST_SERIES_NAMED])}{more}"
+        if product.kind == "dividend_future":
+            message = (
+                f"{subject} the last daily settlement price: {named}. No published notice "
+                "confirms that for a dividend future: check it against the rulebook."
+            )
+            yield Caution(code="closed_at_settlement_price", message=message)
+        else:
+            yield Caution(code="series_closed", message=f"{subject} intrinsic value: {named}.")
+
+
+def check_package_isins(products: Sequence[ProductResult]) -> Iterator[Caution]:
+    """Warns if one ISIN would stand for packages with different contents."""
+    holders: dict[str, list[ProductResult]] = defaultdict(list)
+    for each in products:
+        if each.package_isin:
+            holders[each.package_isin].append(each)
+    for isin, alike in holders.items():
+        if len({(frozenset(each.package or ()), each.package_cash) for each in alike}) > 1:
+            message = (
+                f"The packages of {', '.join(each.code for each in alike)} will not all hold the "
+                f"same, but all have the ISIN {isin}. Check whether they may share it."
+            )
+            yield Caution(code="package_isin_shared", message=message)
 
 
 def _percent(factor: Fraction) -> Fraction:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import cached_property, partial
 
 from caops.engine.conversion import Converter
-from caops.engine.effects import Effect, Stage, Valuation, stages_of
+from caops.engine.effects import Effect, ExitFromPackage, Stage, Valuation, stages_of
 from caops.engine.formula import CLOSE, ExPrice, Formula, Price, Quote, Quotes, Term, constant
 from caops.engine.methods import (
     Context,
@@ -186,13 +186,13 @@ def _treated(
 
 
 def _effects_of(request: Request) -> list[Effect]:
+    _check_new_identity(request)
     effects: list[Effect] = []
     for index, event in enumerate(request.all_events):
         where = "event" if request.event else f"events[{index}]"
         for effect in event.effects(request.currency):
             if effect.comes_first and effects:
-                message = "is about the package as it stands, so it must be the first event"
-                raise refusal(where, message)
+                _check_place(effect, effects, where)
             effects.append(replace(effect, where=where).rewritten(partial(_placed, request, where)))
     prices = {part for effect in effects for part in effect.parts() if isinstance(part, Price)}
     for name in {price.name for price in prices}:
@@ -201,6 +201,31 @@ def _effects_of(request: Request) -> list[Effect]:
                 f"prices.{name}", "cannot be the price of two shares or in two currencies"
             )
     return effects
+
+
+def _check_place(effect: Effect, earlier: Sequence[Effect], where: str) -> None:
+    """Refuses an effect on the package as it stands, unless all so far are companies leaving it."""
+    on_package = [effect, *(each for each in earlier if each.comes_first)]
+    if len(on_package) > 1 and not all(isinstance(each, ExitFromPackage) for each in on_package):
+        message = "the end of a package values all that it holds"
+        raise refusal(where, f"{message}, so remove one of the two events or give it another day")
+    if not all(each.comes_first for each in earlier):
+        place = "come before the other events" if on_package[1:] else "be the first event"
+        raise refusal(where, f"is about the package as it stands, so it must {place}")
+
+
+def _check_new_identity(request: Request) -> None:
+    """Refuses a second new name or ISIN for the share, and one that would be a bidder's."""
+    for field in ("new_name", "new_isin"):
+        stated, has_moved = None, False
+        for index, event in enumerate(request.events or ()):
+            value, where = getattr(event, field), f"events[{index}].{field}"
+            if value and has_moved:
+                message = "would be that of the share which the contracts have moved onto"
+                raise refusal(where, f"{message}, so give the change an action on that share")
+            if value and stated not in (None, value):
+                raise refusal(where, f"differs from {stated} in an earlier event, so keep only one")
+            stated, has_moved = value or stated, has_moved or bool(event.new_underlying_share())
 
 
 def _placed(request: Request, where: str, part: Formula) -> Formula:

@@ -222,7 +222,7 @@ def test_a_fair_value_states_its_rates_and_each_exercise_style(desk, days, engli
     assert english in en
     assert "in OPT are valued as American. The options in EUO are valued as European." in en
     assert german in de
-    assert "OPT werden als amerikanische bewertet. Die Optionen EUO werden als europäische" in de
+    assert "OPT werden als amerikanische bewertet. Die Optionen in EUO werden als europäische" in de
 
 
 def test_a_reason_ends_before_the_next_sentence(desk):

@@ -115,3 +115,11 @@ def refused(*args, **fields):
 
 def column(result, name):
     return [series.get(name) for series in result["series"]]
+
+
+def warning_codes(result):
+    return [warning["code"] for warning in result["warnings"]]
+
+
+def package(**quantities):
+    return [{"share": share, "quantity": quantity} for share, quantity in quantities.items()]

@@ -16,6 +16,7 @@ from tests.engine.examples import (
     lepo,
     option,
     options,
+    package,
     refused,
     result_of,
     rights,
@@ -31,10 +32,6 @@ AT_INTRINSIC = {"valuation": "intrinsic", "rates": None}
 
 def together(*events, products=(), **fields):
     return result_of(None, *products, events=list(events), **fields)
-
-
-def package(**quantities):
-    return [{"share": share, "quantity": quantity} for share, quantity in quantities.items()]
 
 
 def total_return(*series, **terms):
@@ -343,13 +340,13 @@ class TestSeriesThatRoundToZero:
     def test_may_be_futures_whose_lot_does(self):
         products = [
             futures(future(lot="10"), future("F-2", lot="1000"), close_if_zero=True),
-            dividend_futures(future("D-1", lot="10", dividends_paid="0.2"), close_if_zero=True),
+            dividend_futures(future("D-1", lot="10", settlement_price="0.3"), close_if_zero=True),
         ]
         fields = {"rulebook": "liffe-2009", "last_cum_day": "2029-09-03", "close": "0.05"}
 
         result = result_of(split(1000, 1, "reverse_split"), *products, **fields)
 
-        assert column(result, "fair_value") == ["0.0500", None, "0.200"]
+        assert column(result, "fair_value") == ["0.0500", None, "0.300"]
         assert column(result, "lot") == ["10", "1", "10"]
 
     def test_are_refused_with_the_remedy_unless_the_operator_chooses_it(self):

@@ -10,17 +10,13 @@ from tests.engine.examples import (
     futures,
     lepo,
     options,
+    package,
     refused,
     result_of,
     spin_off,
     split,
     takeover,
 )
-
-
-def package(**quantities):
-    return [{"share": share, "quantity": quantity} for share, quantity in quantities.items()]
-
 
 PACKAGED = options(package=package(P="1", A="0.5", B="2"))
 CLOSES = {"close": "30", "component_closes": {"A": "10", "B": "2.5"}}

@@ -1,6 +1,6 @@
 """Words what an update or a correction changes in the terms that members were told before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from difflib import SequenceMatcher
 from functools import partial
@@ -10,7 +10,7 @@ from caops.documents.blocks import Block, Paragraph, Points, StressedPoint
 from caops.documents.brief import Amendment, Brief
 from caops.documents.composing.scope import StepWording
 from caops.documents.composing.terms import terms_in_sentences
-from caops.engine import parse_events
+from caops.engine import Event, parse_events
 
 _MOST_SERIES_NAMED = 40
 # A change of one of these goes without saying if the other has changed too.
@@ -24,27 +24,47 @@ def amendments(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
         if (_FOLLOWS_FROM.get(amendment.subject), amendment.step) in changed:
             continue
         scope = by_position.get(amendment.step or 0, scopes[0])
-        text, details = _amendment(scope, amendment)
-        if amendment.step and brief.step_count > 1:
-            text = scope.say("heading.of_step", position=amendment.step, heading=text)
-        yield from (Paragraph(text), *details)
+        if amendment.subject == "terms":
+            worded = list(_terms(scope, amendment, is_correction=brief.replaced is not None))
+        else:
+            worded = [(_amendment(scope, amendment), [])]
+        for text, details in worded:
+            if amendment.step and brief.step_count > 1:
+                text = scope.say("heading.of_step", position=amendment.step, heading=text)
+            yield from (Paragraph(text), *details)
 
 
-def _amendment(scope: StepWording, amendment: Amendment) -> tuple[str, list[Block]]:
+def _terms(
+    scope: StepWording, amendment: Amendment, *, is_correction: bool
+) -> Iterator[tuple[str, list[Block]]]:
+    """Words changed terms. A correction states a package's ISIN with each product instead."""
+    both = [parse_events(terms) for terms in (amendment.before, amendment.after)]
+    old, new = (terms_in_sentences(scope, events) for events in both)
+    was, now = ([each.model_dump(exclude={"package_isin"}) for each in events] for events in both)
+    before, after = map(_package_isin, both)
+    if old != new:
+        yield scope.say("amendment.terms"), [_before_and_now(scope, old, new)]
+    elif was != now:
+        yield scope.say("amendment.valuation"), []
+    if before != after and not is_correction:
+        how = "changed" if before and after else "set" if after else "lifted"
+        yield scope.say(f"amendment.announced_isin.{how}", before=before, after=after), []
+
+
+def _package_isin(events: Sequence[Event]) -> str | None:
+    return next(filter(None, (getattr(each, "package_isin", None) for each in events)), None)
+
+
+def _amendment(scope: StepWording, amendment: Amendment) -> str:
     subject, before, after = amendment.subject, amendment.before, amendment.after
-    if subject == "terms":
-        old, new = (terms_in_sentences(scope, parse_events(terms)) for terms in (before, after))
-        if old == new:
-            return scope.say("amendment.valuation"), []
-        return scope.say("amendment.terms"), [_before_and_now(scope, old, new)]
     if subject == "specifications":
-        return " ".join(map(partial(_respecified, scope), before, after)), []
+        return " ".join(map(partial(_respecified, scope), before, after))
     if subject in ("effective_date", "last_cum_day"):
         subject += "" if before and after else "_set" if after else "_lifted"
         before, after = (day and date.fromisoformat(day) for day in (before, after))
     elif subject == "series" and (more := len(after) - _MOST_SERIES_NAMED) > 0:
         after = [*after[:_MOST_SERIES_NAMED], scope.say("amendment.more_series", count=more)]
-    return scope.say(f"amendment.{subject}", before=before, after=after), []
+    return scope.say(f"amendment.{subject}", before=before, after=after)
 
 
 def _respecified(scope: StepWording, before: dict[str, Any], after: dict[str, Any]) -> str:

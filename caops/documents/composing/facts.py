@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date
+from functools import partial
 
 from caops.documents.blocks import Block, Paragraph, Point
 from caops.documents.brief import Brief
 from caops.documents.composing.letterhead import addressing
-from caops.documents.composing.scope import StepWording, codes
+from caops.documents.composing.scope import StepWording, codes, with_rule
 from caops.documents.composing.substitutes import substitute_in_words
 from caops.documents.composing.terms import terms_of_steps
 from caops.documents.wording import as_sentence
@@ -34,7 +35,8 @@ def key_facts(brief: Brief, scopes: list[StepWording]) -> Iterator[Point]:
     }
     if first.request.products:
         facts["method"] = by_step(lambda scope: scope.method_name)
-        facts[first.rulebook.ratio_name] = by_step(_ratio)
+        facts["package_factor"] = by_step(partial(_ratio, of_package=True))
+        facts[first.rulebook.ratio_name] = by_step(partial(_ratio, of_package=False))
     facts |= {"reference": brief.reference, **addressing(brief)}
     facts["attachments"] = say(_attachments(brief))
     return (Point(_capitalised(say(f"fact.{name}")), text) for name, text in facts.items() if text)
@@ -43,7 +45,9 @@ def key_facts(brief: Brief, scopes: list[StepWording]) -> Iterator[Point]:
 def summary(brief: Brief, scopes: list[StepWording]) -> Iterator[Block]:
     first = scopes[0]
     say = first.say
-    terms = [terms_of_steps(scopes)]
+    *numbered, last = terms_of_steps(scopes)
+    yield from map(Paragraph, numbered)
+    terms = [last]
     is_gone = any(each.planned.valuation or each.planned.new_underlying for each in scopes)
     if not (any(each.request.new_isin for each in scopes) or is_gone):
         terms.append(say("summary.isin_stays", isin=first.step.company.isin))
@@ -82,15 +86,24 @@ def _isins(scope: StepWording) -> list[str]:
     return [f"{company.isin} ({company.name})" for company in companies]
 
 
-def _ratio(scope: StepWording) -> str:
-    """Words the ratio, and each product's own. A preview has only ratios that need no price."""
-    lines: list[str] = []
+def _ratio(scope: StepWording, *, of_package: bool) -> str:
+    """Words the ratio and each product's own, or else the package factors.
+
+    A preview knows only ratios that need no price. Beside one of those it says which are to come.
+    """
+    lines, is_any_known = [], False
     for method, products in scope.groups:
-        if ratio := method.figures_at(scope.prices, scope.rulebook).get("ratio"):
-            is_only = scope.is_usual(method) and not lines
-            whose = "" if is_only else f" ({', '.join(codes(products))})"
-            lines.append(scope.wording.number(ratio) + whose)
-    return "\n".join(lines)
+        if of_package != (scope.has_package_factor and bool(method.takes_out)):
+            continue
+        for part in method.parts:
+            if "ratio" not in part.figures or (part is not method and scope.is_usual(part)):
+                continue
+            ratio = part.figures_at(scope.prices, scope.rulebook).get("ratio")
+            is_any_known |= bool(ratio)
+            text = scope.wording.number(ratio) if ratio else scope.say("fact.ratio_to_come")
+            is_general = not products or (ratio and scope.is_usual(part))
+            lines.append(text if is_general else f"{text} ({', '.join(codes(products))})")
+    return "\n".join(lines) if is_any_known else ""
 
 
 def _attachments(brief: Brief) -> str:
@@ -111,12 +124,17 @@ def _effect(scope: StepWording) -> Iterator[str]:
     when = say("summary.from_day", day=day) if day else say("summary.from_unannounced")
     by_method: dict[str, list[str]] = defaultdict(list)
     for method, products in scope.groups:
-        by_method[method.name] += codes(products)
+        for each in scope.with_series(products):
+            is_second = bool(each.methods[0].takes_out) and not method.takes_out
+            by_method["package_change_too" if is_second else method.name].append(each.product.code)
     for name, treated in by_method.items():
         if treated:
             yield say(f"summary.{name}", codes=treated, when=when)
-    if any(new.closed and new.adjusted and "lot" in each.rules for each, _, new in scope.pairs):
+    closing = [each for each, _, new in scope.pairs if new.closed and new.adjusted]
+    if scope.with_series(with_rule("lot", closing)):
         yield say("summary.some_closed")
+    if scope.emptied:
+        yield say("summary.all_closed", codes=scope.emptied, when=when)
     ended = [code for code, each in scope.outcomes.items() if each.closed and not each.adjusted]
     if ended:
         yield say("summary.ended", codes=ended, when=when)

@@ -10,7 +10,7 @@ from caops.documents.composing.listing_rules import gets_successor
 from caops.documents.composing.scope import Pair, StepWording, codes, with_rule
 from caops.documents.composing.tables import MOST_ROWS, Row, see_file, series_named, table
 from caops.documents.wording import padded
-from caops.engine import Product, Series
+from caops.engine import Product, ProductResult, Series
 from caops.figures import MOST_DECIMALS, round_half_up, trimmed
 
 _MOST_SERIES_NAMED = 40
@@ -250,18 +250,28 @@ def _on_package(scope: StepWording, pairs: list[Pair]) -> list[Row]:
 
 
 def _package_delivery(scope: StepWording, pairs: list[Pair]) -> list[Row]:
-    products, companies = scope.step.products, scope.step.companies
-    lots = dict.fromkeys((each.product.code, new.lot) for each, _, new in pairs)
+    lots = {(each.product.code, new.lot): each.currency for each, _, new in pairs}
     return [
-        {
-            "product": code,
-            "lot": lot,
-            "share": companies[each.share].name,
-            "delivered": int(whole),
-            "fraction": trimmed(round_half_up(fraction, 2 * MOST_DECIMALS)),
-        }
-        for code, lot in lots
-        if products[code].is_delivered
-        for each in scope.outcomes[code].package or ()
-        for whole, fraction in [divmod(Fraction(lot) * Fraction(each.quantity), 1)]
+        {"product": code, "lot": lot, **part}
+        for (code, lot), currency in lots.items()
+        if scope.step.products[code].is_delivered
+        for part in _delivered_parts(scope, scope.outcomes[code], lot, currency)
     ]
+
+
+def _delivered_parts(
+    scope: StepWording, outcome: ProductResult, lot: Decimal, currency: str
+) -> Iterator[Row]:
+    """What one contract delivers of each share in its package, and of the cash."""
+    blank = dict.fromkeys(("share", "delivered", "fraction", "package_cash"))
+    for each in outcome.package or ():
+        whole, fraction = divmod(Fraction(lot) * Fraction(each.quantity), 1)
+        name = scope.step.companies[each.share].name
+        yield blank | {"share": name, "delivered": int(whole), "fraction": _in_full(fraction)}
+    if outcome.package_cash:
+        cash = _in_full(Fraction(lot) * Fraction(outcome.package_cash))
+        yield blank | {"package_cash": scope.wording.money(cash, currency)}
+
+
+def _in_full(product_of_two: Fraction) -> Decimal:
+    return trimmed(round_half_up(product_of_two, 2 * MOST_DECIMALS))

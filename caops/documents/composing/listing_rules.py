@@ -18,10 +18,16 @@ def listing_rules(scope: StepWording, products: list[ProductTreatment]) -> Itera
     if ending:
         end = say("rule.run_off_end" if succeeded else "rule.run_off_alone")
         sentences += [say("rule.run_off", codes=[*map(_code_beside_successor, ending)]), end]
-    if already := [each for each in products if each.product.running_off and each.runs_off]:
+    going_on = scope.with_series(products)
+    if already := [each for each in going_on if each.product.running_off and each.runs_off]:
         sentences.append(say("rule.run_off_already", codes=codes(already)))
     if sentences:
         yield scope.point("run_off", *sentences)
+    emptied = [each for each in products if each.product.code in scope.emptied]
+    if ended := [each for each in emptied if scope.outcomes[each.product.code].closed]:
+        yield scope.point(
+            "end", say("rule.ends_empty", codes=[*map(_code_beside_successor, ended)])
+        )
 
     tested = [each for each in products if each.needs_open_interest]
     if tested and not scope.step.result:
@@ -37,7 +43,8 @@ def gets_successor(scope: StepWording, treatment: ProductTreatment) -> bool:
 def _starts_to_run_off(scope: StepWording, treatment: ProductTreatment) -> bool:
     product = treatment.product
     in_use = scope.step.products[product.code].has_series or bool(product.successor)
-    return in_use and treatment.runs_off and not product.running_off
+    is_free = not product.running_off and product.code not in scope.emptied
+    return in_use and treatment.runs_off and is_free
 
 
 def _code_beside_successor(treatment: ProductTreatment) -> str:

@@ -39,10 +39,16 @@ class Typesetter:
     Rulebooks with an R-factor number the share's prices S1, S2 and so on. Others call the close P.
     """
 
-    def __init__(self, scope: StepWording, only_for: list[ProductTreatment] | None = None) -> None:
+    def __init__(
+        self,
+        scope: StepWording,
+        only_for: list[ProductTreatment] | None = None,
+        *,
+        symbol: str = "",
+    ) -> None:
         self.scope, self.prices = scope, scope.prices
         self.in_steps = scope.rulebook.ratio_name == "r_factor"
-        self.ratio_symbol = scope.say("symbol.R" if self.in_steps else "symbol.ratio")
+        self.ratio_symbol = scope.say(f"symbol.{symbol or ('R' if self.in_steps else 'ratio')}")
         if only_for:
             self.ratio_symbol += f" ({', '.join(codes(only_for))})"
         # A product's own ratio is set apart, with symbols of its own.

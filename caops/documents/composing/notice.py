@@ -14,6 +14,7 @@ from caops.documents.composing.scope import StepWording
 from caops.documents.composing.tables import table
 from caops.documents.composing.terms import terms_in_words
 from caops.documents.wording import Wording
+from caops.engine import Named
 
 
 def compose(brief: Brief) -> Document:
@@ -78,7 +79,11 @@ def _worthless_offers(scope: StepWording) -> Iterator[Block]:
     typesetter = Typesetter(scope)
     for stage in scope.treatment.worthless:
         if benefit := stage.effect.benefit(stage.cum):
+            yield Paragraph(scope.say("ratio.offer_value"))
             yield from typesetter.introduce(benefit)
+            if not isinstance(benefit, Named):  # A named value has had its line already.
+                name = scope.say("symbol.benefit")
+                yield typesetter.equation(name, benefit, typesetter.value(benefit))
     if scope.treatment.worthless:
         part = "" if scope.treatment.changes_nothing else "_part"
         yield Paragraph(scope.say(f"ratio.was_worthless{part}"))

@@ -34,26 +34,6 @@ def packages_held(scope: StepWording, products: Products) -> Iterator[Block]:
         yield Paragraph(scope.say("package.held", codes=codes(members), contents=list(held)))
 
 
-def changed_packages(scope: StepWording, products: Products) -> Iterator[Block]:
-    """Words each package before and after. Only a final notice knows what it holds afterwards."""
-    alike: dict[object, Products] = defaultdict(list)
-    for each in products:
-        if outcome := scope.outcomes.get(each.product.code):
-            before = (*each.product.package, each.product.package_cash, each.product.package_isin)
-            alike[before, *outcome.package or (), each.currency].append(each)
-    for members in alike.values():
-        product, currency = members[0].product, members[0].currency
-        outcome = scope.outcomes[product.code]
-        unit, cash = outcome.package or [], outcome.package_cash
-        was = contents(scope, product.package, product.package_cash, currency)
-        now = contents(scope, unit, cash, currency)
-        sentences = [scope.say("package.now", codes=codes(members), before=was, contents=now)]
-        if outcome.package_isin:
-            sentences.append(scope.say("package.isin_stays", isin=outcome.package_isin))
-        yield Paragraph(" ".join(sentences))
-        yield from settlement(scope, members, unit, cash)
-
-
 def settlement(
     scope: StepWording, products: Products, unit: Sequence[Component], cash: Decimal | None
 ) -> Iterator[Block]:
@@ -61,6 +41,8 @@ def settlement(
     delivered = [each for each in products if facts[each.product.code].is_delivered]
     if delivered:
         sentences = [scope.say("package.delivered", codes=codes(delivered))]
+        if cash:
+            sentences.append(scope.say("package.cash_paid"))
         options = [each for each in delivered if each.product.is_option]
         if options and scope.step.blocks_exercise:
             sentences.append(scope.say("package.blocked", codes=codes(options)))

@@ -62,10 +62,42 @@ class StepWording:
 
     @property
     def method_name(self) -> str:
-        valuation = self.planned.valuation
-        if valuation and valuation.is_intrinsic:
-            return self.wording("method.intrinsic")
-        return self.wording.names([f"method.{each.name}" for each in self.planned.methods])
+        """Names what is done to this notice's contracts, which may be less than was planned."""
+        if self.adjusted and self.emptied == codes(self.adjusted):
+            return self.wording("method.all_closed")
+        treatment = self.treatment
+        names = [each.name for each in treatment.methods]
+        taken = {each.name for each in self.methods_taken}
+        names = [name for name in names if name in taken] or names
+        if valuation := treatment.valuation:
+            # A share that ends becomes cash in a package, whose contracts go on.
+            packaged = [each for each in treatment.products if each.product.package]
+            names = ["package_exit"] if packaged else []
+            if with_rule("end", treatment.products) or not packaged:
+                names.insert(0, "intrinsic" if valuation.is_intrinsic else "fair_value")
+        return self.wording.names([f"method.{name}" for name in names])
+
+    @cached_property
+    def methods_taken(self) -> list[Method]:
+        """The methods that apply to an adjusted product, or to a share in its package."""
+        return [part for each in self.adjusted for method in each.methods for part in method.parts]
+
+    @cached_property
+    def emptied(self) -> list[str]:
+        """The codes of the products in which every live series rounded to zero and was closed."""
+        live = [(each, new) for each, _, new in self.pairs if new.adjusted and "lot" in each.rules]
+        going_on = {each.product.code for each, new in live if not new.closed}
+        found = (each.product.code for each, _ in live if each.product.code not in going_on)
+        return list(dict.fromkeys(found))
+
+    def with_series(self, products: Iterable[ProductTreatment]) -> list[ProductTreatment]:
+        """These products, without those in which every series was closed."""
+        return [each for each in products if each.product.code not in self.emptied]
+
+    @cached_property
+    def has_package_factor(self) -> bool:
+        """Whether the ratio for leaving a package needs another name, as the day has a second."""
+        return sum("ratio" in each.figures for each in self.treatment.methods) > 1
 
     @cached_property
     def adjusted(self) -> list[ProductTreatment]:

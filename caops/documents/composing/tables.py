@@ -85,4 +85,6 @@ def _column(wording: Wording, name: str, values: list[object]) -> _Filled:
 def _text(wording: Wording, value: object) -> str:
     if isinstance(value, date):
         return wording.short_day(value).replace(" ", "\N{NO-BREAK SPACE}")
+    if isinstance(value, int):
+        return wording.number(Decimal(value))
     return "–" if value is None else wording.format_field(value, "")

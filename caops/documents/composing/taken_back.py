@@ -47,4 +47,6 @@ def taken_back(
         if (was.package, was.package_cash) != (now.package, now.package_cash):
             yield say("package")
         if was.package_isin != now.package_isin:
-            yield say("package_isin", before=was.package_isin or "–", after=now.package_isin or "–")
+            before, after = was.package_isin, now.package_isin
+            how = "" if before and after else "_set" if after else "_lifted"
+            yield say(f"package_isin{how}", before=before, after=after)

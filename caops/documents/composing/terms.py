@@ -12,30 +12,38 @@ def terms_in_words(scope: StepWording, events: Sequence[Event]) -> str:
     return " ".join(terms_in_sentences(scope, events))
 
 
-def terms_of_steps(scopes: Sequence[StepWording]) -> str:
-    """The first step's terms, and those of any later step that brings events of its own."""
+def terms_of_steps(scopes: Sequence[StepWording]) -> list[str]:
+    """The first step's terms, and those of any later step that brings events of its own.
+
+    Each event has a paragraph.
+    """
     first, *later = scopes
     own = [each for each in later if len(each.request.all_events) > 1]
-    texts = [terms_in_words(first, first.request.all_events)]
+    texts = [" ".join(each) for each in _by_event(first, first.request.all_events)]
     for scope in own:
-        terms = terms_in_words(scope, scope.request.all_events)
-        texts.append(scope.say("heading.of_step", position=scope.step.position, heading=terms))
-    return " ".join(texts)
+        head, *rest = map(" ".join, _by_event(scope, scope.request.all_events))
+        texts += [scope.say("heading.of_step", position=scope.step.position, heading=head), *rest]
+    return texts
 
 
 def terms_in_sentences(scope: StepWording, events: Sequence[Event]) -> list[str]:
+    return [sentence for each in _by_event(scope, events) for sentence in each]
+
+
+def _by_event(scope: StepWording, events: Sequence[Event]) -> Iterator[list[str]]:
     """Words the events' terms. Several are numbered, and any after a takeover are the bidder's."""
-    company, sentences = scope.step.company, []
+    company = scope.step.company
     for number, event in enumerate(events, start=1):
         first, *further = _sentences(scope, event, company)
-        if len(events) > 1 and event.ends_package():
+        if len(events) > 1 and event.ends_package() and event.shares():
             # Its terms describe a spin-off that took effect before this day.
             first, further = scope.say("event.any.package_ends"), []
         if len(events) > 1:
             first = scope.say("event.any.numbered", number=number, sentence=first)
-        sentences += [first, *further]
+        yield [first, *further]
         company = scope.step.companies.get(event.new_underlying_share() or "", company)
-    return [*sentences, scope.say("event.any.order")] if len(events) > 1 else sentences
+    if len(events) > 1:
+        yield [scope.say("event.any.order")]
 
 
 def _sentences(scope: StepWording, event: Event, company: Company) -> Iterator[str]:

@@ -57,9 +57,11 @@ class Event(Strict):
 
     def shares_brought_in(self) -> list[str]:
         """The other shares that contracts may hold afterwards: a bidder's, or a package's."""
+        from caops.engine.methods import Package  # which is built on the events
+
         found = [self.new_underlying_share()]
         for effect in self.effects(NO_CURRENCY):
-            if isinstance(effect, SharesReceived) and effect.method != "ratio":
+            if isinstance(effect, SharesReceived) and Package.may_take(effect):
                 found += [each.share for each in effect.entitlements]
         return list(filter(None, found))
 

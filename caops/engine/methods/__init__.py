@@ -85,7 +85,7 @@ def methods_for_product(
             own, reason = narrowed
             methods = methods_for(own, context, reason)
     methods = tuple(method.for_product(product, context) for method in methods)
-    return PackageChange.around(methods) if product.package else methods
+    return PackageChange.around(methods, context.request.share) if product.package else methods
 
 
 def _class_of(effect: Effect) -> type[Method]:

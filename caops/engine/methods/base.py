@@ -109,6 +109,11 @@ class ProductWork:
     def product(self) -> Product:
         return self.treatment.product
 
+    @property
+    def going_on(self) -> list[Series]:
+        """The live series that the methods applied so far have not closed."""
+        return [each for each in self.live if not self.changes.get(each.id, {}).get("closed")]
+
     def figure(self, rule: Rule, rounding: Rounding, *inputs: Exact) -> Decimal:
         return self.sheet.figure(rule, self.treatment.product.code, rounding, *inputs)
 
@@ -126,6 +131,7 @@ class Proceeds:
     count: Fraction | None = None  # of that share; None while the share is as it was
     others: Mapping[str, Fraction] = field(default_factory=dict)
     cash: Decimal | None = None
+    package_isin: str | None = None  # which the package gets in place of any that it had
 
 
 class Method:
@@ -154,6 +160,11 @@ class Method:
         return self.name, *map(str, formulas), *terms
 
     @property
+    def parts(self) -> tuple["Method", ...]:
+        """The methods that it applies to a share within a package, or else just itself."""
+        return (self,)
+
+    @property
     def valued_on(self) -> Valuation | None:
         """The inputs on which the method values contracts, if it does."""
         return None
@@ -167,6 +178,11 @@ class Method:
     def concerns_whole_package(self) -> bool:
         """Whether it treats a package as a whole, rather than one share in it."""
         return False
+
+    @property
+    def takes_out(self) -> tuple[str, ...]:
+        """The shares that it takes out of a package which goes on without them."""
+        return ()
 
     @property
     def ends_package(self) -> bool:

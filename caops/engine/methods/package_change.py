@@ -20,17 +20,22 @@ class PackageChange(Method):
     methods: tuple[Method, ...]
 
     @classmethod
-    def around(cls, methods: tuple[Method, ...]) -> tuple[Method, ...]:
-        """What these methods come to for a product that is on a package."""
+    def around(cls, methods: tuple[Method, ...], share: str) -> tuple[Method, ...]:
+        """What these methods, for events on one share, come to for a product on a package."""
         if any(method.ends_package for method in methods):
             return methods
         whole = tuple(method for method in methods if method.concerns_whole_package)
         inner = tuple(method for method in methods if method not in whole)
-        return (*whole, cls(inner)) if inner else whole
+        has_left = any(share in method.takes_out for method in whole)
+        return (*whole, cls(inner)) if inner and not has_left else whole
 
     @property
     def identity(self) -> Hashable:
         return self.name, *(method.identity for method in self.methods)
+
+    @property
+    def parts(self) -> tuple[Method, ...]:
+        return self.methods
 
     def treat(self, treatment: ProductTreatment, context: Context) -> ProductTreatment:
         for method in self.methods:
@@ -40,8 +45,6 @@ class PackageChange(Method):
 
     def apply(self, work: ProductWork) -> None:
         share, contents = work.request.share, contents_of(work)
-        if share not in contents and "package" in work.outcome:
-            return  # The share has just left the package.
         proceeds = Proceeds(share)
         for method in self.methods:
             proceeds = method.proceeds(proceeds, work)

@@ -60,6 +60,8 @@ def repackage(work: ProductWork, contents: Contents, share: str, proceeds: Proce
         contents[name] = trimmed(work.figure(ADDED, rounding, held, quantity, count))
         check_quantity(work, name, contents[name])
     set_contents(work, contents, cash)
+    if proceeds.package_isin:
+        work.outcome["package_isin"] = proceeds.package_isin
 
 
 def check_quantity(work: ProductWork, share: str, quantity: Decimal) -> None:

@@ -1,13 +1,14 @@
-"""One company leaves a package. Strikes and lots stay, and the rest grows to the same value."""
+"""Companies leave a package. Strikes and lots stay, and the rest grows to the same value."""
 
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import reduce
 from typing import ClassVar, Self
 
 from caops.engine.effects import Effect, ExitFromPackage
-from caops.engine.formula import Formula
+from caops.engine.formula import Formula, Term
 from caops.engine.methods.base import Context, Method, ProductTreatment, ProductWork
 from caops.engine.methods.package_contents import (
     check_quantity,
@@ -35,26 +36,33 @@ class PackageExit(Method):
     name: ClassVar[str] = "package_exit"
     takes: ClassVar[tuple[type[Effect], ...]] = (ExitFromPackage,)
 
-    leaving: str
+    leaving: tuple[str, ...]  # from any package, so this one may hold only some of them
     package_price: Formula
     formula: Formula  # the ratio
 
     @classmethod
     def of(cls, effects: Sequence[Effect], context: Context) -> Self:
-        """The method for the first package that holds the company, which heads the result."""
-        effect = next(each for each in effects if isinstance(each, ExitFromPackage))
-        for product in context.request.products:
-            if _holds(product, effect.leaving):
-                return cls._of_package(effect.leaving, product, context)
-        raise refusal(f"{effect.where}.leaving", "is not in the package of any of these products")
+        """The method for the first package that a company leaves, which heads the result."""
+        products = context.request.products
+        leaving: list[str] = []
+        for effect in (each for each in effects if isinstance(each, ExitFromPackage)):
+            where = f"{effect.where}.leaving"
+            if effect.leaving in leaving:
+                raise refusal(where, "leaves in an earlier event already, so remove one of the two")
+            if not any(_held(product, [effect.leaving]) for product in products):
+                raise refusal(where, "is not in the package of any of these products")
+            leaving.append(effect.leaving)
+        first = next(product for product in products if _held(product, leaving))
+        return cls._of_package(tuple(leaving), first, context)
 
     @classmethod
-    def _of_package(cls, leaving: str, product: Product, context: Context) -> Self:
-        values = values_held(product, context)
-        if len(product.package) == 1:
+    def _of_package(cls, leaving: tuple[str, ...], product: Product, context: Context) -> Self:
+        values, held = values_held(product, context), _held(product, leaving)
+        if len(product.package) == len(held):
             raise refusal(f"product {product.code}", "its package would hold no share")
         package = price_as_held(product, context)
-        return cls(leaving, package, (package - values[leaving]) / package)
+        rest = reduce(operator.sub, (values[share] for share in held), package)
+        return cls(leaving, package, rest / package)
 
     @property
     def figures(self) -> Mapping[str, Formula]:
@@ -64,10 +72,15 @@ class PackageExit(Method):
     def concerns_whole_package(self) -> bool:
         return True
 
+    @property
+    def takes_out(self) -> tuple[str, ...]:
+        held = {part.share for part in self.package_price.parts() if isinstance(part, Term)}
+        return tuple(share for share in self.leaving if share in held)
+
     def narrowed_for(
         self, product: Product, effects: Sequence[Effect]
     ) -> tuple[list[Effect], Reason] | None:
-        if _holds(product, self.leaving):
+        if _held(product, self.leaving):
             return None
         return [each for each in effects if each.method != self.name], "no_package"
 
@@ -90,8 +103,7 @@ class PackageExit(Method):
     def apply(self, work: ProductWork) -> None:
         work.outcome |= self.headline(work.sheet, work.request.rulebook, work.product.code)
         ratio, rounding = work.outcome["ratio"], work.treatment.rounding("remaining_quantity")
-        contents = contents_of(work)
-        del contents[self.leaving]
+        contents = {k: v for k, v in contents_of(work).items() if k not in self.leaving}
         for share, quantity in contents.items():
             contents[share] = trimmed(work.figure(QUANTITY, rounding, quantity, ratio))
             check_quantity(work, share, contents[share])
@@ -99,5 +111,6 @@ class PackageExit(Method):
         set_contents(work, contents, cash and trimmed(work.figure(CASH, rounding, cash, ratio)))
 
 
-def _holds(product: Product, share: str) -> bool:
-    return any(each.share == share for each in product.package)
+def _held(product: Product, shares: Sequence[str]) -> list[str]:
+    """Those of the shares that are in the product's package."""
+    return [share for share in shares if any(each.share == share for each in product.package)]

@@ -212,7 +212,8 @@ class Ratio(Method):
         if self.unpacks:
             check_unpacking(work, self.unpacks)
         if self.ends_package:
-            work.outcome["package"] = []
+            # The ratio has paid for any cash, so a package that is made next starts without it.
+            work.outcome |= {"package": [], "package_cash": None}
 
     def proceeds(self, so_far: Proceeds, work: ProductWork) -> Proceeds:
         if self.bidder in contents_of(work) and not self.effects[-1].new_underlying:
@@ -270,7 +271,9 @@ def _unit_after(stage: Stage, unit: Formula) -> Formula:
 def _needs_unit_price(treatment: ProductTreatment, context: Context) -> bool:
     """Whether a figure depends on the share's price, even if the ratio does not."""
     product = treatment.product
-    if product.close_if_zero or ("standard_series" in treatment.rules and product.strike_interval):
+    if product.close_if_zero and product.kind != "dividend_future":
+        return True
+    if "standard_series" in treatment.rules and product.strike_interval:
         return True
     return any(series.lepo for series in context.request.live_series(product))
 

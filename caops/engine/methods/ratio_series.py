@@ -12,6 +12,7 @@ from caops.engine.methods.intrinsic_values import intrinsic_value, unit_value
 from caops.engine.refusal import Problem, RoundsToZero, refusal
 from caops.engine.request import Series
 from caops.engine.result import StandardSeries
+from caops.engine.rounding import Rounding
 from caops.engine.rulebooks import Rulebook
 from caops.engine.worksheet import Rule, Worksheet
 from caops.figures import LIMIT, MOST_DECIMALS, Exact, digits, round_half_up, trimmed
@@ -25,6 +26,7 @@ STRIKE = _times_ratio("strike", "strike")
 REFERENCE_PRICE = _times_ratio("reference_price", "settlement_price")
 DIVIDENDS_PAID = _times_ratio("dividends_paid", "dividends_paid")
 EX_PRICE = _times_ratio("ex_price", "cum_price")
+LAST_PRICE = Rule("fair_value", "settlement_price", ("settlement_price",), lambda price: price)
 LOT = Rule("lot", "lot / ratio", ("lot", "ratio"), operator.truediv)
 LEPO_LOT = Rule(
     "lepo_lot",
@@ -115,8 +117,21 @@ class RatioAdjuster:
         except RoundsToZero:
             if not (rounding := self.work.treatment.rules.get("close_if_zero")):
                 raise
-            value = intrinsic_value(self.work, series, unit_value(self.work), rounding)
-            return {"closed": True, "fair_value": value}
+            return {"closed": True, "fair_value": self._closing_value(series, rounding)}
+
+    def _closing_value(self, series: Series, rounding: Rounding) -> Decimal | None:
+        """What a series that cannot be adjusted is settled at.
+
+        The company goes on paying dividends, so those paid so far would undervalue a dividend
+        future. It keeps the value that the market last gave it.
+        """
+        work = self.work
+        if work.product.kind != "dividend_future":
+            return intrinsic_value(work, series, unit_value(work), rounding)
+        if series.settlement_price is None:
+            work.lacks_input(series)
+            return None
+        return work.figure(LAST_PRICE, rounding, series.settlement_price)
 
     def _option(self, series: Series, strike: Decimal) -> dict[str, Any]:
         old = (strike, series.lot, series.version, series.lepo)
@@ -211,5 +226,7 @@ class RatioAdjuster:
         if new:
             raise refusal(where, f"{subject} grows too large")
         outcome = f"rounds to zero at {rounding.decimals} decimals"
-        remedy = "close_if_zero would close such series at intrinsic value"
+        on_dividends = self.work.product.kind == "dividend_future"
+        value = "their last settlement price" if on_dividends else "intrinsic value"
+        remedy = f"close_if_zero would close such series at {value}"
         raise RoundsToZero(Problem(where, f"{subject} {outcome}: {remedy}"))

@@ -14,15 +14,16 @@ Products = list[ProductTreatment]
 
 def close_out_rules(scope: StepWording, method: FairValue, products: Products) -> Iterator[Block]:
     typesetter = Typesetter(scope)
-    yield Paragraph(scope.say("close_out.value"))
-    if len(scope.request.all_events) > 1:
-        yield Paragraph(scope.say("close_out.all_events"))
+    yield Paragraph(scope.say("close_out.value" if products else "close_out.value_in_package"))
     result = scope.step.result
     yield from _value(scope, typesetter, method.formula, scope.request.currency, result)
-    foreign = {each.currency: each for each in scope.adjusted if each.product.currency}
+    if sum(not each.comes_first for each in scope.treatment.effects) > 1:
+        yield Paragraph(scope.say("close_out.all_events"))
+    valued = [each for each in scope.adjusted if each.unit_price]
+    foreign = {each.currency: each for each in valued if each.product.currency}
     for currency, each in foreign.items():
         assert each.unit_price
-        alike = [other for other in scope.adjusted if other.currency == currency]
+        alike = [other for other in valued if other.currency == currency]
         yield Paragraph(scope.say("close_out.converted", codes=codes(alike), currency=currency))
         outcome = scope.outcomes.get(each.product.code)
         stated = outcome if outcome and outcome.share_value is not None else result

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from caops.documents.blocks import Block, Heading, Paragraph, Points
 from caops.documents.composing.listing_rules import listing_rules
+from caops.documents.composing.methods.package_working import entitlements_worked_out
 from caops.documents.composing.package_terms import contents, settlement
 from caops.documents.composing.scope import StepWording, codes, with_rule
 from caops.engine import Component, Package, ProductTreatment
@@ -39,6 +40,7 @@ def package_rules(
         key = "package.unchanged_for" if adjusted_first else "package.unchanged"
         sentences.append(say(key, codes=codes(unchanged), lots=scope.standard_lots(unchanged)))
     yield Paragraph(" ".join(sentences))
+    yield from entitlements_worked_out(scope, method, rounding)
     yield from settlement(scope, products, unit, None)
     # The ratio's rules have said this already of the products that it adjusts.
     if points := list(listing_rules(scope, unchanged)):

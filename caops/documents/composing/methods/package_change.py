@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from caops.documents.blocks import Block, Heading, Paragraph, Points
 from caops.documents.composing.listing_rules import listing_rules
 from caops.documents.composing.maths import Typesetter
+from caops.documents.composing.methods.changed_packages import changed_packages
 from caops.documents.composing.methods.ratio import own_ratio_reason, ratio_formula
-from caops.documents.composing.package_terms import changed_packages
-from caops.documents.composing.scope import StepWording, codes
-from caops.engine import Method, Operation, PackageChange, ProductTreatment, Ratio, Term
+from caops.documents.composing.scope import StepWording, codes, with_rule
+from caops.engine import Method, Operation, Package, PackageChange, ProductTreatment, Ratio, Term
 
 
 def package_change_rules(
@@ -21,15 +21,22 @@ def package_change_rules(
     if own:
         yield from own_ratio_reason(scope, products)
         yield from ratio_formula(scope, own[0], Typesetter(scope, products), has_new_terms=False)
-    else:
+    elif any(each.figures or on for each, on in scope.groups if scope.is_usual(each)):
         yield Heading(say("heading.packages"))
-    first, *further = (_change(scope, each) for each in method.methods)
+    first, *further = method.methods
     sentences = [
-        say("package.component", codes=codes(products), change=first),
-        *(say("package.further", change=each) for each in further),
-        say("package.from_published"),
+        say("package.component", codes=codes(products), change=_change(scope, first)),
+        *(say(f"package.further.{each.name}") for each in further),
+        say(
+            "package.from_remaining"
+            if with_rule("remaining_quantity", products)
+            else "package.from_published"
+        ),
         say("package.rounding", decimals=products[0].rounding("package").decimals),
     ]
+    for each in method.methods:
+        if isinstance(each, Package) and each.isin_is_for_existing:
+            sentences.append(say("package.isin_new", isin=each.isin))
     yield Paragraph(" ".join(sentences))
     yield from changed_packages(scope, products)
     if points := list(listing_rules(scope, products)):

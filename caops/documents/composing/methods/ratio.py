@@ -1,5 +1,6 @@
 """The ratio method in words: the formula, then what it does to options and to futures."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from caops.documents.blocks import Block, Heading, Paragraph, Point, Points
@@ -8,7 +9,7 @@ from caops.documents.composing.maths import Typesetter
 from caops.documents.composing.methods.ratio_lepos import lepo_rules
 from caops.documents.composing.package_terms import packages_held
 from caops.documents.composing.scope import StepWording, codes, with_rule
-from caops.engine import ProductTreatment, Ratio, Term
+from caops.engine import Product, ProductTreatment, Ratio, Term
 
 Products = list[ProductTreatment]
 
@@ -19,8 +20,13 @@ def ratio_rules(scope: StepWording, method: Ratio, products: Products) -> Iterat
         yield from own_ratio_reason(scope, products)
     if method.by_package:
         yield from packages_held(scope, products)
-    yield from ratio_formula(scope, method, typesetter, has_new_terms=bool(products))
+    yield from ratio_formula(
+        scope, method, typesetter, has_new_terms=bool(scope.with_series(products))
+    )
     if not products:
+        taken = {each.identity for each in scope.methods_taken}
+        if taken and method.identity not in taken:
+            yield Paragraph(scope.say("ratio.unused"))
         return
     if naming := list(_naming(scope, method, products)):
         yield Paragraph(" ".join(naming))
@@ -33,7 +39,8 @@ def ratio_rules(scope: StepWording, method: Ratio, products: Products) -> Iterat
     if futures:
         if options or scope.is_usual(method):
             yield Heading(scope.say("heading.futures"))
-        yield Points([*_futures(scope, futures, bool(options)), *_either(scope, futures)])
+        beside_options = bool(scope.with_series(options))
+        yield Points([*_futures(scope, futures, beside_options), *_either(scope, futures)])
     closing = [scope.say("rule.expired")]
     go_on = [each for each in products if not each.runs_off]
     if method.bidder is None and go_on and not scope.rulebook.lists_successors:
@@ -47,11 +54,25 @@ def ratio_rules(scope: StepWording, method: Ratio, products: Products) -> Iterat
 
 def own_ratio_reason(scope: StepWording, products: Products) -> Iterator[Block]:
     """Says why these products do not get the ratio of the others."""
-    on_total_return = all(each.product.kind == "total_return_future" for each in products)
-    on_packages = all(each.product.package for each in products)
-    reason = "total_return" if on_total_return else "own_package" if on_packages else "no_package"
+    usual = next(each for each in scope.treatment.methods if isinstance(each, Ratio))
+    packaged = [each.product for each in scope.treatment.products if each.product.package]
+    distributes = any(each.without_distributions() is not each for each in usual.effects)
+    reasons: dict[str, Products] = defaultdict(list)
+    for each in products:
+        product = each.product
+        if distributes and product.kind == "total_return_future":
+            reasons["total_return"].append(each)
+        if usual.ends_package and not any(method.ends_package for method in each.methods):
+            reasons["no_package"].append(each)
+        elif usual.by_package and _unit(product) != _unit(packaged[0]):
+            reasons["own_package"].append(each)
     yield Heading(scope.say("heading.own_ratio", codes=codes(products)))
-    yield Paragraph(scope.say(f"ratio.own.{reason}", codes=codes(products)))
+    for reason, concerned in reasons.items():
+        yield Paragraph(scope.say(f"ratio.own.{reason}", codes=codes(concerned)))
+
+
+def _unit(product: Product) -> tuple[object, ...]:
+    return frozenset(product.package), product.package_cash
 
 
 def ratio_formula(
@@ -87,10 +108,20 @@ def _naming(scope: StepWording, method: Ratio, products: Products) -> Iterator[s
     if scope.step.contract_name:
         yield scope.say("ratio.named", name=scope.step.contract_name)
     elif method.ends_package and not method.bidder:
-        yield scope.say("ratio.unpacked")
+        # A package that is valued as it stands may end on a share that the contracts never had.
+        key = "ratio.unpacked_onto" if method.by_package else "ratio.unpacked"
+        yield scope.say(key, name=scope.request.new_name or scope.step.company.name)
 
 
 def _options(scope: StepWording, options: Products) -> Iterator[Point]:
+    if going_on := scope.with_series(options):
+        yield from _option_terms(scope, going_on)
+    if listed := with_rule("standard_series", options):
+        lots = scope.standard_lots(listed)
+        yield scope.point("standard_series", scope.say("rule.standard_series", lots=lots))
+
+
+def _option_terms(scope: StepWording, options: Products) -> Iterator[Point]:
     say = scope.say
     yield scope.point("strikes", say("rule.strikes", rounding=scope.roundings(options, "strike")))
     yield _lots(scope, options)
@@ -104,13 +135,12 @@ def _options(scope: StepWording, options: Products) -> Iterator[Point]:
         report = scope.issuer.exercise_report
         where = report and say("rule.exercise_report", report=report)
         yield scope.point("exercise", say("rule.cash_at_exercise"), where)
-    if listed := with_rule("standard_series", options):
-        lots = scope.standard_lots(listed)
-        yield scope.point("standard_series", say("rule.standard_series", lots=lots))
 
 
 def _futures(scope: StepWording, futures: Products, beside_options: bool) -> Iterator[Point]:
-    say = scope.say
+    say, futures = scope.say, scope.with_series(futures)
+    if not futures:
+        return
     yield _lots(scope, futures, say("rule.same_ratio") if beside_options else "")
     with_fractions = [
         each
@@ -142,7 +172,8 @@ def _either(scope: StepWording, products: Products) -> Iterator[Point]:
     """The rules that options and futures have in common."""
     if closing := with_rule("close_if_zero", products):
         yield from _closing(scope, closing)
-    if any(scope.step.products[code].has_flexible_positions for code in codes(products)):
+    going_on = codes(scope.with_series(products))
+    if any(scope.step.products[code].has_flexible_positions for code in going_on):
         yield scope.point("flexible", scope.say("rule.flexible"))
     if scope.rulebook.deletes_orders:
         yield scope.point("orders", scope.say("rule.orders"))
@@ -151,14 +182,22 @@ def _either(scope: StepWording, products: Products) -> Iterator[Point]:
 
 def _closing(scope: StepWording, products: Products) -> Iterator[Point]:
     """The closing of series that round to zero. A final notice states it only if any did."""
+    closed = {each.product.code for each, _, new in scope.pairs if new.closed}
     sentences = []
     for each in products:
         code, outcome = each.product.code, scope.outcomes.get(each.product.code)
+        kind = "_dividends" if each.product.kind == "dividend_future" else ""
         if outcome is None:
-            sentences.append(scope.say("rule.close_if_zero", code=code))
-        elif outcome.share_value is not None:
-            value = scope.wording.money(outcome.share_value, each.currency)
-            sentences.append(scope.say("rule.closed_at_zero", code=code, value=value))
+            sentences.append(scope.say(f"rule.close_if_zero{kind}", code=code))
+            if each.runs_off:
+                ends = each.product.successor or each.product.running_off
+                sentences.append(
+                    scope.say(f"rule.if_empty_{'ends' if ends else 'stays'}", code=code)
+                )
+        elif code in closed:
+            price = outcome.share_value
+            value = None if price is None else scope.wording.money(price, each.currency)
+            sentences.append(scope.say(f"rule.closed_at_zero{kind}", code=code, value=value))
     if sentences:
         yield scope.point("closed", *sentences)
 
