@@ -225,6 +225,11 @@ class TestQuantities:
         assert f"Shares of Gamma = {count} × (1) / (10) × (1) / (2) ≈ 0.10416667" in final.text
         assert f"Beta = 0.25 + {count} × (1) / (2) × (1) / (2) ≈ 0.77083333" in final.text
 
+    def test_of_a_company_that_has_left_start_from_nothing(self):
+        final = notice([leaves("Beta"), takeover(1, 2, bidder="Beta")], options(package=QUARTER))
+
+        assert "Shares of Beta = (1.04) / (1 / 2) = 2.08\n" in final.text
+
 
 class TestThePackagesIsin:
     @pytest.mark.parametrize("kind", ["preview", "final"])

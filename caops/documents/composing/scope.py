@@ -91,7 +91,7 @@ class StepWording:
         return list(dict.fromkeys(found))
 
     def with_series(self, products: Iterable[ProductTreatment]) -> list[ProductTreatment]:
-        """These products, without those in which every series was closed."""
+        """Leaves out the products in which every series was closed."""
         return [each for each in products if each.product.code not in self.emptied]
 
     @cached_property

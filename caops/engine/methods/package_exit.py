@@ -112,5 +112,5 @@ class PackageExit(Method):
 
 
 def _held(product: Product, shares: Sequence[str]) -> list[str]:
-    """Those of the shares that are in the product's package."""
+    """The shares among these that are in the product's package."""
     return [share for share in shares if any(each.share == share for each in product.package)]

@@ -53,7 +53,8 @@ def changes_worked_out(scope: StepWording, treatment: ProductTreatment) -> Itera
                 _rounded_ratio(scope, method),
                 treatment.rounding("remaining_quantity"),
             )
-            formulas = {k: _figure(v) / ratio for k, v in held.items() if k not in method.leaving}
+            held = {k: v for k, v in held.items() if k not in method.leaving}
+            formulas = {k: _figure(v) / ratio for k, v in held.items()}
         elif isinstance(method, PackageChange):
             formulas = _after_events(scope, treatment, method, held)
             rounding = treatment.rounding("package")
