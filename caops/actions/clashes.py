@@ -36,7 +36,10 @@ def taken_codes(plan: Plan) -> Iterator[PlanFault]:
     for each, field, code in wanted:
         holder = taken.get(code)
         if code in seen or (holder and not _is_its_own(plan, holder, each, field)):
-            yield PlanFault(f"The code {code} is in use on this market.", each, field)
+            message = f"The code {code} is in use on this market."
+            if holder and _was_listed_by(plan, holder):
+                message += f" To keep {code} in this role, leave it out of the action's products."
+            yield PlanFault(message, each, field)
         seen.add(code)
 
 
@@ -83,5 +86,6 @@ def _is_its_own(plan: Plan, holder: Product, affected: AffectedProduct, field: s
 
 
 def _was_listed_by(plan: Plan, product: Product) -> bool:
-    slug = product.listed_by.notice_slug if product.listed_by else None
-    return bool(plan.action.pk) and plan.action.notices.filter(slug=slug).exists()
+    if not (product.listed_by and plan.action.pk):
+        return False
+    return plan.action.notices.filter(slug=product.listed_by.notice_slug).exists()

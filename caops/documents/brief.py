@@ -177,5 +177,7 @@ class ShortBrief:
     reopens: bool = False
     new_date: date | None = None
     has_later_steps: bool = False
+    # The codes of the products in which series have already been listed for the effective date.
+    listed_since: list[str] = field(default_factory=list)
     held_listings: list[str] = field(default_factory=list)
     following: list[str] = field(default_factory=list)

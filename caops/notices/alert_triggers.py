@@ -8,6 +8,7 @@ from django.db.models import Min
 from caops.actions.models import AffectedProduct, Step, SubstitutePrice
 from caops.audit.codes import AuditCode
 from caops.audit.models import Entry, has_code
+from caops.notices.missed_cancellations import steps_concerned
 from caops.notices.worker.new_rows import NewRows
 from caops.refdata.calendars import LONGEST_GAP
 from caops.refdata.models import Change, Close, ExchangeRate, Product, Series, Settlement, Terms
@@ -17,7 +18,9 @@ _SLUG = "adjustment__notice_slug"
 
 def notices_to_check(reading: NewRows) -> set[str]:
     """Returns the slugs of the standing notices whose figures the new rows may affect."""
-    applied, slugs = Step.objects.exclude(adjustment=None), set()
+    applied = Step.objects.exclude(adjustment=None)
+    in_doubt = applied.filter(steps_concerned(reading.new(Entry.objects.all())))
+    slugs = set(in_doubt.values_list(_SLUG, flat=True))
     if days := set(_days_priced(reading)):
         near = applied.filter(effective_date__range=(min(days), max(days) + LONGEST_GAP))
         slugs |= set(near.values_list(_SLUG, flat=True))

@@ -22,6 +22,7 @@ from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.engine import Refusal, calculate, figure_changes, read_request
 from caops.notices.alert_triggers import notices_to_check
+from caops.notices.missed_cancellations import signs_of_cancellation
 from caops.notices.models import Alert, Notice
 from caops.notices.rekeying import is_by_hand
 from caops.notices.worker.new_rows import NewRows
@@ -54,6 +55,8 @@ def check_published() -> None:
     for slug in sorted(notices_to_check(reading)):
         notice = Notice.objects.published().get(slug=slug)
         doubts = _doubts_about(notice)
+        if signs := " ".join(signs_of_cancellation(notice)):
+            doubts = doubts._replace(text=f"{signs} {doubts.text}".strip())
         if doubts.text or notice.alerts.filter(dismissed_because="").exists():
             _set_alert(notice, doubts)
     reading.done()

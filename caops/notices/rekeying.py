@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import F, Q, QuerySet
 
 from caops import clock
 from caops.accounts.models import Role, User
@@ -16,7 +17,7 @@ from caops.actions.validation import step_faults
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.notices.four_eyes import objection_to
-from caops.notices.models import Notice, Rekeying
+from caops.notices.models import Alert, Notice, Rekeying
 from caops.refdata.calendars import LONGEST_GAP
 from caops.refdata.models import Source
 
@@ -102,13 +103,14 @@ def rekey_prices(*, supervisor: User, notice: Notice, prices: Mapping[str, Decim
 
 
 def prices_hidden_from(user: User) -> HiddenPrices:
-    """Returns the typed prices to hide from a user, in the open steps that they could approve."""
+    """Returns the prices to hide from a user, in the steps that they may come to approve."""
     unseen = HiddenPrices()
     if not user.has_role(Role.SUPERVISOR):
         return unseen
     near = Step.objects.filter(effective_date__lte=clock.today() + LONGEST_GAP)
-    actions = Action.objects.filter(state__in=Action.OPEN, steps__in=near).exclude(editors=user)
-    for action_id in actions.values_list("pk", flat=True).distinct():
+    is_open = Q(state__in=Action.OPEN, steps__in=near)
+    actions = Action.objects.filter(is_open | Q(pk__in=_alerts().values("notice__action")))
+    for action_id in actions.exclude(editors=user).values_list("pk", flat=True).distinct():
         if keys := hidden_price_keys(Plan.of(action_id), user):
             unseen.price_keys |= keys
             unseen.action_ids.add(action_id)
@@ -116,22 +118,34 @@ def prices_hidden_from(user: User) -> HiddenPrices:
 
 
 def hidden_price_keys(plan: Plan, user: User) -> set[str]:
-    """Returns the keys of the typed prices to hide from a user in one action."""
+    """Returns the keys of the prices to hide from a user in one action.
+
+    A price that has raised an alert is hidden too, because a correction would use it.
+    """
     action = plan.action
-    may_approve = user.has_role(Role.SUPERVISOR) and action.is_open
-    if not may_approve or (action.pk and action.editors.filter(pk=user.pk).exists()):
+    if not user.has_role(Role.SUPERVISOR) or not action.pk:
         return set()
+    if action.editors.filter(pk=user.pk).exists():
+        return set()
+    alerted = _alerts().filter(notice__action=action)
+    used = dict(alerted.values_list("notice__step", "notice__calculation__origins"))
     typed = [
         need.found
         for step in plan.steps
-        if step.is_open and not step_faults(plan, step)
+        if ((step.is_open and action.is_open) or step.pk in used) and not step_faults(plan, step)
         for need in price_needs(plan, step)
         if need.found and is_by_hand(need.found.source, need.found.entered_by_id)
+        if step.is_open or need.found.key not in {each["key"] for each in used[step.pk]}
     ]
     if any(price.entered_by_id == user.pk for price in typed):
         return set()
     keys = {price.key for price in typed}
     return keys - _rekeyed_by(user, keys)
+
+
+def _alerts() -> QuerySet[Alert]:
+    standing = F("notice__step__adjustment__notice_slug")
+    return Alert.objects.filter(dismissed_because="", notice__slug=standing)
 
 
 def _rekeyed_by(user: User, keys: set[str]) -> set[str]:

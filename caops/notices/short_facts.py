@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import date
 from typing import cast
 
+from caops.actions.late_series import listed_since_ex_date
 from caops.actions.listed_products import Listings
 from caops.actions.models import Step
 from caops.actions.restrictions import restrictable, restrictions_of
@@ -48,7 +49,7 @@ def short_brief_of(subject: Subject, language: str, following: Sequence[str] = (
         return replace(brief, cited=cited(first))
 
     cancelled, calculation = subject.replaced_figures
-    new_date = subject.options["new_date"]
+    new_date, held = subject.options["new_date"], list(Listings(step).held())
     return replace(
         brief,
         cited=cited(cancelled),
@@ -57,7 +58,8 @@ def short_brief_of(subject: Subject, language: str, following: Sequence[str] = (
         reopens=subject.options["reopens"],
         new_date=new_date and date.fromisoformat(new_date),
         has_later_steps=any(e.is_open for e in subject.plan.steps if e.position > step.position),
-        held_listings=list(Listings(step).held()),
+        held_listings=held,
+        listed_since=[*listed_since_ex_date(subject.plan, step), *held],
         following=list(following),
     )
 

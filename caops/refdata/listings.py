@@ -8,9 +8,9 @@ from caops import clock
 from caops.accounts.models import Role, User
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, save_on_record, stored_values, values_of, write
-from caops.refdata.history import share_by_isin
-from caops.refdata.models import Product, Restriction, Series, Share, Terms
-from caops.refdata.models.contracts import ALWAYS
+from caops.refdata.history import as_of, share_by_isin
+from caops.refdata.models import Product, Series, Share, Terms
+from caops.refdata.models.contracts import ALWAYS, Status
 from caops.refdata.restrictions import restrictions_on, why_no_listing
 
 KEEPERS = (Role.OPERATOR, Role.ADMINISTRATOR)
@@ -95,21 +95,25 @@ def _check_series(series: Series, terms: Terms) -> None:
         errors["is_lepo"] = "A future cannot be one."
     if series.expiry < terms.effective_from:
         errors["expiry"] = "It cannot expire before it is listed."
-    adjusted = Terms.objects.filter(series__product=product).exclude(adjustment=None)
+    adjusted = Terms.objects.filter(series__product=product, adjustment__is_replaced=False)
     if terms.effective_from == ALWAYS and adjusted.exists():
         errors["effective_from"] = f"{product} has been adjusted, so say when this was listed."
-    elif stop := _restriction_against(series, terms):
-        errors["effective_from"] = f"{product} {why_no_listing(stop)}."
+    elif obstacle := _obstacle(series, terms):
+        errors["effective_from"] = f"{product} {obstacle}."
     if errors:
         raise ValidationError(errors)
 
 
-def _restriction_against(series: Series, terms: Terms) -> Restriction | None:
-    """Finds a restriction on the day of a new listing. One without a date counts as today's."""
+def _obstacle(series: Series, terms: Terms) -> str | None:
+    """Says why the product takes no series on the listing day, which is today if none is given."""
     if series.pk and stored_values(terms).get("effective_from") == terms.effective_from:
         return None
     day = clock.today() if terms.effective_from == ALWAYS else terms.effective_from
-    return restrictions_on(day).filter(product=series.product).first()
+    (product,) = as_of(day, Product.objects.filter(pk=series.product_id))
+    if product.status == Status.CLOSED:
+        return "is closed, so it takes no new series"
+    restriction = restrictions_on(day).filter(product=product).first()
+    return why_no_listing(restriction) if restriction else None
 
 
 def _require_unadjusted(series: Series) -> None:

@@ -94,7 +94,7 @@ def test_a_final_notice_is_cancelled_before_its_ex_date_opens(demo, visit):
     assert operator.request.get(terms).json()["strike"] == "20.00"
 
     operator.reload()
-    follow(operator, "Cancel it")
+    follow(operator, "Cancel the final notice")
     typed = {
         "Reason .German": "Ein Gericht hat es untersagt.",
         "Reason .English": "A court said no.",

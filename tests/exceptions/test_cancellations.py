@@ -17,6 +17,7 @@ from tests.exceptions.evenings import (
     EVENING,
     MAY_22,
     REASON,
+    alerts,
     applied,
     eve_of,
     faults_on_record,
@@ -53,7 +54,7 @@ def test_a_cancellation_restores_everything_and_reaches_members_everywhere(desk)
     choices = {"OPT": {"new_code": "OPX"}, "FUT": {"successor_code": "FUTG"}}
     final = applied(desk, DIVIDEND | {"new_name": "Alef AG"}, choices=choices, Alpha="50.00")
 
-    form = page_of(desk.operator, final.action).follow("Cancel it")
+    form = page_of(desk.operator, final.action).follow("Cancel the final notice")
     form.fill({"What happens": "It will not be made", "Reason": "The meeting voted no."})
     form.press("Submit the cancellation")
     assert desk.terms("C40") == ("38.40", "104.1667", 1)
@@ -96,7 +97,9 @@ def test_a_moved_adjustment_gets_a_new_final_notice_on_its_new_date(desk):
     final = applied(desk, DIVIDEND, choices={"FUT": {"successor_code": "FUTG"}}, Alpha="50.00")
 
     cancel(desk, final, new_date=MAY_22)
-    assert "The adjustment is moved to 22 May 2025" in words_of(desk.publish(final.action))
+    words = words_of(desk.publish(final.action))
+    assert "The adjustment is moved to 22 May 2025" in words
+    assert [each for each in ("after all", "no successor", "withdrawn") if each in words] == []
     assert "DTSTART;VALUE=DATE:20250522" in calendar()
     assert "STATUS:CONFIRMED" in calendar()
     assert desk.waiting_for(final.action).startswith("the close on 21 May 2025")
@@ -141,6 +144,34 @@ def test_the_second_step_can_be_cancelled_and_the_first_stands(desk):
     assert faults_on_record() == []
 
 
+def test_another_markets_notice_for_the_same_day_gets_an_alert(desk):
+    terms = DIVIDEND | {"new_name": "Alef AG"}
+    first = applied(desk, terms, Alpha="50.00")
+    desk.market = desk.add_market("TWO")
+    desk.add_series(desk.add_product("OP2", "option"), "D40", "C", "40.00")
+    second = applied(desk, terms)
+
+    cancel(desk, first)
+    desk.publish(first.action)
+    assert [number for number, _ in alerts(desk)] == [second.number]
+    assert Share.objects.get().name == "Alef AG"
+
+    cancel(desk, second)
+    desk.publish(second.action)
+    assert (alerts(desk), Share.objects.get().name) == ([], "Alpha AG")
+    assert faults_on_record() == []
+
+
+def test_a_withdrawn_successor_takes_no_series(desk):
+    final = applied(desk, DIVIDEND, choices={"FUT": {"successor_code": "FUTG"}}, Alpha="50.00")
+    cancel(desk, final)
+    desk.publish(final.action)
+
+    with pytest.raises(ValidationError, match="FUTG is closed"):
+        desk.add_series(Product.objects.get(code="FUTG"), "G1", listed=EX_DATE)
+    desk.add_series(desk.future, "F2")
+
+
 def test_it_takes_four_eyes(desk):
     final = applied(desk, DIVIDEND, Alpha="50.00")
     both = add_user("both", "operator", "supervisor")
@@ -156,9 +187,10 @@ def test_it_lapses_when_the_ex_date_opens(desk):
 
     with clock.set_to(at(EX_DATE, 8)):
         assert desk.pending(final.action) is None
-        assert "Cancel it" not in page_of(desk.operator, final.action).text
+        assert "Cancel the final notice" not in page_of(desk.operator, final.action).text
         with pytest.raises(ValidationError, match="have traded on the new terms since"):
             cancel(desk, final)
+        assert [number for number, _ in alerts(desk)] == [final.number]
 
     cancellation.refresh_from_db()
     assert cancellation.state == "stale"
@@ -177,7 +209,7 @@ def test_it_lapses_when_the_ex_date_opens(desk):
 def test_the_new_date_is_checked(desk, day, message):
     final = applied(desk, DIVIDEND, Alpha="50.00")
 
-    form = page_of(desk.operator, final.action).follow("Cancel it")
+    form = page_of(desk.operator, final.action).follow("Cancel the final notice")
     form.fill({"New effective date": str(day), "Reason": "It has moved."})
 
     assert message in form.press("Submit the cancellation").error_beside("New effective date")

@@ -208,6 +208,14 @@ def test_a_suspension_ends_when_a_notice_says_so(desk, ending):
     ]
 
 
+def test_a_late_final_notice_does_not_backdate_the_end_of_a_restriction(desk):
+    action = states.priced(desk)
+    inform(desk, action, "suspended")
+    desk.publish(action)
+
+    assert "is lifted with immediate effect" in words_of(desk.publish(action))
+
+
 def test_a_draft_with_a_restriction_cannot_vanish(desk):
     action = desk.draft()
     inform(desk, action, "suspended")

@@ -116,6 +116,7 @@ def test_a_correction_of_the_first_step_corrects_the_second(desk):
     assert Plan.of(action.pk).steps[0].terms == spin_off(beta, per_held="4")
     # 45 / (45 + 0.25 × 10) = 0.94736842
     assert desk.terms("C40", JUNE_12) == ("37.89", "105.5556", 1)
+    assert "No figure that was published" not in words_of(first.superseded_by())
     for notice in (first, second):
         assert f"This notice replaces notice {notice.number}" in words_of(notice.superseded_by())
     assert Plan.of(action.pk).action.state == "completed"

@@ -154,6 +154,16 @@ def test_nobody_dismisses_an_alert_of_their_own_making(desk, cause):
     assert not open_alerts()
 
 
+def test_a_price_that_raises_an_alert_is_hidden_before_any_correction_is_opened(desk):
+    states.published(desk)
+    desk.close("41.37")
+    desk.sweep()
+
+    for url in ("/prices/", f"/shares/{desk.share.pk}/", "/board/"):
+        assert "41.37" not in Screen(desk.supervisor).open(url).text
+    assert "41.37" in Screen(desk.operator).open("/prices/").text
+
+
 def upload(desk, user, share, price):
     load(user, "closes", f"{LAST_CUM_DAY},{share.isin},{price},EUR,official")
 

@@ -32,7 +32,14 @@ def corrections(scope: StepWording, brief: Brief) -> Iterator[Block]:
         if sentences := list(taken_back(scope.wording, product, was, now, brief.held_listings)):
             yield Paragraph(" ".join(sentences))
     rows = _figures(scope, request, published, corrected)
-    yield table(scope.wording, rows) if rows else Paragraph(scope.say("amendment.no_figure"))
+    if rows:
+        yield table(scope.wording, rows)
+    elif _units(published) == _units(corrected):
+        yield Paragraph(scope.say("amendment.no_figure"))
+
+
+def _units(result: Result) -> list[object]:
+    return [(each.package, each.package_cash) for each in result.products if each.package]
 
 
 def _headlines(

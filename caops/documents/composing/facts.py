@@ -69,7 +69,8 @@ def _exceptions(brief: Brief, scopes: list[StepWording]) -> Iterator[str]:
         for each in scope.step.substitutes.values():
             yield substitute_in_words(scope, each)
     if brief.restricted:
-        key = "restriction.ends" if brief.kind == "final" else "restriction.stays"
+        ending = "restriction.lifted" if scopes[0].step.is_late else "restriction.ends"
+        key = ending if brief.kind == "final" else "restriction.stays"
         yield scopes[0].say(key, codes=brief.restricted)
 
 
@@ -164,7 +165,8 @@ def _purpose(brief: Brief, scope: StepWording) -> Iterator[str]:
         if brief.following:
             yield scope.say("summary.following", numbers=brief.following)
     elif brief.kind in ("update", "final"):
-        yield scope.say(f"summary.{brief.kind}_alone")
+        is_first = all(notice.kind == "information" for notice in brief.earlier)
+        yield scope.say("summary.first" if is_first else "summary.restated")
     elif scope.planned.changes_nothing:
         yield scope.say("summary.preview_none")
     else:

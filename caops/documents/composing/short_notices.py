@@ -67,10 +67,14 @@ def _calling_off(say: Wording, brief: ShortBrief, cited: EarlierNotice) -> Itera
 
 
 def _restored(say: Wording, brief: ShortBrief, request: Request, result: Result) -> Iterator[Block]:
-    yield Paragraph(say("cancellation.restored"))
+    rest = "cancellation.rest_waits" if brief.reopens else "cancellation.rest_lapses"
+    yield Paragraph(f"{say('cancellation.restored')} {say(rest, day=request.effective_date)}")
     for product, was in zip(request.products, result.products, strict=True):
-        if sentences := list(taken_back(say, product, was, None, brief.held_listings)):
+        sentences = list(taken_back(say, product, was, None, brief.held_listings))
+        if sentences and not brief.reopens:
             yield Paragraph(" ".join(sentences))
+    if brief.listed_since:
+        yield Paragraph(say("cancellation.listed_since", codes=brief.listed_since))
     touched = {each.id for each in result.series if each.adjusted or each.closed}
     rows: list[Row] = [
         {"product": product.code, "strike": each.strike, "lot": each.lot}

@@ -39,7 +39,7 @@ class OnMarket:
     def offers(self) -> Offers | None:
         """The moves by which the action could follow a message that calls its event off."""
         plan = Plan.of(self.action.pk) if self.action else None
-        return plan and Offers(plan, Progress(plan.action, plan.steps))
+        return Offers(plan, Progress(plan.action, plan.steps)) if plan else None
 
 
 @allow(*DESK)

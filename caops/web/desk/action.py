@@ -42,6 +42,7 @@ def action_page(request: SignedInRequest, pk: int) -> HttpResponse:
         "steps": steps_in_words(plan),
         "offers": Offers(plan, progress),
         "late_series": late,
+        "has_unpublished_edits": _has_unpublished_edits(plan),
         "restrictions": restrictions,
         "restricted": [each.product for each in restrictions],
         "alerts": alerts_for(request.user, open_alerts().filter(notice__action=pk)),
@@ -54,6 +55,12 @@ def action_page(request: SignedInRequest, pk: int) -> HttpResponse:
     return render(
         request, "desk/action_state.html" if request.htmx else "desk/action.html", context
     )
+
+
+def _has_unpublished_edits(plan: Plan) -> bool:
+    """Whether a step that has been called off was edited after members last heard of it."""
+    told = zip(plan.steps, plan.action.announced_terms.get("steps", []), strict=False)
+    return any(step.is_called_off and step.terms != old["terms"] for step, old in told)
 
 
 @allow(*DESK)
