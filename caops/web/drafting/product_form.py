@@ -66,7 +66,8 @@ class AffectedProductForm(forms.Form):
     close_if_zero = forms.BooleanField(
         label="Close series whose strike, lot or price rounds to zero",
         required=False,
-        help_text="They are settled at intrinsic value, and the rest is adjusted.",
+        help_text="They are settled at intrinsic value, or a dividend future at its last "
+        "settlement price, and the rest is adjusted.",
     )
     left_out_because = forms.CharField(label="If left out, why", max_length=200, required=False)
 
