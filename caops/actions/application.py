@@ -101,15 +101,16 @@ def _rewrite_changes(
         if adjustment and earlier != values:
             subject = {"share" if isinstance(listed, Share) else "product": listed}
             Change.objects.create(adjustment=adjustment, before=earlier, after=values, **subject)
+        # `was` is what the replaced notice left from its day on, and `now` what is to hold instead.
         was = before | replaced.get(listed, {})
         now = before | _set_on_the_day(step, listed) | values
-        differing = [name for name in was if now[name] != was[name]]
-        for code, notice, names in (
-            (AuditCode.ADJUSTMENT_TAKEN_BACK, old, [n for n in differing if n not in values]),
-            (AuditCode.ADJUSTMENT_APPLIED, adjustment, [n for n in differing if n in values]),
-        ):
-            if notice and names:
-                set_on_record(code, notice, listed, was, {name: now[name] for name in names})
+        differing = {name: now[name] for name in was if now[name] != was[name]}
+        restored = {name: value for name, value in differing.items() if name not in values}
+        given = {name: value for name, value in differing.items() if name in values}
+        if old and restored:
+            set_on_record(AuditCode.ADJUSTMENT_TAKEN_BACK, old, listed, was, restored)
+        if adjustment and given:
+            set_on_record(AuditCode.ADJUSTMENT_APPLIED, adjustment, listed, was, given)
 
 
 def _values_on_eve(step: Step, listed: Any, names: list[str]) -> Values:
