@@ -28,7 +28,7 @@ def notices_to_check(reading: NewRows) -> set[str]:
     for product_id, day in _products_changed(reading):
         since[product_id] = min(day, since.get(product_id, day))
     if since:
-        # A series that is listed on or after an ex-date has nothing to do with that notice.
+        # A series that is listed on or after an ex-date changes no figure of that notice.
         later = applied.filter(effective_date__gt=min(since.values()))
         held_since = _held_since(since)
         columns = (_SLUG, "effective_date", "action__products__product", "action__share")
@@ -36,6 +36,13 @@ def notices_to_check(reading: NewRows) -> set[str]:
             slug
             for slug, day, product, share in later.values_list(*columns)
             if day and min(since.get(product, day), held_since.get(share, day)) < day
+        }
+        # An alert that doubts what a product's unit holds names its later series too.
+        alerted = Step.objects.filter(notices__alerts__isnull=False).exclude(adjustment=None)
+        slugs |= {
+            slug
+            for slug, _, product, share in alerted.values_list(*columns)
+            if product in since or share in held_since
         }
     return slugs
 

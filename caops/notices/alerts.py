@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
 from django.utils.timezone import localtime
 
 from caops.accounts.models import Role, User
@@ -22,6 +22,11 @@ from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.engine import Refusal, calculate, figure_changes, read_request
 from caops.notices.alert_triggers import notices_to_check
+from caops.notices.doubtful_units import (
+    products_missing_a_new_unit,
+    products_with_another_unit,
+    series_of,
+)
 from caops.notices.missed_cancellations import signs_of_cancellation
 from caops.notices.models import Alert, Notice
 from caops.notices.rekeying import is_by_hand
@@ -35,6 +40,9 @@ class Doubts(NamedTuple):
     text: str
     series_ids: list[str]
     contributors: list[int]
+    # The series listed since the ex-date in a product whose unit is in doubt. They are named too,
+    # but one more of them is no new reason for doubt.
+    later_series_ids: tuple[str, ...] = ()
 
 
 def open_alerts() -> QuerySet[Alert]:
@@ -88,33 +96,37 @@ def _doubts_about(notice: Notice) -> Doubts:
     published, plan = notice.calculation, Plan.of(notice.action_id)
     step = plan.step(notice.step_id)
     assert published
-    everything = [series.id for series in published.result.series]
+    missed = unnamed_products(plan, step)
+    affected = [each.product for each in plan.affected(step)]
+    everything = {series.id for series in published.result.series}
     if faults := step_faults(plan, step):
-        return Doubts(
-            f"It could not be calculated now. {faults[0].message}",
-            everything,
-            sorted(_authors(plan, [])),
-        )
+        live, later = series_of(step, [*affected, *missed])
+        text, authors = f"It could not be calculated now. {faults[0].message}", _authors(plan, [])
+        return Doubts(text, sorted({*everything, *live}), sorted(authors), tuple(later))
     current = gather_inputs(plan, step)
     sentences = list(_moved_prices(published, current.origins, price_needs(plan, step)))
     differing: list[str] = []
+    wrong_units = products_missing_a_new_unit(plan, step, list(missed))
     if current.request_json != published.request_json:
         request = read_request(current.request_json)
         try:
-            changes = figure_changes(published.result, request, calculate(request))
-            differing = sorted({each.series_id for each in changes})
+            result = calculate(request)
+            changes = figure_changes(published.result, request, result)
+            others = products_with_another_unit(plan, step, published.result, result)
+            differing = sorted({*(each.series_id for each in changes), *series_of(step, others)[0]})
         except Refusal as refusal:
+            others = products_missing_a_new_unit(plan, step, affected)
             differing = sorted({*everything, *(s.id for p in request.products for s in p.series)})
             sentences = sentences or [
                 f"Its inputs have changed, and would now be refused: {refusal}"
             ]
+        wrong_units += others
         # Open interest is restated most mornings, so settlements count only where a figure moves.
         if differing and not sentences:
             sentences.append(
                 f"Series or settlement prices have changed since. {len(differing)} series would "
                 f"now come out differently, first {differing[0]}."
             )
-    missed = unnamed_products(plan, step)
     for product, ids in missed.items():
         sentences.append(
             f"{product} held the share on the last cum day, and the notice does not name it. "
@@ -124,7 +136,9 @@ def _doubts_about(notice: Notice) -> Doubts:
     if not sentences:
         return Doubts("", [], [])
     givers = {*published.price_givers, *current.price_givers}
-    return Doubts(" ".join(sentences), differing, sorted(givers | _authors(plan, list(missed))))
+    contributors = sorted(givers | _authors(plan, list(missed)))
+    _, later = series_of(step, wrong_units)
+    return Doubts(" ".join(sentences), differing, contributors, tuple(later))
 
 
 def _authors(plan: Plan, missed: list[Product]) -> set[int]:
@@ -160,14 +174,21 @@ def _moved(old: dict[str, str], new: dict[str, str]) -> str:
 @write
 def _set_alert(notice: Notice, doubts: Doubts) -> None:
     """Replaces the notice's open alert. The same doubts, once dismissed, raise no new one."""
-    text, same = doubts.text, {"text": doubts.text, "series_ids": doubts.series_ids}
+    text, later = doubts.text, doubts.later_series_ids
+    ids = [*doubts.series_ids, *later]
+    values = {"text": text, "series_ids": ids, "contributors": doubts.contributors}
     # An alert of release 0.1 names no series.
-    known = notice.alerts.filter(Q(**same) | Q(text=text, series_ids=[])).first()
+    same = (
+        each
+        for each in notice.alerts.filter(text=text).order_by("pk")
+        if not each.series_ids or set(each.series_ids) - set(later) == set(doubts.series_ids)
+    )
+    known = next(same, None)
     notice.alerts.filter(dismissed_because="").exclude(pk=known.pk if known else 0).delete()
     if known:
-        notice.alerts.filter(pk=known.pk).update(**doubts._asdict())
+        notice.alerts.filter(pk=known.pk).update(**values)
     elif text:
-        notice.alerts.create(**doubts._asdict())
+        notice.alerts.create(**values)
         record(
             None,
             AuditCode.ALERT_RAISED,

@@ -1,0 +1,50 @@
+"""Finds the series for which a notice may have left the wrong thing in a unit.
+
+Strikes and lots belong to a series, but what one unit holds belongs to its product. So a product
+that has missed a takeover or a package puts even its later series in doubt.
+"""
+
+from collections.abc import Collection
+
+from caops.actions.models import Step
+from caops.actions.plan import Plan
+from caops.engine import ProductResult, Result
+from caops.refdata.models import Product, Terms
+
+
+def products_missing_a_new_unit(plan: Plan, step: Step, missed: list[Product]) -> list[Product]:
+    """Returns those of the missed products in which the step would have changed a unit."""
+    treatment = plan.treatment(step)
+    changes_all = (
+        treatment.new_underlying or treatment.valuation or treatment.method.package_quantities
+    )
+    return [each for each in plan.before(step, missed) if changes_all or each.package]
+
+
+def products_with_another_unit(
+    plan: Plan, step: Step, published: Result, current: Result
+) -> list[Product]:
+    """Returns the step's products whose units would now come out differently."""
+    moves = bool(plan.treatment(step).new_underlying)
+
+    def unit(outcome: ProductResult | None) -> object:
+        outcome = outcome or ProductResult(code="", adjusted=False)
+        return moves and outcome.adjusted, outcome.closed, outcome.package, outcome.package_cash
+
+    # A code that has been amended since says nothing about the unit.
+    earlier = {each.code: each for each in published.products}
+    codes = {each.code for each in current.products}
+    recoded = (each for each in published.products if each.code not in codes)
+    return [
+        product
+        for product, now in zip(plan.products_before(step), current.products, strict=True)
+        if unit(now) != unit(earlier.get(now.code) or next(recoded, None))
+    ]
+
+
+def series_of(step: Step, products: Collection[Product]) -> tuple[list[str], list[str]]:
+    """Returns the ids of the series that were live on the step's eve, and of those listed since."""
+    listed = Terms.objects.filter(series__product__in=products, series__expiry__gt=step.eve)
+    rows = list(listed.values_list("series__identifier", "effective_from")) if products else []
+    on_the_eve = {name for name, day in rows if day <= step.eve}
+    return sorted(on_the_eve), sorted({name for name, _ in rows} - on_the_eve)
