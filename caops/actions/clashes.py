@@ -81,6 +81,8 @@ def _is_its_own(plan: Plan, holder: Product, affected: AffectedProduct, field: s
         return True
     is_withdrawn = holder.listed_by is not None and holder.listed_by.is_replaced
     is_idle = holder.status == Status.CLOSED or all(p.product != holder for p in plan.included)
+    # Listing it afresh would undo what a notice has made of it since.
+    is_idle = is_idle and not holder.changes.filter(adjustment__is_replaced=False).exists()
     is_alike = (holder.kind, holder.share_id) == (affected.product.kind, affected.product.share_id)
     return is_withdrawn and is_idle and (is_alike or _was_listed_by(plan, holder))
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from caops.actions.models import AffectedProduct, Step
 from caops.refdata.history import share_by_isin, standing_terms
-from caops.refdata.live_products import products_on
+from caops.refdata.live_products import not_yet_listed, products_on
 from caops.refdata.models import Product, Share
 from caops.refdata.models.contracts import Status
 
@@ -20,11 +20,13 @@ if TYPE_CHECKING:
 
 def affected_by(plan: Plan, step: Step) -> list[AffectedProduct]:
     """Returns the included products that are live on the step's eve and hold its share then."""
-    share = plan.share_of(step)
+    share, products = plan.share_of(step), _included_on_eve(plan, step)
+    unlisted = not_yet_listed(products, step.eve)
     return [
         affected
-        for affected, product in zip(plan.included, _included_on_eve(plan, step), strict=True)
+        for affected, product in zip(plan.included, products, strict=True)
         if product.status != Status.CLOSED
+        and product.pk not in unlisted
         and (share.pk in product.shares_held or (step.ends_earlier_package and product.package))
     ]
 

@@ -1,12 +1,12 @@
 """The live products that an event on a share touches, through a package too."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from caops.refdata.history import as_of
+from caops.refdata.history import as_of, standing_terms
 from caops.refdata.models import Change, Market, Product, Share
 from caops.refdata.models.contracts import Status
 
@@ -26,7 +26,22 @@ def products_on(market: Market, share: Share, day: date = date.max) -> list[Prod
     stored = {product.pk: product for product in candidates}
     then = (each for each in as_of(day, stored.values()) if each.status != Status.CLOSED)
     found = [stored[each.pk] for each in then if share.pk in each.shares_held]
+    unlisted = not_yet_listed(found, day)
+    found = [each for each in found if each.pk not in unlisted]
     return sorted(found, key=lambda each: (Product.Kind.values.index(each.kind), each.code))
+
+
+def not_yet_listed(products: Iterable[Product], day: date) -> set[int]:
+    """Returns the ids of those products that a notice lists only after this day.
+
+    A product that has a series by then is not among them, as members may hold that.
+    """
+    ids = [each.pk for each in products if each.listed_by_id]
+    if not ids or day == date.max:
+        return set()
+    later = Product.objects.filter(pk__in=ids, listed_by__effective_date__gt=day)
+    begun = standing_terms().filter(series__product=OuterRef("pk"), effective_from__lte=day)
+    return set(later.filter(~Exists(begun)).values_list("pk", flat=True))
 
 
 def markets_with_products(share: Share) -> list[Market]:
