@@ -11,6 +11,8 @@ from tests.machine.counts import as_table
 from tests.machine.machine import run
 from tests.machine.mixes import ORDINARY
 
+pytestmark = pytest.mark.standalone
+
 MAIN_OUTCOMES = {
     "notice preview",
     "notice update",
