@@ -29,6 +29,8 @@ from tests.exceptions.evenings import (
 )
 from tests.screens import Screen, words_of
 
+pytestmark = pytest.mark.slow
+
 UNADJUSTED = ("40.00", "100", 0)
 
 

@@ -38,6 +38,8 @@ from tests.exceptions.evenings import (
 from tests.replay import replayed
 from tests.screens import Screen, words_of
 
+pytestmark = pytest.mark.slow
+
 
 @replayed
 def three_adjustments(desk):

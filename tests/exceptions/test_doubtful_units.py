@@ -2,10 +2,14 @@
 
 from datetime import date
 
+import pytest
+
 from caops.notices.alerts import dismiss_alert, open_alerts
 from caops.notices.models import Alert
 from tests.desk import DIVIDEND
 from tests.exceptions.evenings import MAY_16, MAY_22, alerts, applied, eve_of, spin_off, takeover
+
+pytestmark = pytest.mark.slow
 
 
 def test_restated_open_interest_that_would_have_made_a_package_raises_an_alert(desk):

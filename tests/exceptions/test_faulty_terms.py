@@ -19,6 +19,8 @@ from tests.exceptions.evenings import (
 from tests.screens import Screen, words_of
 from tests.web.drafting import drafted, figures_in
 
+pytestmark = pytest.mark.slow
+
 CLOSE_OUT = {"type": "cash_takeover", "cash": "55", "rates": [{"days": 30, "percent": "2"}]}
 
 

@@ -32,6 +32,8 @@ from tests.exceptions.evenings import (
 )
 from tests.screens import words_of
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_split_is_not_applied_to_contracts_that_have_moved_onto_the_bidder(desk):
     june = desk.announce(split(10), JUNE_12)

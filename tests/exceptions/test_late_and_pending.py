@@ -24,6 +24,8 @@ from tests.exceptions.evenings import (
 from tests.imports import load
 from tests.screens import Screen, words_of
 
+pytestmark = pytest.mark.slow
+
 MONDAY = at(date(2025, 5, 12), 10)
 
 

@@ -25,6 +25,8 @@ from tests.replay import replayed
 from tests.screens import words_of
 from tests.web.drafting import drafted, finished
 
+pytestmark = pytest.mark.slow
+
 
 @replayed
 def on_a_package(desk):

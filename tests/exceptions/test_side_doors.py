@@ -19,6 +19,8 @@ from tests.exceptions.evenings import split, with_an_option
 from tests.imports import load
 from tests.screens import Screen, words_of
 
+pytestmark = pytest.mark.slow
+
 
 def amend_series(desk, user):
     series = Series.objects.get(identifier="C40")

@@ -1,5 +1,7 @@
 """A successor exists from the day of the notice that lists it, and no earlier action touches it."""
 
+import pytest
+
 from caops import clock
 from caops.notices.submission import submit_cancellation
 from caops.refdata.models import Product
@@ -18,6 +20,8 @@ from tests.exceptions.evenings import (
     takeover,
     with_an_option,
 )
+
+pytestmark = pytest.mark.slow
 
 CASH_OFFER = {"type": "cash_takeover", "cash": "55", "valuation": "intrinsic"}
 SUCCESSOR = {"FUT": {"successor_code": "FUTG"}}

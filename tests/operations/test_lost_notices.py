@@ -21,6 +21,8 @@ from tests.desk import LAST_CUM_DAY, Desk, at
 from tests.screens import Screen
 from tests.triggers import drop_triggers
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def desk(db, settings, tmp_path):

@@ -14,6 +14,8 @@ from tests.replay import replayed
 from tests.screens import Screen, words_of
 from tests.web.drafting import announced, drafted, figures_in, finished, priced, says
 
+pytestmark = pytest.mark.slow
+
 DIVIDEND = ("Special dividend", {"Amount per share": "2.00"})
 SPLIT = ("Split", {"Shares before": "1", "Shares after": "2"})
 CLOSE = {"Close of Alpha": "50.00"}

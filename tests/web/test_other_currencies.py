@@ -12,6 +12,8 @@ from tests.replay import replayed
 from tests.screens import Screen, start_action
 from tests.web.drafting import drafted, figures_in, finished, says
 
+pytestmark = pytest.mark.slow
+
 OFFER = {"Bidder": "Gamma Inc", "Target's shares": "1", "Bidder's shares": "0.55"}
 DOLLARS = {"Close of Gamma": "77.00", "Exchange rate in USD": "1.1000"}
 LATER_CUM, LATER = date(2025, 5, 21), date(2025, 5, 22)

@@ -15,6 +15,8 @@ from tests.replay import replayed
 from tests.screens import Screen
 from tests.web.drafting import drafted, figures_in, finished, says
 
+pytestmark = pytest.mark.slow
+
 PACKAGE_ISIN = made_up_isin(98)
 SPIN_OFF = {"Company spun off": "Beta AG", "Its shares": "1", "For shares held": "4"}
 PACKAGE = ("Spin-off", SPIN_OFF | {"Method": "Package for good", "ISIN of the": PACKAGE_ISIN})

@@ -11,6 +11,8 @@ from tests.replay import replayed
 from tests.screens import Screen, words_of
 from tests.web.drafting import announced, drafted, figures_in, finished, priced, says
 
+pytestmark = pytest.mark.slow
+
 CLOSE = {"Close of Alpha": "50.00"}
 CLOSE_THEM = "Close series whose strike"
 
