@@ -140,9 +140,9 @@ class Brief:
     earlier: list[EarlierNotice]
     amendments: list[Amendment]
     reason: str = ""  # of a correction
-    replaced_notice: EarlierNotice | None = None  # The notice that a correction corrects.
-    replaced: Result | None = None  # That notice's result.
+    replaced: Result | None = None  # The result that a correction corrects.
     replaced_request: Request | None = None
+    replaced_notice: EarlierNotice | None = None
     # The codes of the products that the replaced notice listed, and that members may hold.
     held_listings: list[str] = field(default_factory=list)
     following: list[str] = field(default_factory=list)  # the later notices that are corrected too

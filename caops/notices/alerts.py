@@ -29,7 +29,7 @@ from caops.notices.doubtful_units import (
 )
 from caops.notices.missed_cancellations import signs_of_cancellation
 from caops.notices.models import Alert, Notice
-from caops.notices.rekeying import is_by_hand
+from caops.notices.rekeying import by_hand, is_by_hand
 from caops.notices.worker.new_rows import NewRows
 from caops.refdata.models import Product, Source
 
@@ -43,6 +43,7 @@ class Doubts(NamedTuple):
     # The series listed since the ex-date in a product whose unit is in doubt. They are named too,
     # but one more of them is no new reason for doubt.
     later_series_ids: tuple[str, ...] = ()
+    price_keys: tuple[str, ...] = ()
 
 
 def open_alerts() -> QuerySet[Alert]:
@@ -138,7 +139,9 @@ def _doubts_about(notice: Notice) -> Doubts:
     givers = {*published.price_givers, *current.price_givers}
     contributors = sorted(givers | _authors(plan, list(missed)))
     _, later = series_of(step, wrong_units)
-    return Doubts(" ".join(sentences), differing, contributors, tuple(later))
+    keys = {each["key"] for each in by_hand(current.origins)}
+    new_keys = sorted(keys - {each["key"] for each in published.origins})
+    return Doubts(" ".join(sentences), differing, contributors, tuple(later), tuple(new_keys))
 
 
 def _authors(plan: Plan, missed: list[Product]) -> set[int]:
@@ -177,6 +180,7 @@ def _set_alert(notice: Notice, doubts: Doubts) -> None:
     text, later = doubts.text, doubts.later_series_ids
     ids = [*doubts.series_ids, *later]
     values = {"text": text, "series_ids": ids, "contributors": doubts.contributors}
+    values["price_keys"] = list(doubts.price_keys)
     # An alert of release 0.1 names no series.
     same = (
         each

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import F, Q, QuerySet
+from django.db.models import F
 
 from caops import clock
 from caops.accounts.models import Role, User
@@ -38,7 +38,7 @@ class HiddenPrices:
 
 def prices_to_rekey(user: User, notice: Notice) -> list[dict[str, Any]]:
     """Returns the origins of the typed prices that this user must re-key before approving."""
-    typed = _by_hand(notice.origins)
+    typed = by_hand(notice.origins)
     if not typed or notice.state == Notice.State.PUBLISHED:
         return []
     done = _rekeyed_by(user, {origin["key"] for origin in typed})
@@ -64,7 +64,7 @@ def _with_prices_unseen_by(user: User) -> list[Notice]:
     long_texts = ("calculation__request_json", "calculation__result_json")
     others = submitted.exclude(action__editors=user).select_related("calculation", "action")
     keys = {
-        notice: {each["key"] for each in _by_hand(notice.calculation.origins)}
+        notice: {each["key"] for each in by_hand(notice.calculation.origins)}
         for notice in others.defer(*long_texts)
         if notice.calculation and user.pk not in notice.calculation.price_givers
     }
@@ -72,7 +72,7 @@ def _with_prices_unseen_by(user: User) -> list[Notice]:
     return [notice for notice, own in keys.items() if own - done]
 
 
-def _by_hand(origins: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def by_hand(origins: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [each for each in origins if is_by_hand(each["source"], each["entered_by"])]
 
 
@@ -108,44 +108,41 @@ def prices_hidden_from(user: User) -> HiddenPrices:
     if not user.has_role(Role.SUPERVISOR):
         return unseen
     near = Step.objects.filter(effective_date__lte=clock.today() + LONGEST_GAP)
-    is_open = Q(state__in=Action.OPEN, steps__in=near)
-    actions = Action.objects.filter(is_open | Q(pk__in=_alerts().values("notice__action")))
-    for action_id in actions.exclude(editors=user).values_list("pk", flat=True).distinct():
+    actions = Action.objects.filter(state__in=Action.OPEN, steps__in=near).exclude(editors=user)
+    for action_id in actions.values_list("pk", flat=True).distinct():
         if keys := hidden_price_keys(Plan.of(action_id), user):
             unseen.price_keys |= keys
             unseen.action_ids.add(action_id)
+    unseen.price_keys |= _behind_alerts(user)
     return unseen
 
 
-def hidden_price_keys(plan: Plan, user: User) -> set[str]:
-    """Returns the keys of the prices to hide from a user in one action.
+def _behind_alerts(user: User) -> set[str]:
+    """Returns the keys of the new prices that have raised alerts. A correction would use them."""
+    standing = F("notice__step__adjustment__notice_slug")
+    alerts = Alert.objects.filter(dismissed_because="", notice__slug=standing)
+    rows = alerts.exclude(notice__action__editors=user).values_list("price_keys", "contributors")
+    keys = {key for own, contributors in rows if user.pk not in contributors for key in own}
+    return keys - _rekeyed_by(user, keys)
 
-    A price that has raised an alert is hidden too, because a correction would use it.
-    """
+
+def hidden_price_keys(plan: Plan, user: User) -> set[str]:
+    """Returns the keys of the prices to hide from a user in one action's open steps."""
     action = plan.action
-    if not user.has_role(Role.SUPERVISOR) or not action.pk:
+    may_approve = user.has_role(Role.SUPERVISOR) and action.is_open
+    if not may_approve or (action.pk and action.editors.filter(pk=user.pk).exists()):
         return set()
-    if action.editors.filter(pk=user.pk).exists():
-        return set()
-    alerted = _alerts().filter(notice__action=action)
-    used = dict(alerted.values_list("notice__step", "notice__calculation__origins"))
     typed = [
         need.found
         for step in plan.steps
-        if ((step.is_open and action.is_open) or step.pk in used) and not step_faults(plan, step)
+        if step.is_open and not step_faults(plan, step)
         for need in price_needs(plan, step)
         if need.found and is_by_hand(need.found.source, need.found.entered_by_id)
-        if step.is_open or need.found.key not in {each["key"] for each in used[step.pk]}
     ]
     if any(price.entered_by_id == user.pk for price in typed):
         return set()
     keys = {price.key for price in typed}
     return keys - _rekeyed_by(user, keys)
-
-
-def _alerts() -> QuerySet[Alert]:
-    standing = F("notice__step__adjustment__notice_slug")
-    return Alert.objects.filter(dismissed_because="", notice__slug=standing)
 
 
 def _rekeyed_by(user: User, keys: set[str]) -> set[str]:

@@ -43,6 +43,7 @@ TERMS = [
     spin_off("ratio", 1, 2),
     {"type": "share_distribution", "new_shares": 1, "per_held": 9, "cash": "1", "currency": "USD"},
     {"type": "package_exit", "leaving": "A"},
+    {"type": "package_end"},
     cash_offer("50", currency="USD", shares_before=9, shares_after=1, dividends=FORECAST),
     {"type": "delisting", "valuation": "intrinsic", "price": "3"},
     {"type": "name_change", "new_name": "Muster SE"},

@@ -28,6 +28,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="alert",
+            name="price_keys",
+            field=models.JSONField(default=list),
+        ),
+        migrations.AddField(
+            model_name="alert",
             name="series_ids",
             field=models.JSONField(default=list),
         ),

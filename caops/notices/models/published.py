@@ -65,6 +65,8 @@ class Alert(models.Model):
     series_ids = models.JSONField(default=list)  # Of every series whose terms are in doubt.
     # The ids of the users who gave a price or changed data behind it. They may not dismiss it.
     contributors = models.JSONField(default=list)
+    # The keys of the operators' new prices. A supervisor would have to re-key them in a correction.
+    price_keys = models.JSONField(default=list)
     # Why a supervisor let the published figures stand.
     dismissed_because = models.CharField(max_length=300, blank=True)
 
