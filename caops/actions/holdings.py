@@ -21,13 +21,13 @@ if TYPE_CHECKING:
 def affected_by(plan: Plan, step: Step) -> list[AffectedProduct]:
     """Returns the included products that are live on the step's eve and hold its share then."""
     share, products = plan.share_of(step), _included_on_eve(plan, step)
-    unlisted = not_yet_listed(products, step.eve)
+    unlisted, packaged = not_yet_listed(products, step.eve), _packaged(plan, step)
     return [
         affected
         for affected, product in zip(plan.included, products, strict=True)
         if product.status != Status.CLOSED
         and product.pk not in unlisted
-        and (share.pk in product.shares_held or (step.ends_earlier_package and product.package))
+        and (share.pk in product.shares_held or product in packaged)
     ]
 
 
@@ -40,8 +40,7 @@ def share_of(plan: Plan, step: Step) -> Share:
     share = plan.action.share
     if not step.ends_earlier_package:
         return share
-    live = (each for each in _included_on_eve(plan, step) if each.status != Status.CLOSED)
-    held = [pk for product in live for pk, _ in product.package]
+    held = [pk for product in _packaged(plan, step) for pk, _ in product.package]
     if not held:
         return share
     between = Step.objects.filter(
@@ -72,6 +71,21 @@ def unnamed_products(plan: Plan, step: Step) -> dict[Product, list[str]]:
         if product.pk not in named
     }
     return {product: sorted(set(ids)) for product, ids in found.items() if ids}
+
+
+def _packaged(plan: Plan, step: Step) -> list[Product]:
+    """Returns the live products whose package the step ends, whatever that holds by then.
+
+    A product that had left the share before the first step is on another action's package.
+    """
+    if not step.ends_earlier_package:
+        return []
+    concerned = {each.product_id for each in plan.affected(plan.steps[0])}
+    return [
+        each
+        for each in _included_on_eve(plan, step)
+        if each.pk in concerned and each.package and each.status != Status.CLOSED
+    ]
 
 
 def _included_on_eve(plan: Plan, step: Step) -> list[Product]:

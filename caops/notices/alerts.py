@@ -94,7 +94,7 @@ def objection_to_dismissal(user: User, alert: Alert) -> str | None:
 
 def _doubts_about(notice: Notice) -> Doubts:
     """Compares a notice's inputs with those that it would be calculated from now."""
-    published, plan = notice.calculation, Plan.of(notice.action_id)
+    published, plan = notice.calculation, _plan_as_published(notice)
     step = plan.step(notice.step_id)
     assert published
     missed = unnamed_products(plan, step)
@@ -142,6 +142,23 @@ def _doubts_about(notice: Notice) -> Doubts:
     keys = {each["key"] for each in by_hand(current.origins)}
     new_keys = sorted(keys - {each["key"] for each in published.origins})
     return Doubts(" ".join(sentences), differing, contributors, tuple(later), tuple(new_keys))
+
+
+def _plan_as_published(notice: Notice) -> Plan:
+    """Returns the notice's plan, in which only the products that it left out are left out.
+
+    An operator may have left out another since, but that ends no doubt until a correction says so.
+    """
+    plan, terms = Plan.of(notice.action_id), notice.content.data["terms"]
+    if "left_out" not in terms:  # Release 0.1 did not state them.
+        return plan
+    named = terms["products"] | terms["left_out"]
+    plan.products = [
+        each for each in plan.products if str(each.product_id) in named or not each.left_out_because
+    ]
+    for each in plan.products:
+        each.left_out_because = terms["left_out"].get(str(each.product_id), "")
+    return plan
 
 
 def _authors(plan: Plan, missed: list[Product]) -> set[int]:

@@ -28,6 +28,7 @@ from tests.exceptions.evenings import (
     spin_off,
     split,
     takeover,
+    two_steps,
     with_an_option,
 )
 from tests.screens import words_of
@@ -190,3 +191,34 @@ def test_a_split_that_release_0_1_applied_to_the_bidders_contracts_is_found_and_
     assert desk.terms("C40", JUNE_12) == ("20.00", "200.0000", 1)
     assert alerts(desk) == []
     assert faults_on_record() == []
+
+
+def test_a_second_step_leaves_another_actions_package_alone(desk):
+    beta, gamma, delta = (desk.add_share(f"{name} AG") for name in ("Beta", "Gamma", "Delta"))
+    action = desk.announce(steps=two_steps(beta))
+    stays = {"FUT": {"left_out_because": "It stays on Alpha."}}
+    applied(desk, takeover(gamma), date(2025, 5, 8), choices=stays)
+    applied(desk, spin_off(delta), date(2025, 5, 12), gamma)
+    desk.submit(action)
+    desk.publish(action)
+
+    finish(desk, action)
+    finish(desk, action, Alpha="45", Beta="10", Gamma="20", Delta="5")
+
+    assert holding("OPT", JUNE_12) == {"Gamma AG": "1", "Delta AG": "0.5"}
+    assert desk.terms("C40", JUNE_12) == ("20.00", "200.0000", 1)
+    assert holding("FUT", JUNE_12) == "Alpha AG"
+    assert faults_on_record() == []
+
+
+def test_leaving_a_missed_product_out_ends_its_alert_only_once_that_is_published(desk):
+    final = states.published(desk)
+    desk.add_series(desk.add_product("OPE", "option"), "E40", "C", "40.00", listed=date(2025, 1, 2))
+    correct(desk, final)
+    choose(desk, final.action, "OPE", left_out_because="Nobody holds it.")
+    desk.settle(C40=("10.75", 10))
+    desk.sweep()
+    assert [each.series_ids for each in final.alerts.all()] == [["E40"]]
+
+    desk.publish(final.action)
+    assert alerts(desk) == []
