@@ -27,9 +27,9 @@ class UnannouncedChange:
         return self.subject not in _NOT_EDITED
 
 
-# These are stated only since release 0.1. An older record is silent on them, which is no change.
+# The subjects that release 0.1 did not store. Their absence from its records is no change.
 _LATER_SUBJECTS = ("remarks", "left_out", "specifications", "settings")
-# These follow from the calendar, the rulebook or the reference data, and not from an edit.
+# The subjects that follow from the calendar, the rulebook or reference data, and not from an edit.
 _NOT_EDITED = ("last_cum_day", "rulebook", "settings", "specifications")
 _OF_A_PRODUCT = (
     *("code", "kind", "name", "contract_number", "is_flexible", "has_flexible_positions"),

@@ -166,7 +166,7 @@ class AffectedProduct(models.Model):
     dividends_paid = ExactField(null=True, blank=True, validators=[validate_not_negative])
     close_if_zero = models.BooleanField(default=False)  # series whose new terms round to zero
 
-    # These are the choices that a notice commits the exchange to. Changing one takes an update.
+    # The choices that a notice commits the exchange to. Changing one takes an update.
     ANNOUNCED = (
         *("only_if_open_interest", "lot_treatment", "o_class_code", "new_code"),
         *("successor_code", "successor_lot", "dividends_paid", "close_if_zero"),

@@ -162,16 +162,16 @@ class ShortBrief:
     text: str  # The operator's words: the reason, or the information.
     restricted: list[str] = field(default_factory=list)  # the codes under a restriction now
 
-    # These are for an information notice.
+    # The fields of an information notice.
     heading: str = ""
     restriction: str = ""  # A kind of restriction that starts, or "lifted".
 
-    # These are for a withdrawal or a cancellation.
+    # The fields of a withdrawal or a cancellation.
     events: list[Event] = field(default_factory=list)  # as they were announced
     cited: EarlierNotice | None = None  # The notice that is taken back.
     standing: EarlierNotice | None = None  # An earlier step's final notice, which stays in force.
 
-    # These are for a cancellation.
+    # The further fields of a cancellation.
     request: Request | None = None  # of the notice that is cancelled
     result: Result | None = None
     reopens: bool = False

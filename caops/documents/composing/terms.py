@@ -36,7 +36,7 @@ def _by_event(scope: StepWording, events: Sequence[Event]) -> Iterator[list[str]
     for number, event in enumerate(events, start=1):
         first, *further = _sentences(scope, event, company)
         if len(events) > 1 and event.ends_package() and event.shares():
-            # Its terms describe a spin-off that took effect before this day.
+            # The event's terms describe a spin-off that took effect before this day.
             first, further = scope.say("event.any.package_ends"), []
         if len(events) > 1:
             first = scope.say("event.any.numbered", number=number, sentence=first)

@@ -22,7 +22,7 @@ from caops.web.forms import TranslatedForm
 
 class HeadForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
-    # These are the entries as the form was opened. They tell the operator's changes from a
+    # The entries as the form was opened. They tell the operator's changes from a
     # colleague's, if the action has been saved since.
     opened = forms.CharField(widget=forms.HiddenInput, required=False)
     event_type = forms.ChoiceField(label="Event", choices=event_choices)
