@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils.timezone import localtime
 
 from caops.accounts.models import Role, User
@@ -29,6 +29,7 @@ from caops.notices.doubtful_units import (
 )
 from caops.notices.missed_cancellations import signs_of_cancellation
 from caops.notices.models import Alert, Notice
+from caops.notices.models.published import standing_alerts
 from caops.notices.rekeying import by_hand, is_by_hand
 from caops.notices.worker.new_rows import NewRows
 from caops.refdata.models import Product, Source
@@ -51,11 +52,8 @@ def open_alerts() -> QuerySet[Alert]:
 
     An alert is hidden while a correction is being made, and ends when its notice is replaced.
     """
-    return Alert.objects.filter(
-        dismissed_because="",
-        notice__slug=F("notice__step__adjustment__notice_slug"),
-        notice__step__correction_reason={},
-    ).select_related("notice__action")
+    uncorrected = standing_alerts().filter(notice__step__correction_reason={})
+    return uncorrected.select_related("notice__action")
 
 
 def check_published() -> None:

@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import F
 
 from caops import clock
 from caops.accounts.models import Role, User
@@ -17,7 +16,8 @@ from caops.actions.validation import step_faults
 from caops.audit.codes import AuditCode
 from caops.audit.log import record, write
 from caops.notices.four_eyes import objection_to
-from caops.notices.models import Alert, Notice, Rekeying
+from caops.notices.models import Notice, Rekeying
+from caops.notices.models.published import standing_alerts
 from caops.refdata.calendars import LONGEST_GAP
 from caops.refdata.models import Source
 
@@ -119,9 +119,8 @@ def prices_hidden_from(user: User) -> HiddenPrices:
 
 def _behind_alerts(user: User) -> set[str]:
     """Returns the keys of the new prices that have raised alerts. A correction would use them."""
-    standing = F("notice__step__adjustment__notice_slug")
-    alerts = Alert.objects.filter(dismissed_because="", notice__slug=standing)
-    rows = alerts.exclude(notice__action__editors=user).values_list("price_keys", "contributors")
+    alerts = standing_alerts().exclude(notice__action__editors=user)
+    rows = alerts.values_list("price_keys", "contributors")
     keys = {key for own, contributors in rows if user.pk not in contributors for key in own}
     return keys - _rekeyed_by(user, keys)
 

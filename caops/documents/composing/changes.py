@@ -9,10 +9,10 @@ from typing import Any
 from caops.documents.blocks import Block, Paragraph, Points, StressedPoint
 from caops.documents.brief import Amendment, Brief
 from caops.documents.composing.scope import StepWording
+from caops.documents.composing.tables import series_in_no_file
 from caops.documents.composing.terms import terms_in_sentences
 from caops.engine import Event, parse_events
 
-_MOST_SERIES_NAMED = 40
 # A change of one of these goes without saying if the other has changed too.
 _FOLLOWS_FROM = {"last_cum_day": "effective_date", "settings": "rulebook"}
 
@@ -62,8 +62,8 @@ def _amendment(scope: StepWording, amendment: Amendment) -> str:
     if subject in ("effective_date", "last_cum_day"):
         subject += "" if before and after else "_set" if after else "_lifted"
         before, after = (day and date.fromisoformat(day) for day in (before, after))
-    elif subject == "series" and (more := len(after) - _MOST_SERIES_NAMED) > 0:
-        after = [*after[:_MOST_SERIES_NAMED], scope.say("amendment.more_series", count=more)]
+    elif subject == "series":
+        after = series_in_no_file(scope.wording, after)
     return scope.say(f"amendment.{subject}", before=before, after=after)
 
 

@@ -8,12 +8,17 @@ from fractions import Fraction
 from caops.documents.blocks import Block, Heading, Paragraph
 from caops.documents.composing.listing_rules import gets_successor
 from caops.documents.composing.scope import Pair, StepWording, codes, with_rule
-from caops.documents.composing.tables import MOST_ROWS, Row, see_file, series_named, table
+from caops.documents.composing.tables import (
+    MOST_ROWS,
+    Row,
+    see_file,
+    series_in_no_file,
+    series_named,
+    table,
+)
 from caops.documents.wording import padded
 from caops.engine import Product, ProductResult, Series
 from caops.figures import MOST_DECIMALS, round_half_up, trimmed
-
-_MOST_SERIES_NAMED = 40
 
 
 def new_terms(scope: StepWording) -> Iterator[Block]:
@@ -65,7 +70,11 @@ def unadjusted(scope: StepWording, left_out: Mapping[str, str]) -> Iterator[Bloc
         if scope.step.result and not product.series
     ]
     rows += [
-        {"product": code, "series": _listed(scope, ids), "why": scope.say("reason.listed_since")}
+        {
+            "product": code,
+            "series": ", ".join(series_in_no_file(scope.wording, ids)) or None,
+            "why": scope.say("reason.listed_since"),
+        }
         for code, ids in scope.step.listed_since.items()
     ]
     rows += [
@@ -78,13 +87,6 @@ def unadjusted(scope: StepWording, left_out: Mapping[str, str]) -> Iterator[Bloc
         "lot" in each.rules and not new.closed for each, _, new in scope.pairs
     ):
         yield Paragraph(scope.say("reason.all_adjusted"))
-
-
-def _listed(scope: StepWording, ids: list[str]) -> str | None:
-    """Names series that are in no attached file, so as many as a reader can take in."""
-    more = len(ids) - _MOST_SERIES_NAMED
-    rest = [scope.say("amendment.more_series", count=more)] if more > 0 else []
-    return ", ".join([*ids[:_MOST_SERIES_NAMED], *rest]) or None
 
 
 def _titled(scope: StepWording, heading: str, rows: list[Row]) -> Iterator[Block]:

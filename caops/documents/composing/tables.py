@@ -13,6 +13,7 @@ _Filled = tuple[Column, list[Cell]]
 # Laying out a PDF takes seconds for each thousand rows, and nobody reads that many on paper.
 MOST_ROWS = 400
 _MOST_IDS = 4
+_MOST_IDS_IN_NO_FILE = 40
 _MOST_IN_A_SHORT_TABLE = 40
 _MOST_COLUMNS_SIDE_BY_SIDE = 6
 _CHARACTERS_A_LINE = 80
@@ -68,6 +69,13 @@ def series_named(wording: Wording, ids: Sequence[str]) -> str:
     return (
         ", ".join(ids) if len(ids) <= _MOST_IDS else wording("table.series_count", count=len(ids))
     )
+
+
+def series_in_no_file(wording: Wording, ids: Sequence[str]) -> list[str]:
+    """Names series that no attached file lists: as many as a reader can take in, then a count."""
+    more = len(ids) - _MOST_IDS_IN_NO_FILE
+    rest = [wording("amendment.more_series", count=more)] if more > 0 else []
+    return [*ids[:_MOST_IDS_IN_NO_FILE], *rest]
 
 
 def _column(wording: Wording, name: str, values: list[object]) -> _Filled:

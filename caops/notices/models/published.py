@@ -72,3 +72,9 @@ class Alert(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+
+def standing_alerts() -> models.QuerySet[Alert]:
+    """Returns the alerts that nobody has dismissed, on notices that have not been replaced."""
+    standing = models.F("notice__step__adjustment__notice_slug")
+    return Alert.objects.filter(dismissed_because="", notice__slug=standing)
